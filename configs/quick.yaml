@@ -1,5 +1,5 @@
 # MOVE with small parts, for a folder of photos and a few CPU cores. The method is the paper's real-pixel
-# variant; the area term and the moving average are additions. docs/training.md has its figures.
+# variant, with the additions that docs/quality.md explains and measures.
 views:
   size: 128
   crop: centre
@@ -18,14 +18,21 @@ head:
   projection: 64
   widths: [32, 16]
   upsamplings: 2
+  context: 3
 method:
   real_pixels: true
 loss:
-  binarity_ramp_steps: 500
-  area_weight: 5  # This discriminator barely minds a halo around the object.
+  binarity_weight: 0  # The target makes masks firm.
+  area_weight: 1
+target:
+  weight: 2
+adversary:
+  first: 100
+  every: 8
 segmenter:
   learning_rate: 1e-3
   average: 0.03
+  dropout: 0.3
 discriminator:
   backbone: resnet
   weights: timm/resnet18.a1_in1k
@@ -37,13 +44,14 @@ discriminator:
   learning_rate: 1e-3
 train:
   batch: 8
-  steps: 300
+  steps: 600
   shared_batch: true
 log:
-  every: 20
-  samples_every: 50
+  every: 40
+  samples_every: 100
 checkpoint:
   every: 100
 predict:
   fit: stretch
-  refine: smooth
+  spread: 3
+  refine: edges

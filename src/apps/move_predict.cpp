@@ -12,11 +12,12 @@ namespace {
 int move_predict(int argc, char** argv) {
   const Usage usage{
       .program = "move_predict",
-      .synopsis = "--model RUN --out DIR PHOTO_OR_DIR...",
+      .synopsis = "[--model RUN] [--out DIR] PHOTO_OR_DIR...",
       .summary =
           R"(Labels the objects in photos and videos: soft masks, COCO JSON and a report, and more on request.
 Run again, it does only what is missing. Under mpirun or srun, the ranks share the photos.
 
+  move_predict photo.jpg
   move_predict --model runs/mine --out labels photos/
   move_predict --model runs/mine --write cutouts --write yolo-boxes --objects.min_area 0.01 a.jpg clip.mp4
   mpirun -np 8 move_predict --model checkpoint.pth --encoder.weights dino.pth --refine bilateral list.txt)",

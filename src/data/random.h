@@ -15,7 +15,8 @@ enum class Purpose : uint8_t {
   kColour,
   kSegmenter,
   kDiscriminator,
-  kScene
+  kScene,
+  kDropout
 };
 
 // SplitMix64 (Steele, Lea and Flood 2014).

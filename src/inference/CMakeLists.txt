@@ -2,6 +2,7 @@ move_layer(inference
   SOURCES
     bilateral.cpp
     bilateral_grid.cpp
+    edges.cpp
     labels/annotations.cpp
     labels/inputs.cpp
     labels/journal.cpp

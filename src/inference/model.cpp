@@ -6,6 +6,7 @@
 
 #include "config/recipe.h"
 #include "inference/authors_checkpoint.h"
+#include "io/places.h"
 #include "io/sealed_file.h"
 
 namespace moveseg {
@@ -26,6 +27,7 @@ Schema metadata_of(Model& model) {
 }
 
 fs::path model_file(const fs::path& source) {
+  if (source == kShippedModel && !fs::exists(source)) return shipped_model_file();
   if (!fs::exists(source))
     throw Error("there is no model at {}. Give a run folder or a model file.", source.string());
   if (!fs::is_directory(source)) return source;
@@ -46,9 +48,20 @@ void Protocol::declare(Schema& schema) {
   schema.add("predict.fit", fit, "How the sides become multiples of the patch: mirrored padding, or resizing")
       .one_of({"pad", "stretch"})
       .operational();
-  schema.add("predict.refine", refine, "What the model asks to have done to its masks")
-      .one_of({"none", "bilateral", "smooth"})
+  schema.add("predict.spread", spread, "How many times the network's mask is averaged among like patches")
+      .between(0, 32)
       .operational();
+  schema.add("predict.refine", refine, "What the model asks to have done to its masks")
+      .one_of({"none", "bilateral", "smooth", "edges"})
+      .operational();
+}
+
+fs::path shipped_model_file() {
+  auto file = installed_folder() / "models" / fmt::format("{}.safetensors", kShippedModel);
+  if (fs::exists(file)) return file;
+  throw Error(
+      "this installation lacks its model, {}. Install it again, or give a run folder or a model file.",
+      file.string());
 }
 
 void write_model(const fs::path& file, Model model) {

@@ -16,6 +16,7 @@ struct Protocol {
   int size = 448;
   int max_side = 2048;
   std::string fit = "pad";
+  int spread = 0;
   std::string refine = "none";
 
   void declare(Schema& schema);
@@ -35,10 +36,14 @@ struct Model {
 };
 
 inline constexpr const char* kModelFile = "model.safetensors";
+inline constexpr const char* kShippedModel = "move-small";
+
+// Where that model is installed.
+fs::path shipped_model_file();
 
 void write_model(const fs::path& file, Model model);
 
-// `source` is a run folder, a model file, or a checkpoint of the authors' program.
+// `source` is a run folder, a model file, a checkpoint of the authors' program, or else kShippedModel.
 Model read_model(const fs::path& source);
 
 }  // namespace moveseg

@@ -2,17 +2,11 @@
 
 #include "data/resample.h"
 #include "inference/bilateral.h"
+#include "inference/edges.h"
 #include "inference/smoothing.h"
 #include "io/error.h"
 
 namespace moveseg {
-namespace {
-
-cv::Mat at_size(const cv::Mat& picture, cv::Size size) {
-  return picture.size() == size ? picture : resample(picture, size, Filter::kBilinear);
-}
-
-}  // namespace
 
 cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& refinement, cv::Size size) {
   cv::Mat refined;
@@ -24,8 +18,10 @@ cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& ref
   } else if (refinement == "smooth") {
     const auto working = fit_within(size, 1024);
     refined = smooth_along_edges(at_size(photo, working), at_size(mask, working));
+  } else if (refinement == "edges") {
+    refined = follow_edges(mask, photo, size);
   } else {
-    throw UsageError("there is no refinement '{}'. Choose none, bilateral or smooth.", refinement);
+    throw UsageError("there is no refinement '{}'. Choose none, bilateral, smooth or edges.", refinement);
   }
   return at_size(refined, size);
 }

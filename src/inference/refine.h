@@ -12,12 +12,12 @@ namespace moveseg {
 
 // The choices of a --refine option. "auto" stands for the predictor's own.
 inline std::vector<std::string> refinement_names() {
-  return {"auto", "none", "bilateral", "smooth"};
+  return {"auto", "none", "bilateral", "smooth", "edges"};
 }
 
 // Resizes a soft 8-bit mask to `size`, and refines it there along the edges of the RGB photo. Beyond a long
 // side of 2048 (bilateral) or 1024 (smooth) it is refined at that size, so that memory is bounded.
-// `refinement` is "none", "bilateral" or "smooth". Safe to call from several threads.
+// `refinement` is any of those names but "auto". Safe to call from several threads.
 cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& refinement, cv::Size size);
 
 // `refinement` itself, or the predictor's for "auto".

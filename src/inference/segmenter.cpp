@@ -9,6 +9,7 @@
 #include "data/resample.h"
 #include "io/digest.h"
 #include "io/sealed_file.h"
+#include "models/likeness.h"
 
 namespace moveseg {
 namespace {
@@ -37,8 +38,8 @@ cv::Mat segment(const cv::Mat& photo, const Encoder& encoder, const Head& head, 
   cv::copyMakeBorder(resample(photo, size, Filter::kBicubic), padded, 0, short_of_patch(size.height), 0,
                      short_of_patch(size.width), cv::BORDER_REFLECT_101 | cv::BORDER_ISOLATED);
   const auto tokens = encoder.tokens(normalize(to_pixels(padded).unsqueeze(0).to(device)));
-  return to_picture(
-      head.predict(tokens, padded.size())[0].narrow(1, 0, size.height).narrow(2, 0, size.width));
+  const auto masks = spread_masks(head.predict(tokens, padded.size()), tokens, protocol.spread);
+  return to_picture(masks[0].narrow(1, 0, size.height).narrow(2, 0, size.width));
 }
 
 }  // namespace
@@ -62,18 +63,23 @@ Head load_head(const Model& model, const std::string& origin, const Encoder& enc
 Predictor make_predictor(const Model& model, const std::string& origin,
                          const std::shared_ptr<const Encoder>& encoder, Placement placement) {
   const auto& protocol = model.protocol;
+  auto identity = fmt::format("{} {} {} {} {} {}", fingerprint(model.tensors), encoder->identity(),
+                              protocol.size, protocol.max_side, protocol.fit, c10::toString(placement.dtype));
+  // Only where they are in use, so that the stored labels of other models stay valid.
+  if (model.head.context > 0 || protocol.spread > 0)
+    identity += fmt::format(" {} {}", model.head.context, protocol.spread);
   return {
       .segment =
           [encoder, head = load_head(model, origin, *encoder, placement), protocol, placement](
               const cv::Mat& photo) { return segment(photo, *encoder, head, protocol, placement.device); },
-      .identity = fingerprint(fmt::format("{} {} {} {} {} {}", fingerprint(model.tensors),
-                                          encoder->identity(), protocol.size, protocol.max_side, protocol.fit,
-                                          c10::toString(placement.dtype))),
+      .identity = fingerprint(identity),
       .refinement = protocol.refine};
 }
 
 void PredictorOptions::declare(Schema& schema) {
-  schema.add("model", model, "A run folder, a model file, or a checkpoint of the authors' program");
+  schema.add("model", model,
+             "A run folder, a model file, or a checkpoint of the authors' program; if empty, the shipped "
+             "move-small");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
@@ -81,16 +87,14 @@ void PredictorOptions::declare(Schema& schema) {
 }
 
 Predictor load_predictor(const PredictorOptions& options, World& world) {
-  if (options.model.empty())
-    throw UsageError("no model is given. Pass --model with a run folder or a model file.");
-  auto model = read_model(options.model);
+  const auto source = options.model.empty() ? shipped_model_file().string() : options.model;
+  auto model = read_model(source);
   if (options.size > 0) model.protocol.size = options.size;
   const auto placement = take_device(options.device, world);
   const auto weights = locate_weights(
       "encoder.weights", options.encoder_weights.empty() ? model.encoder_weights : options.encoder_weights,
       world);
-  auto predictor =
-      make_predictor(model, options.model, load_encoder(model.encoder, weights, placement), placement);
+  auto predictor = make_predictor(model, source, load_encoder(model.encoder, weights, placement), placement);
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
 }

@@ -8,9 +8,8 @@
 namespace moveseg {
 namespace {
 
-constexpr int kRounds = 10;
 constexpr int kNeighbours = 32;
-constexpr int kReach = 8;
+constexpr int kReach = kSmoothingReach;
 
 // For one row of pixels, a column per neighbour.
 using Weights = Eigen::Array<float, Eigen::Dynamic, kNeighbours>;
@@ -65,7 +64,7 @@ Weights row_weights(const std::vector<Plane>& channels, int y) {
 
 }  // namespace
 
-cv::Mat smooth_along_edges(const cv::Mat& photo, const cv::Mat& mask) {
+cv::Mat smooth_along_edges(const cv::Mat& photo, const cv::Mat& mask, int rounds) {
   CV_Assert(photo.type() == CV_8UC3 && mask.type() == CV_8UC1 && photo.size() == mask.size());
   std::vector<cv::Mat> colours;
   cv::split(photo, colours);
@@ -76,7 +75,7 @@ cv::Mat smooth_along_edges(const cv::Mat& photo, const cv::Mat& mask) {
 
   // Weights sum to 1, so an offset passes through; it too keeps denormal numbers away.
   cv::Mat values = fractions(mask) + 1;
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     const Plane before(values);
     for (int y = 0; y < photo.rows; ++y) {
       Eigen::Map<Eigen::ArrayXf> row(values.ptr<float>(y), values.cols);

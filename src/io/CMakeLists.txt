@@ -16,4 +16,4 @@ move_layer(io
   TENSOR_SOURCES
     sealed_file.cpp
     tensor_file.cpp
-  USES CURL::libcurl LibArchive::LibArchive OpenSSL::Crypto PkgConfig::xxhash)
+  USES CURL::libcurl LibArchive::LibArchive OpenSSL::Crypto PkgConfig::xxhash ${CMAKE_DL_LIBS})

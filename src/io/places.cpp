@@ -1,5 +1,7 @@
 #include "io/places.h"
 
+#include <dlfcn.h>
+#include <link.h>
 #include <unistd.h>
 
 #include <array>
@@ -33,7 +35,14 @@ bool is_running(int process) {
 }
 
 fs::path installed_folder() {
-  return fs::read_symlink("/proc/self/exe").parent_path().parent_path() / "share" / "move";
+  // This code is part of a program in bin/, which the loader leaves nameless, or of the library in lib/.
+  static const char landmark = 0;
+  Dl_info symbol{};
+  void* object = nullptr;
+  dladdr1(&landmark, &symbol, &object, RTLD_DL_LINKMAP);
+  const fs::path library = object != nullptr ? static_cast<const link_map*>(object)->l_name : "";
+  const auto file = library.empty() ? fs::read_symlink("/proc/self/exe") : fs::weakly_canonical(library);
+  return file.parent_path().parent_path() / "share" / "move";
 }
 
 fs::path user_cache_folder() {

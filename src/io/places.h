@@ -15,7 +15,7 @@ std::string host_name();
 // Whether that process of this host still runs. One that was killed but not yet reaped does not.
 bool is_running(int process);
 
-// Holds configs/ and datasets/: ../share/move, seen from the running program.
+// Holds configs/, datasets/ and models/: ../share/move, seen from the running program or from our library.
 fs::path installed_folder();
 
 // Holds downloads and feature caches: $MOVE_CACHE, else ~/.cache/move.

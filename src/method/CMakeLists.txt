@@ -4,4 +4,5 @@ move_layer(method
     composite.cpp
     inpainter.cpp
     losses.cpp
+    target.cpp
   USES move_data move_models)

@@ -11,6 +11,7 @@ move_layer(models
     frozen_conv.cpp
     frozen_linear.cpp
     head.cpp
+    likeness.cpp
     mae.cpp
     parameters.cpp
     resnet.cpp

@@ -5,6 +5,7 @@
 
 #include "io/error.h"
 #include "models/bilinear.h"
+#include "models/likeness.h"
 
 namespace moveseg {
 namespace {
@@ -35,10 +36,18 @@ void HeadOptions::declare(Schema& schema) {
   schema.add("head.upsamplings", upsamplings, "How many of the first blocks double the resolution")
       .between(0, 5);
   schema.add("head.depth", depth, "Convolutions in each block").between(1, 8);
+  schema
+      .add(
+          "head.context", context,
+          "The first block also sees its input averaged this many times among like patches; 0 for not at all")
+      .between(0, 32);
 }
 
 Head::Head(const HeadOptions& options, int64_t token_width, Placement placement, uint64_t seed)
-    : dtype_(placement.dtype), parameters_(seed, placement.device) {
+    : dtype_(placement.dtype),
+      context_rounds_(options.context),
+      layers_before_context_(options.projection > 0 ? 1 : 0),
+      parameters_(seed, placement.device) {
   if (options.norm) {
     scale_ = parameters_.add("norm.weight", at::ones({token_width}), Role::kTrained);
     bias_ = parameters_.add("norm.bias", at::zeros({token_width}), Role::kTrained);
@@ -51,6 +60,7 @@ Head::Head(const HeadOptions& options, int64_t token_width, Placement placement,
     width = out;
   };
   if (options.projection > 0) add_layer("projection", options.projection, 1, false);
+  if (options.context > 0) width *= 2;
   for (int block = 0; const int out : options.widths) {
     for (int layer = 0; layer < options.depth; ++layer) {
       add_layer(fmt::format("blocks.{}.{}", block, layer), out, 3, layer == 0 && block < options.upsamplings);
@@ -62,21 +72,37 @@ Head::Head(const HeadOptions& options, int64_t token_width, Placement placement,
 
 Tensor Head::predict(const Tensor& tokens, cv::Size size) const {
   const at::NoGradGuard no_grad;
-  auto maps = enter(tokens);
-  for (const auto& layer : layers_) {
+  auto maps = with_context(enter(tokens), tokens, 0);
+  for (size_t done = 0; const auto& layer : layers_) {
     maps = apply(maps, fold_statistics(layer.conv, layer.norm), layer.upsamples);
-    at::leaky_relu_(maps, kSlope);
+    maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
   }
   return leave(maps, size);
 }
 
-Tensor Head::train(const Tensor& tokens, cv::Size size, Communicator* ranks) const {
-  auto maps = enter(tokens);
-  for (const auto& layer : layers_) {
+Tensor Head::train(const Tensor& tokens, cv::Size size, Communicator* ranks, const Tensor& dropout) const {
+  auto maps = with_context(enter(dropout.defined() ? tokens * dropout : tokens), tokens, 0);
+  for (size_t done = 0; const auto& layer : layers_) {
     maps = normalize_batches({apply(maps, layer.conv, layer.upsamples)}, {layer.norm}, ranks).front();
-    at::leaky_relu_(maps, kSlope);
+    maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
   }
   return leave(maps, size);
+}
+
+void Head::start_from(const Head& other, const std::string& origin) const {
+  auto tensors = other.parameters().all();
+  if (context_rounds_ > 0 && other.context_rounds_ == 0) {
+    auto& reader = tensors.at(other.layers_.size() > other.layers_before_context_ ? "blocks.0.0.conv.weight"
+                                                                                  : "output.weight");
+    reader = at::cat({reader, at::zeros_like(reader)}, 1);
+  }
+  load_tensors(parameters_.all(), tensors, origin);
+}
+
+Tensor Head::with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const {
+  if (context_rounds_ == 0 || layers_done != layers_before_context_) return maps;
+  return at::cat({maps, average_alike(maps, tokens, context_rounds_)}, 1)
+      .contiguous(at::MemoryFormat::ChannelsLast);
 }
 
 Tensor Head::enter(const Tensor& tokens) const {

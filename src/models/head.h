@@ -3,6 +3,7 @@
 
 #include <opencv2/core.hpp>
 
+#include <string>
 #include <vector>
 
 #include "config/schema.h"
@@ -17,6 +18,7 @@ struct HeadOptions {
   std::vector<int> widths = {192, 128, 128, 128};
   int upsamplings = 3;
   int depth = 1;
+  int context = 0;
 
   void declare(Schema& schema);
 };
@@ -31,7 +33,11 @@ class Head {
   Tensor predict(const Tensor& tokens, cv::Size size) const;
 
   // The same with the batch's statistics, which join the running ones. See normalize_batches for `ranks`.
-  Tensor train(const Tensor& tokens, cv::Size size, Communicator* ranks) const;
+  // `dropout`, if defined, multiplies the tokens.
+  Tensor train(const Tensor& tokens, cv::Size size, Communicator* ranks, const Tensor& dropout = {}) const;
+
+  // Takes over the numbers of `other`. If that one has no context, this one starts by ignoring its own.
+  void start_from(const Head& other, const std::string& origin) const;
 
  private:
   struct Layer {
@@ -41,10 +47,13 @@ class Head {
   };
 
   Tensor enter(const Tensor& tokens) const;
+  Tensor with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const;
   Tensor apply(const Tensor& maps, const Conv& conv, bool upsamples) const;
   Tensor leave(const Tensor& maps, cv::Size size) const;
 
   c10::ScalarType dtype_;
+  int context_rounds_;
+  size_t layers_before_context_;
   Parameters parameters_;
   Tensor scale_;
   Tensor bias_;

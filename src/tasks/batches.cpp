@@ -43,6 +43,7 @@ Batch draw_batch(const ViewSource& source, std::span<const Sample> samples, doub
   const double reach = max_shift * static_cast<double>(batch.views.pixels.size(1));
   auto colours = batch.colours.accessor<float, 3>();
   for (int64_t row = 0; const auto& sample : samples) {
+    batch.keys.push_back(sample.key);
     Random shift(Purpose::kShift, {sample.key});
     batch.shifts.push_back({.right = std::lround(shift.uniform(-reach, reach)),
                             .down = std::lround(shift.uniform(-reach, reach))});
@@ -52,6 +53,16 @@ Batch draw_batch(const ViewSource& source, std::span<const Sample> samples, doub
     ++row;
   }
   return batch;
+}
+
+Tensor draw_dropout(const Batch& batch, int64_t channels, double rate) {
+  std::vector<float> factors;
+  for (const auto key : batch.keys) {
+    Random random(Purpose::kDropout, {key});
+    for (int64_t channel = 0; channel < channels; ++channel)
+      factors.push_back(random.uniform() < rate ? 0 : static_cast<float>(1 / (1 - rate)));
+  }
+  return at::tensor(factors).view({-1, 1, 1, channels});
 }
 
 Batch upload(Batch batch, c10::Device device) {

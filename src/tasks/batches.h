@@ -24,6 +24,7 @@ struct BatchOptions {
 
 struct Batch {
   Views views;
+  std::vector<uint64_t> keys;  // Of the samples.
   std::vector<Shift> shifts;
   Tensor colours;    // [kImageSets, N, 3], for augment_colours
   double share = 1;  // Of the global batch.
@@ -31,6 +32,9 @@ struct Batch {
 
 // On the host. `max_shift` is a share of the views' side.
 Batch draw_batch(const ViewSource& source, std::span<const Sample> samples, double max_shift);
+
+// On the host, [N, 1, 1, channels]: 0 for a share `rate` of each sample's channels, and 1 on average.
+Tensor draw_dropout(const Batch& batch, int64_t channels, double rate);
 
 Batch upload(Batch batch, c10::Device device);
 

@@ -28,10 +28,14 @@ void MoveOptions::declare(Schema& schema) {
       .add("segmenter.average", average,
            "The newest step's weight in the moving average that is the model; 1 for none")
       .between(1e-6, 1);
+  schema.add("segmenter.dropout", dropout, "The share of the tokens' channels that is hidden from each view")
+      .between(0, 0.9);
   discriminator.declare(schema);
   discriminator_adam.declare(schema, "discriminator");
   method.declare(schema);
   loss.declare(schema);
+  target.declare(schema);
+  adversary.declare(schema);
   batch.declare(schema);
   schema.add("train.shared_batch", shared_batch,
              "Both networks learn from one batch and one forward pass, not each from its own");
@@ -74,35 +78,66 @@ MoveTask::MoveTask(MoveOptions options, const FrozenNetworks& frozen, const Weig
 void MoveTask::train(int64_t step, const std::function<Batch()>& next_batch) {
   const auto turns =
       options_.shared_batch ? std::vector{Turn::kBoth} : std::vector{Turn::kDiscriminator, Turn::kSegmenter};
+  const bool contested = options_.adversary.plays(step);
   for (const auto turn : turns) {
+    // An idle turn still takes its batches, so that a step's batches follow from its number.
+    const bool idle = !contested && turn == Turn::kDiscriminator;
     for (int64_t part = 0; part < options_.batch.micro_batches; ++part) {
       const auto batch = next_batch();
-      accumulate(forward(turn, step, batch), batch.share);
+      if (!idle) accumulate(contested ? forward(turn, step, batch) : forward_alone(step, batch), batch.share);
     }
-    update(turn, step);
+    if (!idle) update(contested ? turn : Turn::kSegmenter, step);
   }
+}
+
+Tensor MoveTask::segment(const Views& views, const Batch& batch) const {
+  const auto side = static_cast<int>(views.pixels.size(1));
+  const auto dropout =
+      options_.dropout > 0
+          ? upload(draw_dropout(batch, views.tokens.size(3), options_.dropout), frozen_.device())
+          : Tensor();
+  return head_.train(views.tokens, {side, side}, batch_norm_ranks(), dropout);
+}
+
+void MoveTask::add_mask_terms(Pass& pass, const Views& views, int64_t step) const {
+  auto loss = mask_loss(pass.move, frozen_.inpainter().tile(), step, options_.loss);
+  if (const double weight = options_.target.weight_at(step); weight > 0) {
+    const auto side = static_cast<int>(views.pixels.size(1));
+    const auto targets = target_masks(averaged_head_.predict(views.tokens, {side, side}),
+                                      denormalize(normalize(views.pixels)), options_.target.level);
+    pass.target_loss = target_loss(pass.move.mask, targets);
+    loss = loss + weight * pass.target_loss;
+  }
+  pass.segmenter_loss = pass.segmenter_loss.defined() ? pass.segmenter_loss + loss : loss;
+}
+
+Pass MoveTask::forward_alone(int64_t step, const Batch& batch) const {
+  const auto views = frozen_.complete(batch.views, FrozenWork::kTokens);
+  const auto mask = segment(views, batch);
+  Pass pass{.move = {.mask = mask, .moved_mask = shift(mask, batch.shifts)}};
+  add_mask_terms(pass, views, step);
+  return pass;
 }
 
 Pass MoveTask::forward(Turn turn, int64_t step, const Batch& batch) const {
   const auto views = frozen_.complete(
       batch.views, turn == Turn::kSegmenter ? FrozenWork::kInpainterTokens : options_.frozen_work());
   const auto scenes = scenes_of(views);
-  const auto side = static_cast<int>(scenes.images.size(2));
   const auto sets = options_.method.sets();
   Pass pass;
   Discriminator::Levels levels;
   {
     const at::AutoGradMode segmenter_learns(turn != Turn::kDiscriminator);
-    const auto mask = head_.train(views.tokens, {side, side}, batch_norm_ranks());
-    pass.move = move_objects(scenes, mask, batch.shifts, frozen_.inpainter(), options_.method);
+    pass.move =
+        move_objects(scenes, segment(views, batch), batch.shifts, frozen_.inpainter(), options_.method);
     pass.composed = compose(ImageSet::kComposed, scenes, pass.move, options_.method);
     levels = project(std::span(sets).first(1), scenes, pass, batch);
   }
   if (turn != Turn::kDiscriminator) {
     pass.composed_logits = discriminator_.judge(levels, 1, batch_norm_ranks());
     pass.adversarial_loss = adversarial_loss(pass.composed_logits);
-    pass.segmenter_loss = options_.loss.adversarial_weight * pass.adversarial_loss +
-                          mask_loss(pass.move, frozen_.inpainter().tile(), step, options_.loss);
+    pass.segmenter_loss = options_.loss.adversarial_weight * pass.adversarial_loss;
+    add_mask_terms(pass, views, step);
   }
   if (turn != Turn::kSegmenter) {
     {
@@ -133,7 +168,8 @@ void MoveTask::accumulate(const Pass& pass, double share) {
     segmenter_phase_.accumulate(pass.segmenter_loss * share);
     const auto mask = pass.move.mask.detach();
     statistics_.add("loss/segmenter", pass.segmenter_loss, share);
-    statistics_.add("loss/adversarial", pass.adversarial_loss, share);
+    if (pass.adversarial_loss.defined()) statistics_.add("loss/adversarial", pass.adversarial_loss, share);
+    if (pass.target_loss.defined()) statistics_.add("loss/target", pass.target_loss, share);
     statistics_.add("mask/area", mask.mean(), share);
     statistics_.add("mask/grey", greyness(mask), share);
   }
@@ -145,12 +181,12 @@ void MoveTask::accumulate(const Pass& pass, double share) {
 
 void MoveTask::update(Turn turn, int64_t step) {
   if (turn != Turn::kDiscriminator) {
-    segmenter_phase_.update(step);
+    segmenter_phase_.update(step, step);
     const at::NoGradGuard no_grad;
     at::_foreach_lerp_(values_of(averaged_head_.parameters().all()), values_of(head_.parameters().all()),
                        std::max(options_.average, 1 / static_cast<double>(step + 1)));
   }
-  if (turn != Turn::kSegmenter) discriminator_phase_.update(step);
+  if (turn != Turn::kSegmenter) discriminator_phase_.update(step, options_.adversary.turns_in(step));
 }
 
 NamedTensors MoveTask::state() const {

@@ -7,8 +7,10 @@
 
 #include "cache/frozen.h"
 #include "method/losses.h"
+#include "method/target.h"
 #include "models/discriminator.h"
 #include "models/head.h"
+#include "tasks/adversary_schedule.h"
 #include "tasks/batches.h"
 #include "tasks/phase.h"
 #include "tasks/statistics.h"
@@ -20,12 +22,15 @@ struct MoveOptions {
   DiscriminatorOptions discriminator;
   MethodOptions method;
   LossOptions loss;
+  TargetOptions target;
+  AdversarySchedule adversary;
   AdamOptions segmenter_adam{.betas = {0.9, 0.95}};
   AdamOptions discriminator_adam{.betas = {0, 0.99}, .weight_decay = 0.01};
   BatchOptions batch;
   bool shared_batch = false;
   std::string batch_norm = "global";
   double average = 1;
+  double dropout = 0;
 
   void declare(Schema& schema);
   void check(int view_side, int ranks) const;
@@ -38,12 +43,14 @@ struct MoveOptions {
 // Which networks learn from a batch.
 enum class Turn : uint8_t { kDiscriminator, kSegmenter, kBoth };
 
-// One batch's forward pass. What belongs to a network whose turn it is not is undefined.
+// One batch's forward pass. What belongs to a network whose turn it is not is undefined, and so is
+// a term that the step leaves out.
 struct Pass {
   Move move;
   Tensor composed;
   Tensor composed_logits;  // [1, N, logits], as the segmenter sees them
   Tensor adversarial_loss;
+  Tensor target_loss;
   Tensor segmenter_loss;
   Tensor logits;  // [sets, N, logits], as the discriminator sees them
   Tensor discriminator_loss;
@@ -55,7 +62,7 @@ class MoveTask {
   MoveTask(MoveOptions options, const FrozenNetworks& frozen, const WeightsFile& backbone,
            Placement placement, Communicator& ranks);
 
-  // Collective. Updates both networks once; `step` counts from 0.
+  // Collective. Updates the segmenter once, and the discriminator if it takes part; `step` counts from 0.
   void train(int64_t step, const std::function<Batch()>& next_batch);
 
   // Collective. The parts of train(), for one batch.
@@ -80,6 +87,10 @@ class MoveTask {
 
  private:
   Communicator* batch_norm_ranks() const { return options_.batch_norm == "global" ? &ranks_ : nullptr; }
+  Tensor segment(const Views& views, const Batch& batch) const;
+  void add_mask_terms(Pass& pass, const Views& views, int64_t step) const;
+  // The forward pass of a step that the discriminator sits out.
+  Pass forward_alone(int64_t step, const Batch& batch) const;
   Discriminator::Levels project(std::span<const ImageSet> sets, const Scenes& scenes, const Pass& pass,
                                 const Batch& batch) const;
 

@@ -70,7 +70,7 @@ void Phase::accumulate(const Tensor& loss) {
   gradients_[-1].add_(loss.detach());
 }
 
-void Phase::update(int64_t step) {
+void Phase::update(int64_t step, int64_t earlier) {
   const at::NoGradGuard no_grad;
   accumulating_ = false;
   ranks_.all_sum(gradients_);
@@ -84,7 +84,7 @@ void Phase::update(int64_t step) {
         "lower {0}.learning_rate; segmenter.init can start it from this run's last model.",
         name_, step + 1);
   }
-  const std::vector counts(parameters_.size(), at::full({}, step + 1, gradients_.options()));
+  const std::vector counts(parameters_.size(), at::full({}, earlier + 1, gradients_.options()));
   at::_fused_adamw_(values_of(parameters_), values_of(gradients()), values_of(by_name(first_moments_, "")),
                     values_of(by_name(second_moments_, "")), {}, counts, options_.learning_rate,
                     options_.betas[0], options_.betas[1], options_.weight_decay, kAdamEpsilon,

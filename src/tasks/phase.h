@@ -27,9 +27,9 @@ class Phase {
   // Adds the gradient of this rank's part of the loss. The parts of all ranks and calls add up to the whole.
   void accumulate(const Tensor& loss);
 
-  // Collective. Update number `step`, from 0. Changes no parameter, and throws on
-  // every rank, if the loss or a gradient is not finite.
-  void update(int64_t step);
+  // Collective. `step` counts from 0, and `earlier` is the number of this phase's updates so far. Changes no
+  // parameter, and throws on every rank, if the loss or a gradient is not finite.
+  void update(int64_t step, int64_t earlier);
 
   // What the last update used.
   NamedTensors gradients() const { return by_name(gradients_, ""); }

@@ -43,13 +43,12 @@ class Checker {
     const Benchmarks benchmarks(config_.eval, config_.data.root, world_);
     const auto uncached = try_disks();
     const auto [batch, seconds_per_view] = try_data();
-    const double step_seconds = try_step(batch);
-
     const auto steps = config_.total_steps(photos_);
+    const double training = try_steps(batch, steps);
     const double caching =
         seconds_per_view * static_cast<double>(uncached * config_.cache.views) / world_.size();
     say("estimate", "{} to cache and {} for {} steps, without evaluation", describe_seconds(caching),
-        describe_seconds(step_seconds * static_cast<double>(steps)), steps);
+        describe_seconds(training), steps);
     say("verdict", "ready to train");
   }
 
@@ -153,8 +152,16 @@ class Checker {
     return world_.any(cold > kPatienceSeconds) ? cold : seconds_for(work);
   }
 
-  double try_step(const Batch& batch) {
-    const double seconds = warm_seconds_for([&] { networks_.task.train(0, [&] { return batch; }); });
+  double seconds_for_step(int64_t step, const Batch& batch) {
+    return warm_seconds_for([&] { networks_.task.train(step, [&] { return batch; }); });
+  }
+
+  // Returns about how long all of them take.
+  double try_steps(const Batch& batch, int64_t steps) {
+    const auto& adversary = config_.task.adversary;
+    const auto contested = adversary.turns_in(steps);
+    const double seconds = seconds_for_step(0, batch);
+    const double seconds_alone = contested < steps ? seconds_for_step(adversary.first + 1, batch) : 0;
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     const auto device = networks_.placement.device;
@@ -163,7 +170,7 @@ class Checker {
     for (const auto& theirs : world_.gather(std::to_string(peak))) most = std::max(most, std::stod(theirs));
     say("one step", "{:.2f} s, and at most {} of {} memory on a rank", seconds, describe_bytes(most),
         device.is_cuda() ? "GPU" : "host");
-    return seconds;
+    return seconds * static_cast<double>(contested) + seconds_alone * static_cast<double>(steps - contested);
   }
 
   const Config& config_;

@@ -57,7 +57,9 @@ Config::Config() {
   cache.declare(schema);
   schema.add("cache.verify", verify_cache, "First read the whole cache, and rebuild what is damaged")
       .operational();
-  schema.add("segmenter.init", init, "Start from this run folder, model file or authors' checkpoint")
+  schema
+      .add("segmenter.init", init,
+           "Start from this run folder, model file or authors' checkpoint, or from move-small")
       .operational();
   task.declare(schema);
   declare_schedule(schedule, schema);

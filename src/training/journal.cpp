@@ -72,11 +72,12 @@ void Journal::record(int64_t step, const Metrics& metrics) {
 void Journal::add_progress(int64_t step, const Metrics& metrics, double seconds_per_step) {
   record(step, metrics);
   const double speed = metrics.at("speed/images_per_second");
+  const auto disc = metrics.find("loss/discriminator");  // It may have sat these steps out.
   spdlog::info(
-      "step {}/{} | seg {:.2f} disc {:.2f} | area {:.2f} grey {:.2f} | {:.{}f} img/s, wait {:.0f}% | eta {}",
-      step, total_steps_, metrics.at("loss/segmenter"), metrics.at("loss/discriminator"),
-      metrics.at("mask/area"), metrics.at("mask/grey"), speed, speed < 10 ? 2 : 0,
-      100 * metrics.at("speed/data_wait"),
+      "step {}/{} | seg {:.2f} disc {} | area {:.2f} grey {:.2f} | {:.{}f} img/s, wait {:.0f}% | eta {}",
+      step, total_steps_, metrics.at("loss/segmenter"),
+      disc == metrics.end() ? "-" : fmt::format("{:.2f}", disc->second), metrics.at("mask/area"),
+      metrics.at("mask/grey"), speed, speed < 10 ? 2 : 0, 100 * metrics.at("speed/data_wait"),
       describe_seconds(seconds_per_step * static_cast<double>(total_steps_ - step)));
   const auto warning = collapse_.observe(step, metrics.at("mask/area"), metrics.at("mask/grey"));
   if (!warning.empty()) spdlog::warn("{}", warning);

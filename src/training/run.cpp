@@ -63,7 +63,7 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
     const auto start =
         load_head(read_model(config_.init), config_.init, *networks.frozen.encoder(), networks.placement);
     for (const auto* head : {&networks.task.head(), &networks.task.averaged_head()}) {
-      load_tensors(head->parameters().all(), start.parameters().all(), config_.init);
+      head->start_from(start, config_.init);
     }
   }
   return 0;

@@ -21,7 +21,7 @@ struct Mask {
 
 // These mean what the flags of move_predict mean.
 struct SegmenterOptions {
-  // A run folder or a model file.
+  // A run folder or a model file; if empty, the model that is installed with the library.
   std::string model;
   std::string encoder_weights;
   std::string device = "auto";

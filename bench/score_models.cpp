@@ -1,0 +1,86 @@
+// Scores many models of one encoder, which sees each photo only once. See bench/quality.
+#include <ATen/ATen.h>
+
+#include <map>
+#include <sstream>
+
+#include "config/recipe.h"
+#include "distributed/program.h"
+#include "evaluation/benchmarks.h"
+#include "inference/segmenter.h"
+#include "io/sealed_file.h"
+
+namespace moveseg {
+namespace {
+
+class RememberingEncoder final : public Encoder {
+ public:
+  explicit RememberingEncoder(std::unique_ptr<Encoder> encoder) : encoder_(std::move(encoder)) {}
+
+  int64_t width() const override { return encoder_->width(); }
+  int64_t patch_size() const override { return encoder_->patch_size(); }
+  std::string identity() const override { return encoder_->identity(); }
+
+  Tensor tokens(const Tensor& images) const override {
+    auto& known = tokens_[fingerprint(NamedTensors{{"images", images}})];
+    if (!known.defined()) known = encoder_->tokens(images);
+    return known;
+  }
+
+ private:
+  std::unique_ptr<Encoder> encoder_;
+  mutable std::map<std::string, Tensor> tokens_;
+};
+
+// `variant` is RUN, or RUN,predict.KEY=VALUE,...
+Model read_variant(const std::string& variant) {
+  std::istringstream parts(variant);
+  std::string part;
+  std::getline(parts, part, ',');
+  auto model = read_model(part);
+  Schema schema;
+  model.protocol.declare(schema);
+  while (std::getline(parts, part, ',')) {
+    const auto sign = part.find('=');
+    apply_value(schema.at(part.substr(0, sign)), part.substr(sign + 1));
+  }
+  return model;
+}
+
+int score_models(int argc, char** argv) {
+  const Usage usage{.program = "score_models",
+                    .synopsis = "--benchmark NAME=DIR... RUN[,predict.KEY=VALUE...]...",
+                    .summary = "Prints a table row for each model, with each benchmark's first score.",
+                    .arguments = "models"};
+  std::vector<std::string> variants;
+  EvalOptions eval;
+  DeviceOptions device;
+  Schema schema;
+  schema.add("models", variants, "The models");
+  eval.declare_short(schema);
+  device.declare(schema);
+
+  return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+    const Benchmarks benchmarks(eval, {}, world, {.require_all = true});
+    const auto placement = take_device(device, world);
+    const auto first = read_variant(variants.at(0));
+    const auto encoder = std::make_shared<const RememberingEncoder>(load_encoder(
+        first.encoder, locate_weights("encoder.weights", first.encoder_weights, world), placement));
+    for (const auto& variant : variants) {
+      const auto predictor = make_predictor(read_variant(variant), variant, encoder, placement);
+      auto row = fmt::format("| `{}` |", variant);
+      for (const auto& scores : benchmarks.score(predictor, world, {}))
+        row += fmt::format(" {:.3f} |", scores.values.at(0).value);
+      if (world.is_root()) fmt::print("{}\n", row);
+      std::fflush(stdout);
+    }
+    return 0;
+  });
+}
+
+}  // namespace
+}  // namespace moveseg
+
+int main(int argc, char** argv) {
+  return moveseg::score_models(argc, argv);
+}

@@ -1,0 +1,55 @@
+#include "inference/edges.h"
+
+#include <algorithm>
+
+#include "data/resample.h"
+#include "inference/smoothing.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int kCoarsest = 512;
+constexpr int kTile = 128;
+constexpr int kFineRounds = 3;
+
+// Keeps the foreground as it is, and makes all but the doubtful pixels black or white.
+cv::Mat steepened(const cv::Mat& mask, double gain) {
+  cv::Mat steep;
+  mask.convertTo(steep, CV_8U, gain, 127.5 * (1 - gain));
+  return steep;
+}
+
+bool is_flat(const cv::Mat& mask) {
+  double lowest = 0;
+  double highest = 0;
+  cv::minMaxLoc(mask, &lowest, &highest);
+  return lowest == highest;
+}
+
+// A tile's margin is as wide as the smoothing reaches, so no seam shows.
+cv::Mat smooth_in_tiles(const cv::Mat& photo, const cv::Mat& mask) {
+  constexpr int kMargin = kFineRounds * kSmoothingReach;
+  const cv::Rect whole({}, mask.size());
+  cv::Mat smoothed = mask.clone();
+  for (int top = 0; top < mask.rows; top += kTile) {
+    for (int left = 0; left < mask.cols; left += kTile) {
+      const auto tile = cv::Rect(left, top, kTile, kTile) & whole;
+      const auto around = (tile - cv::Point(kMargin, kMargin) + cv::Size(2 * kMargin, 2 * kMargin)) & whole;
+      if (is_flat(mask(around))) continue;
+      smooth_along_edges(photo(around), mask(around), kFineRounds)(tile - around.tl()).copyTo(smoothed(tile));
+    }
+  }
+  return smoothed;
+}
+
+}  // namespace
+
+cv::Mat follow_edges(const cv::Mat& mask, const cv::Mat& photo, cv::Size size) {
+  const int long_side = std::max(size.width, size.height);
+  const cv::Mat guide = at_size(photo, size);
+  if (long_side <= kCoarsest) return steepened(smooth_along_edges(guide, at_size(mask, size)), 4);
+  const auto coarser = follow_edges(mask, guide, fit_within(size, std::max(kCoarsest, long_side / 2)));
+  return steepened(smooth_in_tiles(guide, at_size(coarser, size)), 2);
+}
+
+}  // namespace moveseg
