@@ -4,7 +4,7 @@ extends: quick.yaml
 data:
   train: duts-tr
 encoder:
-  size: 336
+  size: 448
 segmenter:
   average: 0.01
 train:
@@ -14,3 +14,5 @@ log:
   samples_every: 500
 checkpoint:
   every: 500
+predict:
+  size: 560

@@ -74,7 +74,7 @@ void flatten(const YAML::Node& section, const std::string& prefix, int depth, st
   }
 }
 
-void apply_entry(Schema& schema, const Entry& entry) {
+void apply_entry(Schema& schema, const Entry& entry, const fs::path& file) {
   if (entry.key == "extends") {
     if (!entry.value.IsScalar()) throw UsageError("extends needs the name of one recipe.");
   } else if (entry.key == "version") {
@@ -83,7 +83,9 @@ void apply_entry(Schema& schema, const Entry& entry) {
                        entry.value.Scalar(), kRecipeVersion);
     }
   } else {
-    assign(schema.at(entry.key), entry.value);
+    auto& option = schema.at(entry.key);
+    assign(option, entry.value);
+    option.set_origin(file.string());
   }
 }
 
@@ -108,7 +110,7 @@ void apply_file(Schema& schema, const fs::path& file, std::vector<fs::path> chai
   for (const auto& entry : entries) {
     try {
       if (!seen.insert(entry.key).second) throw UsageError("{} is set twice. Keep one.", entry.key);
-      apply_entry(schema, entry);
+      apply_entry(schema, entry, file);
     } catch (const UsageError& error) {
       throw UsageError("{}, line {}: {}", file.string(), entry.line, error.what());
     }

@@ -103,6 +103,7 @@ void Option::set(const std::vector<std::string>& texts) {
     }
   };
   std::visit(assign, variable_);
+  origin_ = "-";
 }
 
 bool Option::is_list() const {

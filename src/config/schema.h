@@ -32,6 +32,9 @@ class Option {
   void set(const std::vector<std::string>& texts);
 
   const std::string& key() const { return key_; }
+  // The recipe file that gave the value; "-" if something else did, and empty for the default.
+  const std::string& origin() const { return origin_; }
+  void set_origin(std::string file) { origin_ = std::move(file); }
   bool is_list() const;
   bool is_switch() const { return std::holds_alternative<bool*>(variable_); }
   bool is_operational() const { return operational_; }
@@ -50,6 +53,7 @@ class Option {
   Variable variable_;
   std::string help_;
   std::string default_;
+  std::string origin_;
   std::optional<double> low_;
   std::optional<double> high_;
   std::vector<std::string> choices_;

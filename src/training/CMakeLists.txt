@@ -6,6 +6,7 @@ move_layer(training
     check.cpp
     checkpoints.cpp
     config.cpp
+    editions.cpp
     inputs.cpp
     journal.cpp
     networks.cpp

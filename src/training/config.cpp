@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "io/error.h"
+#include "training/editions.h"
 
 namespace moveseg {
 namespace {
@@ -74,6 +75,7 @@ void Config::resolve(World& world) {
         "no photos are given. Pass --config RECIPE, and --data.train PHOTO_DIR if it names none.");
   if (run_dir.empty()) run_dir = "runs/" + (schema.name.empty() ? "default" : schema.name);
   run_dir = fs::absolute(run_dir).string();
+  keep_edition_of_run(schema, run_dir, world);
   data.root = fs::absolute(data.root.empty() ? default_data_root() : fs::path(data.root)).string();
   cache.dir = cache.root().string();
   for (const auto& option : schema.options()) {

@@ -1,0 +1,70 @@
+#include "training/editions.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <map>
+
+#include "config/recipe.h"
+#include "inference/model.h"
+#include "io/error.h"
+#include "io/places.h"
+#include "training/config.h"
+
+namespace moveseg {
+namespace {
+
+using Values = std::map<std::string, std::string>;
+
+// What `edition` would have set otherwise. Nothing, if its successor is not in use.
+Values differences(Schema& schema, const fs::path& edition) {
+  const auto name = edition.stem().string();
+  const auto successor = installed_folder() / "configs" / (name.substr(0, name.rfind('-')) + ".yaml");
+  const auto from_successor = [&](const Option& option) {
+    std::error_code absent;
+    return fs::equivalent(option.origin(), successor, absent);
+  };
+  if (std::ranges::none_of(schema.options(), from_successor)) return {};
+  Config earlier;
+  apply_recipe(earlier.schema, edition.string());
+  Values values;
+  for (const auto& then : earlier.schema.options()) {
+    const auto& now = schema.at(then.key());
+    if ((from_successor(now) || (now.origin().empty() && !then.origin().empty())) &&
+        now.value() != then.value())
+      values[now.key()] = then.value();
+  }
+  return values;
+}
+
+// Empty if there is no sound model, which is for resuming to deal with.
+Values recipe_of(const fs::path& run) try { return read_model(run).recipe; } catch (const Error&) {
+  return {};
+}
+
+std::string find_edition(Schema& schema, const fs::path& run) {
+  const auto stored = recipe_of(run);
+  if (stored.empty()) return "";
+  const auto was_used = [&](const auto& entry) {
+    const auto& [key, value] = entry;
+    return value == (stored.contains(key) ? stored.at(key) : schema.at(key).default_value());
+  };
+  std::error_code absent;
+  for (const auto& edition : fs::directory_iterator(installed_folder() / "configs" / "earlier", absent)) {
+    auto values = differences(schema, edition);
+    std::erase_if(values, [&](const auto& entry) { return schema.at(entry.first).is_operational(); });
+    if (!values.empty() && std::ranges::all_of(values, was_used)) return edition.path().string();
+  }
+  return "";
+}
+
+}  // namespace
+
+void keep_edition_of_run(Schema& schema, const fs::path& run, World& world) {
+  const auto edition = world.from_root([&] { return find_edition(schema, run); });
+  if (edition.empty()) return;
+  for (const auto& [key, value] : differences(schema, edition)) apply_value(schema.at(key), value);
+  spdlog::info("this run began with {}, and goes on with it. A new run.dir gets today's recipe.", edition);
+}
+
+}  // namespace moveseg
