@@ -1,14 +1,17 @@
 #include "inference/edges.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "data/resample.h"
+#include "inference/objects.h"
 #include "inference/smoothing.h"
 
 namespace moveseg {
 namespace {
 
-constexpr int kCoarsest = 512;
+constexpr int kCoarsest = 512;  // The side of a square with as many pixels as the first stage has.
+constexpr double kBeliefGain = 2;
 constexpr int kTile = 128;
 constexpr int kFineRounds = 3;
 
@@ -42,14 +45,32 @@ cv::Mat smooth_in_tiles(const cv::Mat& photo, const cv::Mat& mask) {
   return smoothed;
 }
 
+cv::Mat fit_in_stages(const cv::Mat& mask, const cv::Mat& photo, cv::Size size, int coarsest) {
+  const int long_side = std::max(size.width, size.height);
+  const cv::Mat guide = at_size(photo, size);
+  if (long_side <= coarsest) return steepened(smooth_along_edges(guide, at_size(mask, size)), 4);
+  const auto coarser =
+      fit_in_stages(mask, guide, fit_within(size, std::max(coarsest, long_side / 2)), coarsest);
+  return steepened(smooth_in_tiles(guide, at_size(coarser, size)), 2);
+}
+
+// An object is opaque only if the network was fairly sure of it, so that its score still tells.
+void restore_doubt(cv::Mat& fitted, const cv::Mat& original) {
+  for (const auto& object : find_objects(fitted)) {
+    const double belief = cv::mean(original(object.box), object.pixels)[0];
+    const double level = std::max<double>(kForegroundAbove + 1, 127.5 + (kBeliefGain * (belief - 127.5)));
+    cv::Mat part = fitted(object.box);
+    part.setTo(level, object.pixels & (part > level));
+  }
+}
+
 }  // namespace
 
 cv::Mat follow_edges(const cv::Mat& mask, const cv::Mat& photo, cv::Size size) {
-  const int long_side = std::max(size.width, size.height);
-  const cv::Mat guide = at_size(photo, size);
-  if (long_side <= kCoarsest) return steepened(smooth_along_edges(guide, at_size(mask, size)), 4);
-  const auto coarser = follow_edges(mask, guide, fit_within(size, std::max(kCoarsest, long_side / 2)));
-  return steepened(smooth_in_tiles(guide, at_size(coarser, size)), 2);
+  const double stretch = std::sqrt(std::max(size.aspectRatio(), 1 / size.aspectRatio()));
+  auto fitted = fit_in_stages(mask, photo, size, cvRound(kCoarsest * stretch));
+  restore_doubt(fitted, at_size(mask, size));
+  return fitted;
 }
 
 }  // namespace moveseg

@@ -5,7 +5,7 @@
 
 namespace moveseg {
 
-// Smooths the 8-bit mask along the RGB photo's colours and steepens it: first at a long side of at most 512,
+// Smooths the 8-bit mask along the RGB photo's colours and steepens it: first on at most 512 x 512 pixels,
 // then at each doubling up to `size`. There it works in tiles, and only on those that an outline crosses.
 cv::Mat follow_edges(const cv::Mat& mask, const cv::Mat& photo, cv::Size size);
 

@@ -22,7 +22,8 @@ struct AdversarySchedule {
   int64_t turns_in(int64_t steps) const {
     return std::min(steps, first) + (std::max<int64_t>(0, steps - first) + every - 1) / every;
   }
-  // `step` counts from 0.
+  // Steps and turns count from 0.
+  int64_t step_of(int64_t turn) const { return turn < first ? turn : first + ((turn - first) * every); }
   bool plays(int64_t step) const { return turns_in(step + 1) > turns_in(step); }
 };
 

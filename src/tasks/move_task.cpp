@@ -185,6 +185,10 @@ void MoveTask::update(Turn turn, int64_t step) {
     const at::NoGradGuard no_grad;
     at::_foreach_lerp_(values_of(averaged_head_.parameters().all()), values_of(head_.parameters().all()),
                        std::max(options_.average, 1 / static_cast<double>(step + 1)));
+    if (options_.target.weight > 0 && options_.batch_norm == "rank") {
+      // Targets depend on these statistics, and a checkpoint holds only rank 0's.
+      for (const auto& tensor : values_of(averaged_head_.parameters().buffers())) ranks_.broadcast(tensor, 0);
+    }
   }
   if (turn != Turn::kSegmenter) discriminator_phase_.update(step, options_.adversary.turns_in(step));
 }

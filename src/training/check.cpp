@@ -160,7 +160,8 @@ class Checker {
   double try_steps(const Batch& batch, int64_t steps) {
     const auto& adversary = config_.task.adversary;
     const auto contested = adversary.turns_in(steps);
-    const double seconds = seconds_for_step(0, batch);
+    // A late step, in which every term has set in.
+    const double seconds = seconds_for_step(adversary.step_of(std::max<int64_t>(0, contested - 1)), batch);
     const double seconds_alone = contested < steps ? seconds_for_step(adversary.first + 1, batch) : 0;
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);

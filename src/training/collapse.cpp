@@ -8,17 +8,17 @@ namespace {
 // Early in a run the masks pass through such states on their own.
 constexpr int64_t kPatienceSteps = 50;
 
-std::string diagnose(double area, double grey, bool binarity_is_on) {
+std::string diagnose(double area, double grey, bool should_be_firm, const std::string& firming_key) {
   if (area < 0.02) return "empty. Raise loss.min_area or loss.min_area_weight, or lower loss.area_weight";
   if (area > 0.9) return "full. Raise loss.area_weight or method.max_shift, or lower segmenter.learning_rate";
-  if (grey > 0.3 && binarity_is_on) return "grey. Raise loss.binarity_weight";
+  if (grey > 0.3 && should_be_firm) return "grey. Raise " + firming_key;
   return "";
 }
 
 }  // namespace
 
 std::string CollapseWatch::observe(int64_t step, double area, double grey) {
-  const auto state = diagnose(area, grey, step >= binarity_ramp_steps_);
+  const auto state = diagnose(area, grey, step >= firm_from_step_, firming_key_);
   if (state != state_) {
     state_ = state;
     since_step_ = step;

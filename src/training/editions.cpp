@@ -6,7 +6,6 @@
 #include <map>
 
 #include "config/recipe.h"
-#include "inference/model.h"
 #include "io/error.h"
 #include "io/places.h"
 #include "training/config.h"
@@ -20,9 +19,10 @@ using Values = std::map<std::string, std::string>;
 Values differences(Schema& schema, const fs::path& edition) {
   const auto name = edition.stem().string();
   const auto successor = installed_folder() / "configs" / (name.substr(0, name.rfind('-')) + ".yaml");
+  const auto text = read_bytes(successor);  // A checkout's copy counts too.
   const auto from_successor = [&](const Option& option) {
-    std::error_code absent;
-    return fs::equivalent(option.origin(), successor, absent);
+    return option.origin() != "-" && fs::is_regular_file(option.origin()) &&
+           read_bytes(option.origin()) == text;
   };
   if (std::ranges::none_of(schema.options(), from_successor)) return {};
   Config earlier;
@@ -37,18 +37,20 @@ Values differences(Schema& schema, const fs::path& edition) {
   return values;
 }
 
-// Empty if there is no sound model, which is for resuming to deal with.
-Values recipe_of(const fs::path& run) try { return read_model(run).recipe; } catch (const Error&) {
+// Empty if the run has no sound config.yaml, which is for resuming to deal with.
+Values recipe_of(const fs::path& run) try {
+  if (!fs::exists(run / "config.yaml")) return {};
+  Config stored;
+  apply_recipe(stored.schema, (run / "config.yaml").string());
+  return stored.schema.recipe();
+} catch (const Error&) {
   return {};
 }
 
 std::string find_edition(Schema& schema, const fs::path& run) {
   const auto stored = recipe_of(run);
   if (stored.empty()) return "";
-  const auto was_used = [&](const auto& entry) {
-    const auto& [key, value] = entry;
-    return value == (stored.contains(key) ? stored.at(key) : schema.at(key).default_value());
-  };
+  const auto was_used = [&](const auto& entry) { return stored.at(entry.first) == entry.second; };
   std::error_code absent;
   for (const auto& edition : fs::directory_iterator(installed_folder() / "configs" / "earlier", absent)) {
     auto values = differences(schema, edition);

@@ -50,8 +50,13 @@ void start_log_file(const fs::path& run) {
 
 Journal::Journal(const fs::path& run, int64_t step, int64_t total_steps, CollapseWatch collapse)
     : run_(run), total_steps_(total_steps), collapse_(std::move(collapse)), events_(run, step) {
-  drop_metrics(run_ / kMetricsFile,
-               [&](const auto& entry) { return step == 0 || entry.value("step", step) > step; });
+  drop_metrics(run_ / kMetricsFile, [&](const nlohmann::json& entry) {
+    if (step == 0 || entry.value("step", step) > step) return true;
+    for (const auto& [name, value] : entry.items()) {
+      if (name.starts_with("loss/") && value.is_number()) last_losses_[name] = value;
+    }
+    return false;
+  });
   if (step < total_steps) fs::remove(run_ / "scores.json");  // Of a shorter run; metrics.jsonl keeps them.
 }
 
@@ -69,14 +74,19 @@ void Journal::record(int64_t step, const Metrics& metrics) {
   }
 }
 
-void Journal::add_progress(int64_t step, const Metrics& metrics, double seconds_per_step) {
+void Journal::add_progress(int64_t step, Metrics metrics, double seconds_per_step) {
+  for (const auto& [name, value] : metrics) {
+    if (name.starts_with("loss/")) last_losses_[name] = value;
+  }
+  const auto disc = metrics.contains("loss/discriminator")  // It may have sat these steps out.
+                        ? fmt::format("{:.2f}", metrics.at("loss/discriminator"))
+                        : "-";
+  metrics.insert(last_losses_.begin(), last_losses_.end());
   record(step, metrics);
   const double speed = metrics.at("speed/images_per_second");
-  const auto disc = metrics.find("loss/discriminator");  // It may have sat these steps out.
   spdlog::info(
       "step {}/{} | seg {:.2f} disc {} | area {:.2f} grey {:.2f} | {:.{}f} img/s, wait {:.0f}% | eta {}",
-      step, total_steps_, metrics.at("loss/segmenter"),
-      disc == metrics.end() ? "-" : fmt::format("{:.2f}", disc->second), metrics.at("mask/area"),
+      step, total_steps_, metrics.at("loss/segmenter"), disc, metrics.at("mask/area"),
       metrics.at("mask/grey"), speed, speed < 10 ? 2 : 0, 100 * metrics.at("speed/data_wait"),
       describe_seconds(seconds_per_step * static_cast<double>(total_steps_ - step)));
   const auto warning = collapse_.observe(step, metrics.at("mask/area"), metrics.at("mask/grey"));

@@ -21,7 +21,8 @@ class Journal {
   // Drops what an earlier job recorded after `step`, since those steps will be done again.
   Journal(const fs::path& run, int64_t step, int64_t total_steps, CollapseWatch collapse);
 
-  void add_progress(int64_t step, const Metrics& metrics, double seconds_per_step);
+  // A loss that these steps did not compute is recorded with its last value, so that no line lacks it.
+  void add_progress(int64_t step, Metrics metrics, double seconds_per_step);
   void add_samples(int64_t step, const cv::Mat& grid);
   // The last step's go to standard output and scores.json.
   void add_scores(int64_t step, const std::vector<Scores>& scores);
@@ -34,6 +35,7 @@ class Journal {
   int64_t total_steps_;
   CollapseWatch collapse_;
   EventFile events_;
+  Metrics last_losses_;
 };
 
 }  // namespace moveseg

@@ -11,6 +11,12 @@
 namespace moveseg {
 namespace {
 
+CollapseWatch collapse_watch(const MoveOptions& task) {
+  if (task.target.weight > 0)
+    return CollapseWatch(task.target.start + task.target.ramp_steps, "target.weight");
+  return CollapseWatch(task.loss.binarity_ramp_steps);
+}
+
 class Trainer {
  public:
   Trainer(const Config& config, const std::vector<fs::path>& files, World& world)
@@ -24,9 +30,7 @@ class Trainer {
         photos_(survey_photos(config, files, world, stop_)),
         total_steps_(config.total_steps(photos_.size())),
         step_(run_.resume(networks_, photos_)) {
-    if (world.is_root())
-      journal_.emplace(run_.folder(), step_, total_steps_,
-                       CollapseWatch(config.task.loss.binarity_ramp_steps));
+    if (world.is_root()) journal_.emplace(run_.folder(), step_, total_steps_, collapse_watch(config.task));
   }
 
   int run() {
@@ -81,7 +85,7 @@ class Trainer {
     const auto images = static_cast<double>(config_.task.batch.size * config_.task.batches_per_step());
     metrics["speed/images_per_second"] = images * steps / seconds;
     metrics["speed/data_wait"] = waited_seconds / seconds;
-    if (journal_) journal_->add_progress(step_, metrics, seconds / steps);
+    if (journal_) journal_->add_progress(step_, std::move(metrics), seconds / steps);
   }
 
   void draw_samples(const ViewSource& views) {

@@ -120,6 +120,10 @@ def test_a_step_waits_only_to_check_its_gradients(trained, tmp_path, flags):
     assert quick_waits(trained, tmp_path, *flags) == INTENDED
 
 
+def test_a_step_without_the_adversary_waits_once(trained, tmp_path):
+    assert quick_waits(trained, tmp_path, "--adversary.first", 0) == Counter({"aten::_local_scalar_dense": 1})
+
+
 def test_several_ranks_add_only_their_sums(trained, tmp_path):
     waits = quick_waits(trained, tmp_path, ranks=2)
     # Here, unlike with NCCL, each sum goes down to the host and up again.
@@ -159,7 +163,9 @@ def test_the_host_cannot_read_the_memory_of_the_device(trained):
 
 CONFIGS = ROOT / "configs"
 RECIPES = sorted(
-    str(file.relative_to(CONFIGS)) for file in CONFIGS.rglob("*.yaml") if file.name != "quick.yaml"
+    str(file.relative_to(CONFIGS))
+    for file in CONFIGS.rglob("*.yaml")
+    if not file.name.startswith(("quick", "best"))
 )
 
 

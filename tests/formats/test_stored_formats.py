@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from PIL import Image
 
-from support.programs import run
-from support.tiny import metrics, write_photos
+from support.programs import ROOT, run
+from support.tiny import RECIPE, metrics, write_photos
 
 VERSIONS = sorted(Path(__file__).parent.glob("version-*"))
 
@@ -27,8 +28,19 @@ def stored(request, tmp_path, tiny_weights):
     return folder
 
 
-def test_a_config_a_checkpoint_and_a_cache_resume(stored):
-    result = run("move_dist", "--config", "run/config.yaml", "--train.steps", 3, cwd=stored)
+def first_command(stored):
+    """What began the run: a recipe that extends the installed quick.yaml, which has changed since."""
+    (stored / "tiny.yaml").write_text(yaml.safe_dump({key: RECIPE[key] for key in RECIPE if key != "target"}))
+    weights = ["--encoder.weights", "dino.safetensors", "--discriminator.weights", "resnet.safetensors"]
+    places = ["--data.train", "photos", "--cache.dir", "cache", "--run.dir", "run"]
+    return ["--config", "tiny.yaml", *weights, *places, "--train.seed", 1]
+
+
+@pytest.mark.parametrize(
+    "flags", [lambda _: ["--config", "run/config.yaml"], first_command], ids=["config", "command"]
+)
+def test_a_config_a_checkpoint_and_a_cache_resume(stored, flags):
+    result = run("move_dist", *flags(stored), "--train.steps", 3, cwd=stored)
     assert "resuming from step 2" in result.stderr
     assert "; 0 photos" in result.stderr
     right = json.loads((stored / "losses.json").read_text())
@@ -36,6 +48,32 @@ def test_a_config_a_checkpoint_and_a_cache_resume(stored):
     assert {key: ours[key] for key in right} == pytest.approx(
         right, rel=1e-4
     )  # Another CPU rounds otherwise.
+
+
+def test_the_first_command_goes_on_resuming_and_still_refuses_a_change(stored):
+    flags = first_command(stored)
+    (stored / "run/model.safetensors").unlink()
+    run("move_dist", *flags, "--train.steps", 3, cwd=stored, ranks=2)
+    assert "resuming from step 3" in run("move_dist", *flags, "--train.steps", 4, cwd=stored).stderr
+    refusal = run("move_dist", *flags, "--target.weight", 2, cwd=stored, status=2).stderr
+    assert "recipe: target.weight was 0 and is now 2. " in refusal
+
+
+def test_a_run_keeps_the_length_and_refinement_of_its_edition(stored):
+    flags = first_command(stored)
+    recipe = yaml.safe_load((stored / "tiny.yaml").read_text())
+    del recipe["train"]["steps"], recipe["predict"]["refine"]
+    shutil.copy(ROOT / "configs/quick.yaml", stored / "copy.yaml")
+    (stored / "tiny.yaml").write_text(yaml.safe_dump(recipe | {"extends": "copy.yaml"}))
+    run("move_dist", *flags, cwd=stored)
+    config = yaml.safe_load((stored / "run/config.yaml").read_text())
+    assert (config["train"]["steps"], config["predict"]["refine"]) == (300, "smooth")
+
+
+def test_a_model_starts_a_run_of_todays_recipe(stored):
+    fresh = ["--segmenter.init", "run", "--run.dir", "new", "--train.steps", 1]
+    run("move_dist", *first_command(stored), *fresh, cwd=stored)
+    assert yaml.safe_load((stored / "new/config.yaml").read_text())["head"]["context"] > 0
 
 
 def test_a_model_predicts(stored):

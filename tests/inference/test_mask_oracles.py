@@ -33,7 +33,7 @@ def test_the_binary_output_is_the_largest_part_with_its_holes_filled(probe, tmp_
     assert holes > 0 and parts > 1
 
 
-@pytest.mark.parametrize("refinement", ["bilateral", "smooth"])
+@pytest.mark.parametrize("refinement", ["bilateral", "smooth", "edges"])
 @pytest.mark.parametrize("level", [0, 255])
 @pytest.mark.parametrize("size", [(1, 1), (1, 3000), (40, 30)])
 def test_refinement_leaves_a_flat_mask_flat(probe, tmp_path, refinement, level, size):
@@ -66,6 +66,31 @@ def test_smoothing_follows_its_definition(probe, tmp_path):
         expected = (weights * neighbours(expected)).sum(0) / weights.sum(0)
     found = probe("smooth", tmp_path / "photo.png", tmp_path / "mask.png")
     assert np.abs(found - expected[..., 0]).max() < 0.51  # Rounding to 8 bits.
+
+
+def test_edges_follow_a_large_photo_to_the_pixel(probe, tmp_path):
+    rows, columns = np.ogrid[-750:750, -1100:1100]
+    right = np.hypot(rows, columns) < 450 + 60 * np.sin(7 * np.arctan2(rows, columns))
+    noise = np.random.default_rng(0).integers(0, 20, (*right.shape, 3))
+    Image.fromarray((right[..., None] * [120, 60, 0] + noise).astype(np.uint8)).save(tmp_path / "photo.bmp")
+    coarse = Image.fromarray(np.roll(right, 6, 1)).convert("L").resize((110, 75), Image.Resampling.BOX)
+    coarse.save(tmp_path / "mask.png")
+    plain, fitted = (probe(name, tmp_path / "photo.bmp", tmp_path / "mask.png") for name in ("none", "edges"))
+    outline = (right & ~ndimage.binary_erosion(right)).sum()
+    assert ((plain > 127) != right).sum() > 3 * outline
+    assert ((fitted > 127) != right).sum() < 0.05 * outline
+    assert ((fitted > 25) & (fitted < 230)).sum() < outline  # No haze around a cut-out.
+
+
+@pytest.mark.parametrize("size", [(400, 200), (2400, 1200), (8000, 300)])
+def test_edges_keep_a_doubtful_object_doubtful_at_any_size(probe, tmp_path, size):
+    mask = np.zeros((100, 200), np.uint8)
+    mask[20:80, 20:80], mask[20:80, 120:180] = 230, 160
+    Image.fromarray(mask).save(tmp_path / "mask.png")
+    Image.fromarray(mask).resize(size, Image.Resampling.NEAREST).convert("RGB").save(tmp_path / "photo.bmp")
+    middle = probe("edges", tmp_path / "photo.bmp", tmp_path / "mask.png")[size[1] // 2]
+    assert middle[size[0] // 4] == 255
+    assert middle[size[0] * 3 // 4] == pytest.approx(190, abs=5)
 
 
 def test_rle_equals_pycocotools(probe, tmp_path):

@@ -266,7 +266,7 @@ def peak_megabytes(words):
 
 @pytest.mark.long
 @pytest.mark.parametrize("size", [(8660, 5774), (1, 1000), (30000, 2)])
-@pytest.mark.parametrize("refinement", ["none", "bilateral", "smooth"])
+@pytest.mark.parametrize("refinement", ["none", "bilateral", "smooth", "edges"])
 def test_extreme_photos_work_in_bounded_memory(model, photos, tmp_path, size, refinement):
     Image.open(photos / "a.jpg").resize(size).save(tmp_path / "a.jpg")
     words = command(

@@ -16,6 +16,7 @@ RECIPE = {
     "encoder": {"kind": "dino", "size": 32},
     "head": {"norm": True, "projection": 8, "widths": [8, 4]},
     "discriminator": {"mixing": [8, 8], "widths": [8, 8], "logit_kernel": 2},
+    "target": {"start": 0, "ramp_steps": 0},
     "cache.views": 2,
     "train": {"batch": 4, "steps": 6},
     "log": {"every": 2, "samples": 2},

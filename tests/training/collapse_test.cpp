@@ -23,5 +23,11 @@ TEST(CollapseWatch, AllowsGreyMasksUntilTheBinarityLossIsWhole) {
   EXPECT_THAT(watch.observe(600, 0.5, 0.45), HasSubstr("loss.binarity_weight"));
 }
 
+TEST(CollapseWatch, NamesTheTermThatMakesMasksFirm) {
+  CollapseWatch watch(120, "target.weight");
+  watch.observe(120, 0.5, 0.45);
+  EXPECT_THAT(watch.observe(200, 0.5, 0.45), HasSubstr("grey. Raise target.weight"));
+}
+
 }  // namespace
 }  // namespace moveseg

@@ -12,11 +12,14 @@ from support.tiny import metrics, moment_error, write_dino, write_photos
 EVERY_STEP = ("--checkpoint.every", 1, "--checkpoint.keep", 9, "--log.every", 1)
 ALTERNATING = ("--train.shared_batch", "false")
 LIVE = ("--cache.level", "none", "--views.crop", "random")
+SELDOM = ("--adversary.first", 1, "--adversary.every", 3)
 MODES = {
     "shared-cached": (),
     "shared-live": LIVE,
     "alternating-cached": ALTERNATING,
     "alternating-live": ALTERNATING + LIVE,
+    "shared-seldom": SELDOM,
+    "alternating-seldom": ALTERNATING + SELDOM,
     "local-statistics": ("--train.batch_norm", "rank", "--train.micro_batches", 2),
 }
 # An epoch is three batches, so alternating batches also cross one in the middle of step 2.
@@ -26,6 +29,7 @@ EVERYDAY = {
     ("shared-live", 1, 5),
     ("alternating-cached", 1, 1),
     ("alternating-live", 2, 4),
+    ("shared-seldom", 1, 2),
     ("local-statistics", 2, 2),
 }
 CASES = [(mode, ranks, step) for mode in MODES for ranks in (1, 2) for step in range(1, 6)]
@@ -52,6 +56,12 @@ def test_a_resumed_run_ends_bit_for_bit_where_an_unbroken_one_ends(tiny, mode, r
     output = assert_resumes(tiny, "run", step, *flags, ranks=ranks)
     assert [int(done) for done in re.findall(r"step (\d)/6", output)] == list(range(step + 1, 7))
     assert losses(tiny.folder / "run") == losses(unbroken(tiny, *flags, ranks=ranks).folder / "run")
+
+
+def test_saving_does_not_change_a_run_with_local_statistics(tiny):
+    flags = EVERY_STEP + MODES["local-statistics"]
+    tiny.train("run", *MODES["local-statistics"], "--checkpoint.every", 0, "--log.every", 1, ranks=2)
+    assert losses(tiny.folder / "run") == losses(unbroken(tiny, *flags, ranks=2).folder / "run")
 
 
 def test_more_steps_extend_a_run_and_fewer_are_refused(tiny):

@@ -105,6 +105,28 @@ def test_epochs_are_shared_between_the_two_networks(tiny):
     assert metrics(tiny.folder / "run")[-1]["step"] == 4 * 3 // 2
 
 
+def test_the_discriminator_learns_only_in_its_steps(tiny):
+    every_step = ["--log.every", 1, "--checkpoint.every", 1, "--checkpoint.keep", 6]
+    result = tiny.train("run", "--adversary.first", 1, "--adversary.every", 3, *every_step, ranks=2)
+    losses = [line["loss/discriminator"] for line in metrics(tiny.folder / "run")]
+    assert [losses.index(loss) + 1 for loss in losses] == [1, 2, 2, 2, 5, 5]
+    assert result.stderr.count("disc - |") == 3
+    states = [load_file(file) for file in tiny.checkpoints("run")]
+    for key, steps in [
+        ("discriminator.levels.0.output.weight", [2, 5]),
+        ("segmenter.output.weight", [2, 3, 4, 5, 6]),
+    ]:
+        assert [
+            step for step in range(2, 7) if (states[step - 1][key] != states[step - 2][key]).any()
+        ] == steps
+
+    # Adam corrects its bias by the discriminator's own three updates, not by the five steps.
+    key, before, after = "discriminator.levels.0.output.weight", states[3], states[4]
+    mean, square = (after[f"{key}.{moment}"] for moment in ("first_moment", "second_moment"))
+    change = 1e-3 * (0.01 * before[key] + mean / (np.sqrt(square / (1 - 0.99**3)) + 1e-8))
+    assert before[key] - after[key] == pytest.approx(change, rel=0.01, abs=1e-6)
+
+
 def test_a_run_can_start_from_a_model(tiny):
     tiny.train("first")
     tiny.train(
