@@ -1,4 +1,4 @@
-// Scores many models of one encoder, which sees each photo only once. See bench/quality.
+// Scores many models of one encoder, which sees each photo only once while memory lasts. See bench/quality.
 #include <ATen/ATen.h>
 
 #include <map>
@@ -22,13 +22,19 @@ class RememberingEncoder final : public Encoder {
   std::string identity() const override { return encoder_->identity(); }
 
   Tensor tokens(const Tensor& images) const override {
-    auto& known = tokens_[fingerprint(NamedTensors{{"images", images}})];
-    if (!known.defined()) known = encoder_->tokens(images);
-    return known;
+    const auto key = fingerprint(NamedTensors{{"images", images}});
+    if (const auto known = tokens_.find(key); known != tokens_.end()) return known->second;
+    auto tokens = encoder_->tokens(images);
+    bytes_ += tokens.nbytes();
+    if (bytes_ <= kMostBytes) tokens_[key] = tokens;
+    return tokens;
   }
 
  private:
+  static constexpr size_t kMostBytes = 3'000'000'000;
+
   std::unique_ptr<Encoder> encoder_;
+  mutable size_t bytes_ = 0;
   mutable std::map<std::string, Tensor> tokens_;
 };
 

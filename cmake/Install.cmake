@@ -9,7 +9,7 @@ install(EXPORT moveseg NAMESPACE moveseg:: FILE moveseg-config.cmake DESTINATION
 write_basic_package_version_file(moveseg-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/moveseg-config-version.cmake DESTINATION lib/cmake/moveseg)
 
-install(DIRECTORY ${MOVE_SHARED_FOLDERS} DESTINATION share/move OPTIONAL)
+install(DIRECTORY ${MOVE_SHARED_FOLDERS} DESTINATION share/move)
 install(DIRECTORY docs DESTINATION share/doc/move)
 install(FILES LICENSE DESTINATION share/doc/move)
 install(PROGRAMS launch/submit DESTINATION share/move/launch)

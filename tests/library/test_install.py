@@ -11,6 +11,7 @@ from support.programs import BUILD, ROOT, run
 
 pytestmark = pytest.mark.long
 CONSUMER = ROOT / "tests/library/consumer"
+ASTRONAUT = ROOT / "docs/photos/astronaut.jpg"
 
 
 def call(*words, status=0, **options):
@@ -55,6 +56,8 @@ def check_consumer(program, tiny):
     expected = np.array(Image.open(tiny.folder / "labels/masks/0001.png"))
     assert expected.min() < expected.max()
     np.testing.assert_array_equal(Image.open(io.BytesIO(call(program, model, weights, photo))), expected)
+    shipped = Image.open(io.BytesIO(call(program, "", "", ASTRONAUT)))  # Found from the library's own place.
+    assert shipped.getextrema() == (0, 255)
     assert b"gone.jpg" in call(program, model, weights, "gone.jpg", status=1)
     assert b"no-such-model" in call(program, "no-such-model", weights, photo, status=1)
 
@@ -68,6 +71,8 @@ def test_the_programs_work_with_the_checkout_gone(prefix, tiny):
     installed("move_predict", "--model", "run", "--out", "labels", tiny.photos)
     installed("move_eval", "--predictions", "labels/masks", "--benchmark", "masks=labels/masks")
     assert len(list(tiny.folder.glob("labels/masks/*.png"))) == 13
+    installed("move_predict", "--out", "shipped", prefix / "share/doc/move/docs/photos/astronaut.jpg")
+    assert Image.open(tiny.folder / "shipped/masks/astronaut.png").getextrema() == (0, 255)
     job = installed("move_submit", "--config", "ablations/no-shift.yaml", "--dry-run")
     assert f"program=('{prefix}/bin/move_dist')" in job
 

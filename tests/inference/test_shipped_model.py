@@ -1,0 +1,53 @@
+"""models/move-small.safetensors, with the real DINOv2-S. bench/quality measures how good it is."""
+
+import json
+
+import numpy as np
+import pytest
+import yaml
+from PIL import Image
+from safetensors import safe_open
+from safetensors.numpy import load_file
+
+from support.programs import ROOT, run
+
+MODEL = ROOT / "models" / "move-small.safetensors"
+ASTRONAUT = ROOT / "docs" / "photos" / "astronaut.jpg"
+
+
+def flattened(section, prefix=""):
+    for key, value in section.items():
+        yield from flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
+
+
+def test_it_is_small_and_is_what_the_best_recipe_makes():
+    assert MODEL.stat().st_size < 5e6
+    with safe_open(MODEL, "numpy") as model:
+        metadata = model.metadata()
+    stored = json.loads(metadata["recipe"]) | metadata | {"train.steps": metadata["step"]}
+    asked = {}
+    for name in ("quick.yaml", "best.yaml"):
+        asked |= flattened(yaml.load((ROOT / "configs" / name).read_text(), yaml.SafeLoader))
+    unrecorded = ("extends", "data.", "log.", "checkpoint.", "discriminator.weights")
+    for key, value in asked.items():
+        if key.endswith("learning_rate"):  # YAML 1.1 takes 1e-3 for a word.
+            assert float(stored[key]) == float(value), key
+        elif not key.startswith(unrecorded):
+            assert yaml.safe_load(stored[key]) == value, key
+
+
+def test_a_photo_alone_is_enough(tmp_path):
+    run("move_predict", ASTRONAUT, cwd=tmp_path)
+    mask = np.asarray(Image.open(tmp_path / "labels/masks/astronaut.png"))
+    face, suit, wall = mask[90:150, 190:260], mask[280:400, 130:260], mask[10:90, 320:350]
+    assert face.min() == 255
+    assert suit.mean() > 250
+    assert wall.max() == 0
+
+
+def test_a_run_can_start_from_it(tmp_path):
+    data = ["--data.train", ASTRONAUT.parent, "--cache.level", "none", "--train.batch", 2]
+    still = ["--train.steps", 1, "--segmenter.learning_rate", 0, "--log.samples", 0]
+    run("move_dist", "--config", "quick.yaml", "--segmenter.init", "move-small", *data, *still, cwd=tmp_path)
+    adapted = load_file(tmp_path / "runs/quick/model.safetensors")
+    assert adapted["output.weight"] == pytest.approx(load_file(MODEL)["output.weight"], abs=0)
