@@ -12,8 +12,9 @@ int main(int argc, char** argv) {
           "Trains a segmenter on photos without labels, alone or on the ranks of mpirun or srun. It builds "
           "the\n"
           "feature cache if that is missing, resumes if run.dir holds a run, and scores the model at the "
-          "end.\n\n"
+          "end.\nThe second stages, SelfMask and the detector, learn from such a model's masks.\n\n"
           "  mpirun -np 2 move_dist --config quick.yaml --data.train PHOTO_DIR --run.dir runs/mine\n"
+          "  mpirun -np 2 move_dist --config cad-quick.yaml --teacher runs/mine --data.train PHOTO_DIR\n"
           "  mpirun -np 8 move_dist --config in100.yaml --check"};
   moveseg::Config config;
   return moveseg::run_program({argv, static_cast<size_t>(argc)}, usage, config.schema,

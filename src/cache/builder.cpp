@@ -49,8 +49,7 @@ Views cut_views(const CachePlan& plan, const Photos& photos, const Piece& piece)
     const auto photo = photos.read(index);
     const auto id = photos.ids[static_cast<size_t>(index)];
     for (uint64_t view = 0; view < static_cast<uint64_t>(plan.layout.views); ++view) {
-      cut_into(views, row++, photo, Random(Purpose::kView, {plan.seed, id, view}), (id + view) % 2 == 1,
-               plan.crops);
+      cut_into(views, row++, photo, plan.crop(id, view, photo.size()));
     }
   }
   return views;

@@ -49,7 +49,7 @@ std::vector<Shard> find_shards(const CachePlan& plan) {
 
 Cache::Cache(CachePlan plan, const Photos& photos, const FrozenNetworks& frozen, bool verify, World& world,
              const StopCheck& check_stop)
-    : plan_(std::move(plan)) {
+    : plan_(std::move(plan)), ids_(photos.ids) {
   world.require_same(plan_.folder.string(), "cache folder",
                      "Give every host the same weights and cache.dir.");
   std::vector<Shard> found;
@@ -146,12 +146,21 @@ void Cache::read_into(Views& views, int64_t row, Place place, int64_t view) cons
   read_view(folder() / shard.file_name(), plan_.layout, shard, place.photo, view, targets);
 }
 
+int64_t Cache::view_of(const Sample& sample) const {
+  return Random(Purpose::kView, {sample.key}).below(plan_.layout.views);
+}
+
+Crop Cache::crop_of(const Sample& sample, cv::Size photo) const {
+  return plan_.crop(ids_.at(static_cast<size_t>(sample.photo)), static_cast<uint64_t>(view_of(sample)),
+                    photo);
+}
+
 Views Cache::read(std::span<const Sample> samples) const {
   auto views = plan_.blank(std::ssize(samples));
   for (int64_t row = 0; const auto& sample : samples) {
     const auto place = places_.at(static_cast<size_t>(sample.photo));
     try {
-      read_into(views, row++, place, Random(Purpose::kView, {sample.key}).below(plan_.layout.views));
+      read_into(views, row++, place, view_of(sample));
     } catch (const DamagedShard& damage) {
       const bool removed = discard(folder() / shards_[place.shard].file_name());
       throw Error("{}. {} run the same command again: only its photos will be cached anew.", damage.what(),

@@ -26,6 +26,11 @@ struct CachePlan {
   CachePlan(const CacheOptions& cache, ViewOptions view_options, const std::string& precision,
             const FrozenNetworks& frozen, FrozenWork needed);
 
+  // Of the photo with that id and size.
+  Crop crop(uint64_t id, uint64_t view, cv::Size photo) const {
+    return choose_crop(photo, Random(Purpose::kView, {seed, id, view}), (id + view) % 2 == 1, crops);
+  }
+
   // Room on the host for `count` views as they are stored.
   Views blank(int64_t count) const;
   // The part of `views` that layout.arrays[array] stores.

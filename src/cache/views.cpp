@@ -5,18 +5,23 @@
 namespace moveseg {
 namespace {
 
-class LiveViews : public ViewSource {
+class LiveViews : public CroppedViews {
  public:
   LiveViews(const Photos& photos, ViewOptions options) : photos_(photos), options_(std::move(options)) {}
 
   Views read(std::span<const Sample> samples) const override {
     auto views = blank_views(std::ssize(samples), options_);
     for (int64_t index = 0; const auto& sample : samples) {
-      Random random(Purpose::kView, {sample.key});
-      const bool mirrored = random.below(2) == 1;
-      cut_into(views, index++, photos_.read(sample.photo), random, mirrored, options_);
+      const auto photo = photos_.read(sample.photo);
+      cut_into(views, index++, photo, crop_of(sample, photo.size()));
     }
     return views;
+  }
+
+  Crop crop_of(const Sample& sample, cv::Size photo) const override {
+    Random random(Purpose::kView, {sample.key});
+    const bool mirrored = random.below(2) == 1;
+    return choose_crop(photo, random, mirrored, options_);
   }
 
  private:
@@ -54,11 +59,12 @@ Views blank_views(int64_t count, const ViewOptions& options) {
   return views;
 }
 
-void cut_into(const Views& views, int64_t index, const cv::Mat& photo, Random random, bool mirrored,
-              const ViewOptions& options) {
-  const Crop crop{
-      .region = options.crop == "random" ? random_region(photo.size(), random) : centre_region(photo.size()),
-      .mirrored = mirrored};
+Crop choose_crop(cv::Size photo, Random random, bool mirrored, const ViewOptions& options) {
+  return {.region = options.crop == "random" ? random_region(photo, random) : centre_region(photo),
+          .mirrored = mirrored};
+}
+
+void cut_into(const Views& views, int64_t index, const cv::Mat& photo, const Crop& crop) {
   for (const auto& pixels : {views.pixels, views.encoder_pixels}) {
     if (!pixels.defined()) continue;
     const auto side = static_cast<int>(pixels.size(1));
@@ -66,7 +72,7 @@ void cut_into(const Views& views, int64_t index, const cv::Mat& photo, Random ra
   }
 }
 
-std::unique_ptr<ViewSource> live_views(const Photos& photos, const ViewOptions& options) {
+std::unique_ptr<CroppedViews> live_views(const Photos& photos, const ViewOptions& options) {
   return std::make_unique<LiveViews>(photos, options);
 }
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <span>
 #include <string>
+#include <vector>
 
 #include "cache/survey.h"
 #include "config/schema.h"
@@ -30,8 +31,13 @@ struct Views {
   at::Tensor inpainter_tokens;  // Mae::encode
   at::Tensor autoencoded;       // [N, 3, size, size], normalised
 
-  std::array<at::Tensor*, 5> parts() {
-    return {&pixels, &encoder_pixels, &tokens, &inpainter_tokens, &autoencoded};
+  // For a task that learns from labels.
+  at::Tensor masks;                            // [N, size, size], 8 bits
+  std::vector<std::vector<cv::Rect2d>> boxes;  // In the pixels of `sizes`
+  std::vector<cv::Size> sizes;                 // As the network sees them; `pixels` may be padded beyond
+
+  std::array<at::Tensor*, 6> parts() {
+    return {&pixels, &encoder_pixels, &tokens, &inpainter_tokens, &autoencoded, &masks};
   }
 };
 
@@ -42,9 +48,10 @@ Views upload(Views views, c10::Device device);
 // Room on the host for the pixels of `count` views.
 Views blank_views(int64_t count, const ViewOptions& options);
 
-// Fills one of them with a crop that `random` chooses.
-void cut_into(const Views& views, int64_t index, const cv::Mat& photo, Random random, bool mirrored,
-              const ViewOptions& options);
+// Fills one of them.
+void cut_into(const Views& views, int64_t index, const cv::Mat& photo, const Crop& crop);
+
+Crop choose_crop(cv::Size photo, Random random, bool mirrored, const ViewOptions& options);
 
 class ViewSource {
  public:
@@ -54,7 +61,13 @@ class ViewSource {
   virtual Views read(std::span<const Sample> samples) const = 0;
 };
 
+class CroppedViews : public ViewSource {
+ public:
+  // What read() shows of the sample's photo, which has that size.
+  virtual Crop crop_of(const Sample& sample, cv::Size photo) const = 0;
+};
+
 // A fresh crop every time, as in the paper. `photos` must outlive it.
-std::unique_ptr<ViewSource> live_views(const Photos& photos, const ViewOptions& options);
+std::unique_ptr<CroppedViews> live_views(const Photos& photos, const ViewOptions& options);
 
 }  // namespace moveseg

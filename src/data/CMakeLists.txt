@@ -1,6 +1,7 @@
 move_layer(data
   SOURCES
     catalogue.cpp
+    augment.cpp
     crop.cpp
     dataset_folder.cpp
     fetch.cpp

@@ -16,7 +16,8 @@ enum class Purpose : uint8_t {
   kSegmenter,
   kDiscriminator,
   kScene,
-  kDropout
+  kDropout,
+  kRegions
 };
 
 // SplitMix64 (Steele, Lea and Flood 2014).

@@ -10,8 +10,6 @@ using at::Tensor;
 using Tensors = std::vector<Tensor>;
 using torch::autograd::AutogradContext;
 
-constexpr double kMomentum = 0.1;
-
 // One value for each channel of each map, the maps' channels end to end.
 struct Moments : torch::CustomClassHolder {
   Tensors split(const Tensor& values) const { return values.split_with_sizes(channels); }
@@ -54,8 +52,8 @@ void update_running_statistics(const Moments& moments, const std::vector<BatchNo
   const auto unbiased = moments.split(moments.variance * moments.count / (moments.count - 1));
   for (size_t i = 0; i < norms.size(); ++i) {
     if (!norms[i].running_mean.defined()) continue;
-    norms[i].running_mean.lerp_(means[i], kMomentum);
-    norms[i].running_var.lerp_(unbiased[i], kMomentum);
+    norms[i].running_mean.lerp_(means[i], kBatchNormMomentum);
+    norms[i].running_var.lerp_(unbiased[i], kBatchNormMomentum);
   }
 }
 
@@ -127,7 +125,8 @@ Tensors normalize_batches(const Tensors& maps, const std::vector<BatchNorm>& nor
     Tensors outputs;
     for (size_t i = 0; i < maps.size(); ++i) {
       outputs.push_back(at::batch_norm(maps[i], norms[i].weight, norms[i].bias, norms[i].running_mean,
-                                       norms[i].running_var, true, kMomentum, kBatchNormEpsilon, true));
+                                       norms[i].running_var, true, kBatchNormMomentum, kBatchNormEpsilon,
+                                       true));
     }
     return outputs;
   }

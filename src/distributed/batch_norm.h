@@ -10,6 +10,7 @@
 namespace moveseg {
 
 inline constexpr double kBatchNormEpsilon = 1e-5;
+inline constexpr double kBatchNormMomentum = 0.1;  // A batch's weight in the running statistics.
 
 // The running statistics may be undefined.
 struct BatchNorm {

@@ -129,8 +129,9 @@ std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World&
 std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector<Job>>& jobs,
                                                    const Predictor& predictor, World& world,
                                                    const std::function<bool()>& interrupted) const {
-  const auto refinements = refine_ == "both" ? std::vector<std::string>{"none", "bilateral"}
-                                             : std::vector{chosen_refinement(predictor, refine_)};
+  const auto refinements = refine_ == "both"
+                               ? std::vector<std::string>{"none", chosen_refinement(predictor, "bilateral")}
+                               : std::vector{chosen_refinement(predictor, refine_)};
   std::vector<Evaluation> evaluations;
   for (size_t i = 0; i < sets_.size(); ++i) {
     std::vector<Tally> tallies;

@@ -6,18 +6,14 @@
 #include <cstdint>
 #include <vector>
 
+#include "inference/objects.h"
+
 namespace moveseg {
 
 struct TrueBox {
   cv::Rect2d box;
   int64_t category = 0;
   bool crowd = false;
-};
-
-struct Detection {
-  cv::Rect2d box;
-  double score = 0;
-  int64_t category = 0;
 };
 
 double overlap_area(const cv::Rect2d& a, const cv::Rect2d& b);

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include <cmath>
+#include <utility>
 
 #include "io/error.h"
 #include "io/text.h"
@@ -72,7 +73,7 @@ class Record {
 // object's arrays "images" and "annotations".
 class Records final : public Json::json_sax_t {
  public:
-  explicit Records(const fs::path& file) : file_(file) {}
+  Records(const fs::path& file, bool with_outlines) : file_(file), with_outlines_(with_outlines) {}
 
   CocoFile take() {
     if (!has_boxes_) {
@@ -92,6 +93,7 @@ class Records final : public Json::json_sax_t {
   bool key(string_t& name) override {
     if (depth_ == 1) section_ = name;
     if (depth_ == record_depth_) key_ = name;
+    inner_key_ = depth_ > record_depth_ ? name : "";
     return true;
   }
 
@@ -102,6 +104,7 @@ class Records final : public Json::json_sax_t {
     }
     require_no_stray_value();
     if (depth_ == record_depth_) record_[key_] = Json::array();
+    if (in_outline() && depth_ == record_depth_ + 1 && inner_key_.empty()) outline_.polygons.emplace_back();
     ++depth_;
     has_boxes_ = has_boxes_ || (depth_ == record_depth_ - 1 && section_ == "annotations");
     return true;
@@ -119,9 +122,10 @@ class Records final : public Json::json_sax_t {
 
   bool end_object() override {
     if (depth_-- != record_depth_) return true;
-    auto& [images, boxes] = coco_;
+    auto& [images, boxes, outlines] = coco_;
     if (section_ == "images") images.push_back(Record(record_, file_, "image", images.size()).image());
     if (section_ == "annotations") boxes.push_back(Record(record_, file_, "box", boxes.size()).box());
+    if (section_ == "annotations" && with_outlines_) outlines.push_back(std::exchange(outline_, {}));
     return true;
   }
 
@@ -137,8 +141,26 @@ class Records final : public Json::json_sax_t {
       record_[key_] = std::move(plain);
     } else if (depth_ == record_depth_ + 1 && key_ == "bbox" && record_[key_].is_array()) {
       record_[key_].push_back(std::move(plain));
+    } else if (in_outline()) {
+      add_to_outline(plain);
     }
     return true;
+  }
+
+  bool in_outline() const {
+    return with_outlines_ && depth_ > record_depth_ && section_ == "annotations" && key_ == "segmentation";
+  }
+
+  void add_to_outline(const Json& plain) {
+    const double number = plain.is_number() ? plain.get<double>() : std::nan("");
+    if (inner_key_.empty()) {
+      if (outline_.polygons.empty()) outline_.polygons.emplace_back();  // Some tools write one, unnested.
+      outline_.polygons.back().push_back(number);
+    } else if (inner_key_ == "counts" && plain.is_string()) {
+      outline_.packed_runs = plain.get<std::string>();
+    } else if (inner_key_ == "counts") {
+      outline_.runs.push_back(number);
+    }
   }
 
   void require_no_stray_value() const {
@@ -149,19 +171,22 @@ class Records final : public Json::json_sax_t {
   }
 
   const fs::path& file_;
+  bool with_outlines_;
   CocoFile coco_;
+  CocoOutline outline_;
   bool has_boxes_ = false;
   int depth_ = 0;
   int record_depth_ = 3;
   std::string section_;
   std::string key_;
+  std::string inner_key_;  // Of an object within the record.
   Json record_ = Json::object();
 };
 
 }  // namespace
 
-CocoFile read_coco_file(const fs::path& file) {
-  Records records(file);
+CocoFile read_coco_file(const fs::path& file, bool with_outlines) {
+  Records records(file, with_outlines);
   Json::sax_parse(read_text(file), &records);
   return records.take();
 }

@@ -17,6 +17,13 @@ struct CocoImage {
   cv::Size size;
 };
 
+// An annotation's "segmentation", in one of its three forms, unchecked.
+struct CocoOutline {
+  std::vector<std::vector<double>> polygons;
+  std::vector<double> runs;
+  std::string packed_runs;
+};
+
 struct CocoBox {
   std::string image_id;
   cv::Rect2d box;
@@ -28,9 +35,10 @@ struct CocoBox {
 struct CocoFile {
   std::vector<CocoImage> images;  // Empty in a list of results.
   std::vector<CocoBox> boxes;
+  std::vector<CocoOutline> outlines;  // On request, one for each box.
 };
 
-// Outlines are passed over as they are parsed, so the largest annotation files fit in memory.
-CocoFile read_coco_file(const fs::path& file);
+// Unless they are asked for, outlines are passed over, so the largest annotation files fit in memory.
+CocoFile read_coco_file(const fs::path& file, bool with_outlines = false);
 
 }  // namespace moveseg

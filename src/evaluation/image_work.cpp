@@ -38,6 +38,11 @@ Pictures load(const Job& job, const Predictor& predictor, bool refined) {
 
 std::vector<Outcome> examine(const Job& job, const Predictor& predictor,
                              const std::vector<std::string>& refinements) {
+  if (predictor.detect && job.truth.empty()) {
+    const auto photo = read_photo(job.photo);
+    return {{.detections = rescaled(predictor.detect(photo), photo.size(),
+                                    job.size.empty() ? photo.size() : job.size)}};
+  }
   const auto pictures = load(job, predictor, refinements != std::vector<std::string>{"none"});
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {

@@ -57,18 +57,19 @@ NamedTensors rename_authors_head(const NamedTensors& theirs) {
 
 std::optional<Model> from_authors_checkpoint(const NamedTensors& theirs) {
   const auto head = head_of(theirs);
-  Model model{.head = {.widths = {}, .upsamplings = 0, .depth = 0}, .tensors = rename_authors_head(theirs)};
+  Model model{.network = {.head = {.widths = {}, .upsamplings = 0, .depth = 0}},
+              .tensors = rename_authors_head(theirs)};
   const auto kernel = [](size_t block, int layer) {
     return fmt::format("blocks.{}.{}.conv.weight", block, layer);
   };
   for (size_t block = 0; model.tensors.contains(kernel(block, 0)); ++block) {
-    model.head.widths.push_back(static_cast<int>(model.tensors[kernel(block, 0)].size(0)));
-    if (upsamples(head, std::to_string(block))) ++model.head.upsamplings;
+    model.network.head.widths.push_back(static_cast<int>(model.tensors[kernel(block, 0)].size(0)));
+    if (upsamples(head, std::to_string(block))) ++model.network.head.upsamplings;
   }
-  if (model.head.widths.empty()) return {};
-  while (model.tensors.contains(kernel(0, model.head.depth))) ++model.head.depth;
-  model.head.norm = model.tensors.contains("norm.weight");
-  if (!model.head.norm) {
+  if (model.network.head.widths.empty()) return {};
+  while (model.tensors.contains(kernel(0, model.network.head.depth))) ++model.network.head.depth;
+  model.network.head.norm = model.tensors.contains("norm.weight");
+  if (!model.network.head.norm) {
     model.encoder = "mae";
     model.encoder_weights = kMaeWithGanLoss;
   }

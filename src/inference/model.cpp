@@ -21,7 +21,10 @@ Schema metadata_of(Model& model) {
   schema.add("encoder.weights", model.encoder_weights, "");
   schema.add("encoder.identity", model.encoder_identity, "");
   schema.add("step", model.step, "");
-  model.head.declare(schema);
+  schema.add("task", model.network.task, "").one_of({"move", "selfmask", "detector"});
+  model.network.head.declare(schema);
+  model.network.selfmask.declare(schema);
+  model.network.detector.declare(schema);
   model.protocol.declare(schema);
   return schema;
 }
@@ -39,14 +42,17 @@ fs::path model_file(const fs::path& source) {
 }  // namespace
 
 void Protocol::declare(Schema& schema) {
-  schema.add("predict.size", size, "The short side at which the model predicts")
-      .between(16, 4096)
+  schema.add("predict.size", size, "The short side at which the model predicts; 0 for the photo's own")
+      .between(0, 4096)
       .operational();
   schema.add("predict.max_side", max_side, "The cap on the long side, which bounds memory")
       .between(16, 16384)
       .operational();
-  schema.add("predict.fit", fit, "How the sides become multiples of the patch: mirrored padding, or resizing")
-      .one_of({"pad", "stretch"})
+  schema
+      .add("predict.fit", fit,
+           "How the sides become multiples of the patch: mirrored padding, resizing, or padding with the "
+           "mean colour")
+      .one_of({"pad", "stretch", "blank"})
       .operational();
   schema.add("predict.spread", spread, "How many times the network's mask is averaged among like patches")
       .between(0, 32)
@@ -54,6 +60,11 @@ void Protocol::declare(Schema& schema) {
   schema.add("predict.refine", refine, "What the model asks to have done to its masks")
       .one_of({"none", "bilateral", "smooth", "edges"})
       .operational();
+}
+
+bool Architecture::has_frozen_encoder() const {
+  if (task == "selfmask") return !selfmask.tune_encoder;
+  return task == "move" || detector.on_tokens();
 }
 
 fs::path shipped_model_file() {

@@ -6,8 +6,10 @@
 
 #include "config/schema.h"
 #include "io/tensor_file.h"
+#include "models/detection/detector.h"
 #include "models/encoder.h"
 #include "models/head.h"
+#include "models/selfmask.h"
 
 namespace moveseg {
 
@@ -22,13 +24,24 @@ struct Protocol {
   void declare(Schema& schema);
 };
 
+// Which network a model is. Only the shape that belongs to `task` counts.
+struct Architecture {
+  std::string task = "move";
+  HeadOptions head;
+  SelfMaskShape selfmask;
+  DetectorShape detector;
+
+  // Otherwise the network starts from pixels, and needs no other weights to predict.
+  bool has_frozen_encoder() const;
+};
+
 struct Model {
   std::string encoder = "dino";
   std::string encoder_weights = kDinoSmall8;
   std::string encoder_identity;  // Empty where the file does not say.
-  HeadOptions head;
+  Architecture network;
   Protocol protocol;
-  NamedTensors tensors;  // The head's.
+  NamedTensors tensors;  // All but a frozen encoder's.
 
   // For the record.
   int64_t step = 0;

@@ -1,4 +1,4 @@
-// The objects in a soft mask.
+// The objects in a photo, from a soft mask or from boxes.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -20,5 +20,21 @@ struct Object {
 
 // The 8-connected components of an 8-bit mask's foreground, the largest area first.
 std::vector<Object> find_objects(const cv::Mat& mask);
+
+struct Detection {
+  cv::Rect2d box;
+  double score = 0;
+  int64_t category = 0;
+};
+
+// From a picture of one size to the same picture at another.
+cv::Rect2d rescaled(const cv::Rect2d& box, cv::Size2d from, cv::Size2d to);
+std::vector<Detection> rescaled(std::vector<Detection> detections, cv::Size from, cv::Size to);
+
+// The box in whole pixels of a picture of `size`, at least one, and all of them the object's.
+Object filled_box(const Detection& detection, cv::Size size);
+
+// A soft mask in which each pixel has the highest score of the boxes that hold it.
+cv::Mat paint_boxes(const std::vector<Detection>& detections, cv::Size size);
 
 }  // namespace moveseg

@@ -5,10 +5,12 @@
 
 #include <functional>
 #include <string>
+#include <vector>
 
 #include "config/schema.h"
 #include "distributed/device.h"
 #include "distributed/world.h"
+#include "inference/objects.h"
 
 namespace moveseg {
 
@@ -20,6 +22,8 @@ struct Predictor {
   std::string identity;
   // What the model asks to have done to its masks, by a name of refine.h. `segment` does not do it.
   std::string refinement = "none";
+  // Only of a detector: boxes in the photo's pixels, the best score first. `segment` paints them.
+  std::function<std::vector<Detection>(const cv::Mat& photo)> detect;
 };
 
 struct PredictorOptions {
@@ -27,6 +31,7 @@ struct PredictorOptions {
   std::string encoder_weights;
   int size = 0;
   DeviceOptions device;
+  std::string encoder_key = "encoder.weights";  // The option that messages name.
 
   // Declares model, encoder.weights, size and the device's options.
   void declare(Schema& schema);

@@ -27,6 +27,8 @@ cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& ref
 }
 
 std::string chosen_refinement(const Predictor& predictor, const std::string& refinement) {
+  if (predictor.detect && refinement != "auto" && refinement != "none")
+    throw UsageError("this model is a detector, and boxes cannot be refined. Leave out --refine.");
   return refinement == "auto" ? predictor.refinement : refinement;
 }
 

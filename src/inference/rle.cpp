@@ -44,4 +44,31 @@ std::string encode_rle(const cv::Mat& pixels, cv::Point corner, cv::Size size) {
   return text;
 }
 
+std::vector<int64_t> decode_rle(const std::string& counts) {
+  constexpr int kMostBits = 40;
+  std::vector<int64_t> runs;
+  int64_t number = 0;
+  int shift = 0;
+  for (const char character : counts) {
+    const int64_t bits = character - '0';
+    if (bits < 0 || bits > 0x3F || shift >= kMostBits) return {};
+    number |= (bits & 0x1F) << shift;
+    shift += 5;
+    if ((bits & 0x20) != 0) continue;
+    if ((bits & 0x10) != 0) number -= int64_t{1} << shift;
+    runs.push_back(runs.size() > 2 ? number + runs[runs.size() - 2] : number);
+    if (runs.back() < 0 || runs.back() >> kMostBits != 0) return {};
+    number = shift = 0;
+  }
+  return shift == 0 ? runs : std::vector<int64_t>();
+}
+
+void paint_runs(const std::vector<int64_t>& runs, cv::Mat& mask) {
+  int64_t place = 0;
+  for (size_t i = 0; i < runs.size(); place += runs[i++]) {
+    for (int64_t pixel = place; i % 2 == 1 && pixel < place + runs[i]; ++pixel)
+      mask.at<uint8_t>(static_cast<int>(pixel % mask.rows), static_cast<int>(pixel / mask.rows)) = 255;
+  }
+}
+
 }  // namespace moveseg

@@ -5,6 +5,11 @@ move_layer(models
   TENSOR_SOURCES
     backbone.cpp
     bilinear.cpp
+    detection/box_math.cpp
+    detection/detector.cpp
+    detection/resnet_body.cpp
+    detection/roi_align.cpp
+    detection/token_body.cpp
     discriminator.cpp
     efficientnet.cpp
     encoder.cpp
@@ -15,7 +20,9 @@ move_layer(models
     mae.cpp
     parameters.cpp
     resnet.cpp
+    selfmask.cpp
     transformer.cpp
+    tuned_encoder.cpp
     vision_transformer.cpp
     weight_reader.cpp
   USES

@@ -25,4 +25,9 @@ at::Tensor enlarge(const at::Tensor& maps, int64_t height, int64_t width, bool a
                     at::matmul(maps, weights(maps, maps.size(3), width, align_corners).t()));
 }
 
+at::Tensor enlarge_transposed(const at::Tensor& maps, int64_t height, int64_t width) {
+  return at::matmul(weights(maps, height, maps.size(2), false).t(),
+                    at::matmul(maps, weights(maps, width, maps.size(3), false)));
+}
+
 }  // namespace moveseg

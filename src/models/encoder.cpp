@@ -32,16 +32,20 @@ void require_family(const WeightReader& reader, VitFamily family) {
   if (!dinov2 && family == VitFamily::kDinov2) reader.refuse("it has no LayerScale, like the first DINO");
 }
 
+// Takes what VisionTransformer leaves of the blocks, and refuses anything foreign.
+void take_the_rest(WeightReader& reader, VitFamily family, int64_t width) {
+  if (family != VitFamily::kMae) {
+    const TransformerBlock last(reader, fmt::format("blocks.{}", reader.count("blocks") - 1), width,
+                                /*heads=*/1, family == VitFamily::kDinov2);
+  }
+  reader.require_nothing_left({"norm.", "head.", "pooler.", "classifier.", "mask_token", "decoder_"});
+}
+
 class VitEncoder final : public Encoder {
  public:
   VitEncoder(WeightReader reader, VitFamily family, Placement placement)
       : network_(reader, family), identity_(reader.digest()) {
-    if (family != VitFamily::kMae) {  // Read only to be checked.
-      const TransformerBlock last(reader, fmt::format("blocks.{}", reader.count("blocks") - 1),
-                                  network_.width(),
-                                  /*heads=*/1, family == VitFamily::kDinov2);
-    }
-    reader.require_nothing_left({"norm.", "head.", "pooler.", "classifier.", "mask_token", "decoder_"});
+    take_the_rest(reader, family, network_.width());
     network_.place(placement);
   }
 
@@ -74,6 +78,18 @@ std::unique_ptr<Encoder> load_encoder(const std::string& kind, const WeightsFile
   WeightReader reader(weights, expected_model(family));
   require_family(reader, family);
   return std::make_unique<VitEncoder>(std::move(reader), family, placement);
+}
+
+NamedTensors read_whole_encoder(const std::string& kind, const WeightsFile& weights) {
+  const auto family = family_named(kind);
+  if (family == VitFamily::kMae)
+    throw UsageError("a MAE cannot be tuned. Set encoder.kind to dino or dinov2.");
+  WeightReader reader(weights, expected_model(family));
+  require_family(reader, family);
+  const auto width = VisionTransformer(reader, family).width();
+  FrozenLayerNorm::read(reader, "norm", width);
+  take_the_rest(reader, family, width);
+  return reader.taken("encoder.");
 }
 
 }  // namespace moveseg

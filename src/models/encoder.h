@@ -33,4 +33,7 @@ class Encoder {
 std::unique_ptr<Encoder> load_encoder(const std::string& kind, const WeightsFile& weights,
                                       Placement placement);
 
+// All of a DINO or DINOv2 for a TunedEncoder, checked, as "encoder." and timm's names.
+NamedTensors read_whole_encoder(const std::string& kind, const WeightsFile& weights);
+
 }  // namespace moveseg

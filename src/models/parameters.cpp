@@ -33,6 +33,20 @@ Conv Parameters::add_conv(const std::string& name, int64_t in, int64_t out, int6
           .bias = add(name + ".bias", uniform({out}, in * kernel * kernel), role)};
 }
 
+Conv Parameters::add_linear(const std::string& name, int64_t in, int64_t out) {
+  return {.weight = add(name + ".weight", uniform({out, in}, in), Role::kTrained),
+          .bias = add(name + ".bias", uniform({out}, in), Role::kTrained)};
+}
+
+Conv Parameters::add_layer_norm(const std::string& name, int64_t width) {
+  return {.weight = add(name + ".weight", at::ones({width}), Role::kTrained),
+          .bias = add(name + ".bias", at::zeros({width}), Role::kTrained)};
+}
+
+Tensor Parameters::add_normal(const std::string& name, at::IntArrayRef shape, double deviation) {
+  return add(name, at::randn(shape, generator_) * deviation, Role::kTrained);
+}
+
 BatchNorm Parameters::add_batch_norm(const std::string& name, int64_t channels, bool running_statistics) {
   BatchNorm norm{.weight = add(name + ".weight", at::ones({channels}), Role::kTrained),
                  .bias = add(name + ".bias", at::zeros({channels}), Role::kTrained)};
@@ -76,6 +90,21 @@ Tensor convolve(const Tensor& maps, const Conv& conv, c10::ScalarType dtype, int
                 int64_t padding) {
   return at::conv2d(maps.to(dtype), conv.weight.to(dtype),
                     conv.bias.defined() ? conv.bias.to(dtype) : Tensor(), stride, padding);
+}
+
+Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dtype) {
+  return at::linear(values.to(dtype), layer.weight.to(dtype), layer.bias.to(dtype));
+}
+
+Tensor apply_norm(const Tensor& values, const Conv& norm, double epsilon) {
+  return at::layer_norm(values.to(at::kFloat), {values.size(-1)}, norm.weight, norm.bias, epsilon);
+}
+
+Tensor attend_by_heads(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads) {
+  const auto split = [&](const Tensor& part) { return part.unflatten(2, {heads, -1}).transpose(1, 2); };
+  return at::scaled_dot_product_attention(split(queries), split(keys), split(values))
+      .transpose(1, 2)
+      .flatten(2);
 }
 
 }  // namespace moveseg

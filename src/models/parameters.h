@@ -10,7 +10,7 @@
 
 namespace moveseg {
 
-// The bias may be undefined.
+// Also a linear layer or a LayerNorm. A convolution's bias may be undefined.
 struct Conv {
   Tensor weight;
   Tensor bias;
@@ -27,6 +27,9 @@ class Parameters {
   Tensor add(const std::string& name, const Tensor& values, Role role);
   Tensor add_weight(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role);
   Conv add_conv(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role);
+  Conv add_linear(const std::string& name, int64_t in, int64_t out);
+  Conv add_layer_norm(const std::string& name, int64_t width);
+  Tensor add_normal(const std::string& name, at::IntArrayRef shape, double deviation);
   BatchNorm add_batch_norm(const std::string& name, int64_t channels, bool running_statistics);
   Tensor add_unit_vector(const std::string& name, int64_t size);
 
@@ -49,5 +52,12 @@ void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const
 // In `dtype`, whatever the types of the arguments.
 Tensor convolve(const Tensor& maps, const Conv& conv, c10::ScalarType dtype, int64_t stride = 1,
                 int64_t padding = 0);
+Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dtype);
+
+// A LayerNorm, in float32.
+Tensor apply_norm(const Tensor& values, const Conv& norm, double epsilon = 1e-5);
+
+// Scaled dot-product attention on [N, tokens, width].
+Tensor attend_by_heads(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads);
 
 }  // namespace moveseg

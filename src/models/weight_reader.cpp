@@ -113,6 +113,12 @@ Tensor WeightReader::take(const std::string& name, at::IntArrayRef shape) {
   return tensor;
 }
 
+NamedTensors WeightReader::taken(const std::string& prefix) const {
+  NamedTensors tensors;
+  for (const auto& name : taken_) tensors[prefix + name] = peek(name, tensors_.at(name).sizes());
+  return tensors;
+}
+
 std::string WeightReader::digest() const {
   return fingerprint(fmt::format("{} {}", expected_.name, digest_));
 }

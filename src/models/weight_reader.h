@@ -35,7 +35,9 @@ class WeightReader {
   Tensor take(const std::string& name, at::IntArrayRef shape);
   // The same, for a look that does not count as use.
   Tensor peek(const std::string& name, at::IntArrayRef shape) const;
-  // Of all that was taken so far, in that order.
+  // All that was taken so far, with `prefix` before each name.
+  NamedTensors taken(const std::string& prefix) const;
+  // Of the same, in the order of taking.
   std::string digest() const;
 
   // Refuses tensors that were not taken, unless their names start with one of `unused`.

@@ -12,19 +12,19 @@ Gallery label_gallery(const Labelling& labelling, const fs::path& out) {
                               "The least certain come first. Certainty is 1 for a mask that is all black and "
                               "white, lower for a grey one, and 0 where no object was found."},
                   .value_label = "certainty"};
-  for (const auto& [item, certainty, objects] : labelling.photos) {
-    gallery.items.push_back({.name = item.file_name(),
-                             .photo = photo_file(out, item),
-                             .mask = mask_output().file(out, item),
-                             .value = certainty,
-                             .caption = fmt::format("{} object{}", objects, objects == 1 ? "" : "s")});
+  for (const auto& [item, certainty, boxes] : labelling.photos) {
+    gallery.items.push_back(
+        {.name = item.file_name(),
+         .photo = photo_file(out, item),
+         .mask = mask_output().file(out, item),
+         .value = certainty,
+         .caption = fmt::format("{} object{}", boxes.size(), boxes.size() == 1 ? "" : "s")});
   }
   for (const auto& failure : labelling.failures) {
     gallery.items.push_back({.name = "skipped", .value = std::nan(""), .caption = failure});
   }
-  gallery.complete = [](size_t /*index*/, GalleryPictures& pictures) {
-    if (pictures.mask.empty()) return;
-    for (const auto& object : find_objects(pictures.mask)) pictures.boxes.emplace_back(object.box);
+  gallery.complete = [photos = labelling.photos](size_t index, GalleryPictures& pictures) {
+    if (index < photos.size()) pictures.boxes.assign(photos[index].boxes.begin(), photos[index].boxes.end());
   };
   return gallery;
 }

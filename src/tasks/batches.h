@@ -20,6 +20,7 @@ struct BatchOptions {
   void declare(Schema& schema);
   // Throws UsageError unless every rank gets a photo of every micro-batch.
   void check(int ranks) const;
+  uint64_t seed_for(Purpose network) const { return Random(network, {static_cast<uint64_t>(seed)}).next(); }
 };
 
 struct Batch {

@@ -6,13 +6,17 @@
 #include <algorithm>
 
 #include "data/pixels.h"
+#include "inference/segmenter.h"
 #include "method/colour.h"
+#include "tasks/samples.h"
 
 namespace moveseg {
 namespace {
 
-uint64_t seed_for(Purpose network, const MoveOptions& options) {
-  return Random(network, {static_cast<uint64_t>(options.batch.seed)}).next();
+CollapseWatch collapse_watch(const MoveOptions& task) {
+  if (task.target.weight > 0)
+    return CollapseWatch(task.target.start + task.target.ramp_steps, "target.weight");
+  return CollapseWatch(task.loss.binarity_ramp_steps);
 }
 
 void add_prefixed(NamedTensors& all, const std::string& prefix, const NamedTensors& tensors) {
@@ -23,7 +27,7 @@ void add_prefixed(NamedTensors& all, const std::string& prefix, const NamedTenso
 
 void MoveOptions::declare(Schema& schema) {
   head.declare(schema);
-  segmenter_adam.declare(schema, "segmenter");
+  segmenter_optimiser.declare(schema, "segmenter");
   schema
       .add("segmenter.average", average,
            "The newest step's weight in the moving average that is the model; 1 for none")
@@ -31,24 +35,22 @@ void MoveOptions::declare(Schema& schema) {
   schema.add("segmenter.dropout", dropout, "The share of the tokens' channels that is hidden from each view")
       .between(0, 0.9);
   discriminator.declare(schema);
-  discriminator_adam.declare(schema, "discriminator");
+  discriminator_optimiser.declare(schema, "discriminator");
   method.declare(schema);
   loss.declare(schema);
   target.declare(schema);
   adversary.declare(schema);
-  batch.declare(schema);
   schema.add("train.shared_batch", shared_batch,
              "Both networks learn from one batch and one forward pass, not each from its own");
   schema.add("train.batch_norm", batch_norm, "Take BatchNorm's statistics over all ranks, or on each alone")
       .one_of({"global", "rank"});
 }
 
-void MoveOptions::check(int view_side, int ranks) const {
+void MoveOptions::check(int view_side) const {
   discriminator.check(view_side);
   method.check();
-  segmenter_adam.check("segmenter");
-  discriminator_adam.check("discriminator");
-  batch.check(ranks);
+  segmenter_optimiser.check("segmenter");
+  discriminator_optimiser.check("discriminator");
 }
 
 FrozenWork MoveOptions::frozen_work() const {
@@ -61,33 +63,45 @@ Scenes scenes_of(const Views& views) {
           .autoencoded = views.autoencoded};
 }
 
-MoveTask::MoveTask(MoveOptions options, const FrozenNetworks& frozen, const WeightsFile& backbone,
-                   Placement placement, Communicator& ranks)
+MoveTask::MoveTask(MoveOptions options, const BatchOptions& batch, const FrozenNetworks& frozen,
+                   const WeightsFile& backbone, Placement placement, Communicator& ranks)
     : options_(std::move(options)),
+      micro_batches_(batch.micro_batches),
       frozen_(frozen),
       ranks_(ranks),
-      head_(options_.head, frozen.encoder()->width(), placement, seed_for(Purpose::kSegmenter, options_)),
+      head_(options_.head, frozen.encoder()->width(), placement, batch.seed_for(Purpose::kSegmenter)),
       averaged_head_(options_.head, frozen.encoder()->width(), placement,
-                     seed_for(Purpose::kSegmenter, options_)),
-      discriminator_(options_.discriminator, backbone, placement,
-                     seed_for(Purpose::kDiscriminator, options_)),
-      segmenter_phase_("segmenter", head_.parameters().trained(), options_.segmenter_adam, ranks),
+                     batch.seed_for(Purpose::kSegmenter)),
+      discriminator_(options_.discriminator, backbone, placement, batch.seed_for(Purpose::kDiscriminator)),
+      segmenter_phase_("segmenter", head_.parameters().trained(), options_.segmenter_optimiser, ranks),
       discriminator_phase_("discriminator", discriminator_.parameters().trained(),
-                           options_.discriminator_adam, ranks) {}
+                           options_.discriminator_optimiser, ranks),
+      collapse_(collapse_watch(options_)) {
+  note_source("discriminator.weights", backbone.sha256);
+}
 
-void MoveTask::train(int64_t step, const std::function<Batch()>& next_batch) {
+void MoveTask::train(int64_t step, const NextBatch& next_batch) {
   const auto turns =
       options_.shared_batch ? std::vector{Turn::kBoth} : std::vector{Turn::kDiscriminator, Turn::kSegmenter};
   const bool contested = options_.adversary.plays(step);
   for (const auto turn : turns) {
     // An idle turn still takes its batches, so that a step's batches follow from its number.
     const bool idle = !contested && turn == Turn::kDiscriminator;
-    for (int64_t part = 0; part < options_.batch.micro_batches; ++part) {
+    for (int64_t part = 0; part < micro_batches_; ++part) {
       const auto batch = next_batch();
       if (!idle) accumulate(contested ? forward(turn, step, batch) : forward_alone(step, batch), batch.share);
     }
     if (!idle) update(contested ? turn : Turn::kSegmenter, step);
   }
+}
+
+std::vector<StepKind> MoveTask::step_kinds(int64_t steps) const {
+  const auto& adversary = options_.adversary;
+  const auto contested = adversary.turns_in(steps);
+  // A late step, in which every term has set in.
+  std::vector<StepKind> kinds = {{adversary.step_of(std::max<int64_t>(0, contested - 1)), contested}};
+  if (contested < steps) kinds.push_back({adversary.first + 1, steps - contested});
+  return kinds;
 }
 
 Tensor MoveTask::segment(const Views& views, const Batch& batch) const {
@@ -191,6 +205,26 @@ void MoveTask::update(Turn turn, int64_t step) {
     }
   }
   if (turn != Turn::kSegmenter) discriminator_phase_.update(step, options_.adversary.turns_in(step));
+}
+
+std::string MoveTask::summarise(const Metrics& metrics) const {
+  const auto disc = metrics.find("loss/discriminator");  // It may have sat these steps out.
+  return fmt::format("seg {:.2f} disc {} | area {:.2f} grey {:.2f}", metrics.at("loss/segmenter"),
+                     disc == metrics.end() ? "-" : fmt::format("{:.2f}", disc->second),
+                     metrics.at("mask/area"), metrics.at("mask/grey"));
+}
+
+std::string MoveTask::diagnose(int64_t step, const Metrics& metrics) {
+  return collapse_.observe(step, metrics.at("mask/area"), metrics.at("mask/grey"));
+}
+
+cv::Mat MoveTask::draw_samples(const Batch& batch) const {
+  return sample_grid(batch, averaged_head_, frozen_, options_.method);
+}
+
+void MoveTask::start_from(const Model& other, const std::string& origin) const {
+  const auto start = load_head(other, origin, *frozen_.encoder(), {.device = frozen_.device()});
+  for (const auto* head : {&head_, &averaged_head_}) head->start_from(start, origin);
 }
 
 NamedTensors MoveTask::state() const {

@@ -12,8 +12,9 @@
 #include "models/head.h"
 #include "tasks/adversary_schedule.h"
 #include "tasks/batches.h"
+#include "tasks/collapse.h"
 #include "tasks/phase.h"
-#include "tasks/statistics.h"
+#include "tasks/training_task.h"
 
 namespace moveseg {
 
@@ -24,16 +25,15 @@ struct MoveOptions {
   LossOptions loss;
   TargetOptions target;
   AdversarySchedule adversary;
-  AdamOptions segmenter_adam{.betas = {0.9, 0.95}};
-  AdamOptions discriminator_adam{.betas = {0, 0.99}, .weight_decay = 0.01};
-  BatchOptions batch;
+  OptimiserOptions segmenter_optimiser{.betas = {0.9, 0.95}};
+  OptimiserOptions discriminator_optimiser{.betas = {0, 0.99}, .weight_decay = 0.01};
   bool shared_batch = false;
   std::string batch_norm = "global";
   double average = 1;
   double dropout = 0;
 
   void declare(Schema& schema);
-  void check(int view_side, int ranks) const;
+  void check(int view_side) const;
 
   int64_t batches_per_step() const { return shared_batch ? 1 : 2; }
   // The most that a step needs.
@@ -56,14 +56,15 @@ struct Pass {
   Tensor discriminator_loss;
 };
 
-class MoveTask {
+class MoveTask final : public TrainingTask {
  public:
-  // `frozen` and `ranks` must outlive the task. Every rank starts with the same numbers.
-  MoveTask(MoveOptions options, const FrozenNetworks& frozen, const WeightsFile& backbone,
-           Placement placement, Communicator& ranks);
+  // `frozen` and `ranks` must outlive the task.
+  MoveTask(MoveOptions options, const BatchOptions& batch, const FrozenNetworks& frozen,
+           const WeightsFile& backbone, Placement placement, Communicator& ranks);
 
-  // Collective. Updates the segmenter once, and the discriminator if it takes part; `step` counts from 0.
-  void train(int64_t step, const std::function<Batch()>& next_batch);
+  // Updates the segmenter once, and the discriminator if it takes part.
+  void train(int64_t step, const NextBatch& next_batch) override;
+  std::vector<StepKind> step_kinds(int64_t steps) const override;
 
   // Collective. The parts of train(), for one batch.
   Pass forward(Turn turn, int64_t step, const Batch& batch) const;
@@ -72,18 +73,19 @@ class MoveTask {
 
   const Head& head() const { return head_; }
   const Discriminator& discriminator() const { return discriminator_; }
-  // The moving average of the head, which is the model.
-  const Head& averaged_head() const { return averaged_head_; }
   const Phase& segmenter_phase() const { return segmenter_phase_; }
   const Phase& discriminator_phase() const { return discriminator_phase_; }
 
-  // Every tensor that a later step or the model depends on. They are the task's own, not copies.
-  NamedTensors state() const;
-  // The part of that which the gradients' sums keep equal on all ranks.
-  NamedTensors trained() const;
+  Metrics collect_metrics() override { return statistics_.collect(ranks_); }
+  std::string summarise(const Metrics& metrics) const override;
+  std::string diagnose(int64_t step, const Metrics& metrics) override;
+  cv::Mat draw_samples(const Batch& batch) const override;
 
-  // Collective. Means since the last call.
-  Metrics collect_metrics() { return statistics_.collect(ranks_); }
+  NamedTensors state() const override;
+  NamedTensors trained() const override;
+  // The moving average of the head.
+  NamedTensors model() const override { return averaged_head_.parameters().all(); }
+  void start_from(const Model& other, const std::string& origin) const override;
 
  private:
   Communicator* batch_norm_ranks() const { return options_.batch_norm == "global" ? &ranks_ : nullptr; }
@@ -95,6 +97,7 @@ class MoveTask {
                                 const Batch& batch) const;
 
   MoveOptions options_;
+  int64_t micro_batches_;
   const FrozenNetworks& frozen_;
   Communicator& ranks_;
   Head head_;
@@ -103,6 +106,7 @@ class MoveTask {
   Phase segmenter_phase_;
   Phase discriminator_phase_;
   Statistics statistics_;
+  CollapseWatch collapse_;
 };
 
 // The method's view of completed views.

@@ -1,6 +1,5 @@
 move_layer(training
   SOURCES
-    collapse.cpp
     folder_lock.cpp
   TENSOR_SOURCES
     check.cpp

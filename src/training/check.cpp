@@ -39,7 +39,8 @@ class Checker {
       ++rank;
     }
     try_all_sum();
-    say("weights", "loaded; the encoder is {}", networks_.frozen.encoder_source());
+    say("weights", "loaded{}",
+        networks_.frozen ? "; the encoder is " + networks_.frozen->encoder_source() : "");
     const Benchmarks benchmarks(config_.eval, config_.data.root, world_);
     const auto uncached = try_disks();
     const auto [batch, seconds_per_view] = try_data();
@@ -47,8 +48,8 @@ class Checker {
     const double training = try_steps(batch, steps);
     const double caching =
         seconds_per_view * static_cast<double>(uncached * config_.cache.views) / world_.size();
-    say("estimate", "{} to cache and {} for {} steps, without evaluation", describe_seconds(caching),
-        describe_seconds(training), steps);
+    say("estimate", "{} to cache and {} for {} steps, without {}evaluation", describe_seconds(caching),
+        describe_seconds(training), steps, config_.task.labels.teacher.empty() ? "" : "labelling and ");
     say("verdict", "ready to train");
   }
 
@@ -97,7 +98,7 @@ class Checker {
   }
 
   CachePlan plan() const {
-    return {config_.cache, config_.views, config_.device.precision, networks_.frozen,
+    return {config_.cache, config_.views, config_.device.precision, *networks_.frozen,
             config_.task.frozen_work()};
   }
 
@@ -106,7 +107,7 @@ class Checker {
     int64_t uncached = 0;
     world_.on_root([&] {
       double needed = 0;
-      for (const auto& tensor : values_of(networks_.task.state()))
+      for (const auto& tensor : values_of(networks_.task->state()))
         needed += static_cast<double>(tensor.nbytes());
       needed *= config_.schedule.checkpoints_kept + 1;
       const auto free = static_cast<double>(free_bytes(config_.run_dir));
@@ -136,14 +137,17 @@ class Checker {
     const auto& task = config_.task;
     const std::vector few(files_.begin(), files_.begin() + std::min(std::ssize(files_), task.batch.size));
     const auto photos = survey_photos(few, {}, world_, [] {});
-    const auto source = live_views(photos, config_.views);
-    auto batch = Batches(*source, photos.size(), {0, 1}, task.batch, task.method.max_shift, world_,
+    const auto labels = open_labels(config_, photos, world_, [] {});
+    const auto source =
+        task_views(task, live_views(photos, config_.views), config_.views, photos, labels.get());
+    auto batch = Batches(*source, photos.size(), {0, 1}, task.batch, task.move.method.max_shift, world_,
                          networks_.placement.device)
                      .next();
-    say("data", "{} photos; {} of the first {} were read", photos_, photos.size(), few.size());
+    say("data", "{} photos; {} of the first {} were read{}", photos_, photos.size(), few.size(),
+        labels ? ", with their labels" : "");
     if (config_.cache.level == "none") return {batch, 0};
     const auto uploaded = batch.views;
-    const auto cache_work = [&] { batch.views = networks_.frozen.complete(uploaded, plan().work); };
+    const auto cache_work = [&] { batch.views = networks_.frozen->complete(uploaded, plan().work); };
     return {batch, warm_seconds_for(cache_work) / static_cast<double>(batch.shifts.size())};
   }
 
@@ -153,25 +157,24 @@ class Checker {
   }
 
   double seconds_for_step(int64_t step, const Batch& batch) {
-    return warm_seconds_for([&] { networks_.task.train(step, [&] { return batch; }); });
+    return warm_seconds_for([&] { networks_.task->train(step, [&] { return batch; }); });
   }
 
   // Returns about how long all of them take.
   double try_steps(const Batch& batch, int64_t steps) {
-    const auto& adversary = config_.task.adversary;
-    const auto contested = adversary.turns_in(steps);
-    // A late step, in which every term has set in.
-    const double seconds = seconds_for_step(adversary.step_of(std::max<int64_t>(0, contested - 1)), batch);
-    const double seconds_alone = contested < steps ? seconds_for_step(adversary.first + 1, batch) : 0;
+    std::vector<double> seconds;
+    double total = 0;
+    for (const auto& [step, count] : networks_.task->step_kinds(steps))
+      total += static_cast<double>(count) * seconds.emplace_back(seconds_for_step(step, batch));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
     const auto device = networks_.placement.device;
     const auto peak = static_cast<double>(device.is_cuda() ? peak_gpu_bytes(device) : usage.ru_maxrss * 1024);
     double most = 0;
     for (const auto& theirs : world_.gather(std::to_string(peak))) most = std::max(most, std::stod(theirs));
-    say("one step", "{:.2f} s, and at most {} of {} memory on a rank", seconds, describe_bytes(most),
+    say("one step", "{:.2f} s, and at most {} of {} memory on a rank", seconds.front(), describe_bytes(most),
         device.is_cuda() ? "GPU" : "host");
-    return seconds * static_cast<double>(contested) + seconds_alone * static_cast<double>(steps - contested);
+    return total;
   }
 
   const Config& config_;
@@ -184,7 +187,8 @@ class Checker {
 }  // namespace
 
 void check_job(const Config& config, World& world) {
-  config.task.check(config.views.size, world.size());
+  config.check_task();
+  config.task.batch.check(world.size());
   Checker(config, world).run();
 }
 

@@ -12,9 +12,9 @@ void declare_schedule(Schedule& schedule, Schema& schema) {
   const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
     return schema.add(key, variable, help).operational();
   };
-  add("train.steps", schedule.steps, "Pairs of updates; overrides train.epochs unless it is 0")
+  add("train.steps", schedule.steps, "Updates of each network; overrides train.epochs unless it is 0")
       .between(0, 1e12);
-  add("train.epochs", schedule.epochs, "Passes over the photos, shared between the two networks")
+  add("train.epochs", schedule.epochs, "Passes over the photos, which MOVE's two networks share")
       .between(1, 1e9);
   add("log.every", schedule.log_every, "Steps between progress lines and metrics").at_least(1);
   add("log.samples_every", schedule.samples_every, "Steps between sample pictures; 0 for the end only")
@@ -84,7 +84,8 @@ void Config::resolve(World& world) {
                        "Give every rank the same recipe, flags, folder and environment.");
   }
   for (auto* path : {&data.train, &init, &frozen.encoder_weights, &frozen.inpainter_weights,
-                     &task.discriminator.weights}) {
+                     &task.move.discriminator.weights, &task.detector.weights, &task.labels.teacher,
+                     &task.labels.given, &task.labels.teacher_encoder_weights}) {
     anchor(*path);
   }
   for (auto& benchmark : eval.benchmarks) {

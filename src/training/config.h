@@ -9,7 +9,7 @@
 #include "evaluation/benchmarks.h"
 #include "inference/model.h"
 #include "io/places.h"
-#include "tasks/move_task.h"
+#include "tasks/task_options.h"
 
 namespace moveseg {
 
@@ -43,6 +43,8 @@ struct Config {
   // ranks, fills in the folders left empty, and makes paths absolute so that the result reruns from anywhere.
   void resolve(World& world);
 
+  // Throws UsageError for a task that cannot work with these options.
+  void check_task() const { task.check(views.size, cache.level != "none"); }
   int64_t total_steps(int64_t photos) const;
 
   std::string run_dir;
@@ -53,7 +55,7 @@ struct Config {
   ViewOptions views;
   FrozenOptions frozen;
   CacheOptions cache;
-  MoveOptions task;
+  TaskOptions task;
   Schedule schedule;
   EvalOptions eval;
   Protocol protocol;

@@ -48,8 +48,8 @@ void start_log_file(const fs::path& run) {
   spdlog::set_default_logger(logger);
 }
 
-Journal::Journal(const fs::path& run, int64_t step, int64_t total_steps, CollapseWatch collapse)
-    : run_(run), total_steps_(total_steps), collapse_(std::move(collapse)), events_(run, step) {
+Journal::Journal(const fs::path& run, int64_t step, int64_t total_steps)
+    : run_(run), total_steps_(total_steps), events_(run, step) {
   drop_metrics(run_ / kMetricsFile, [&](const nlohmann::json& entry) {
     if (step == 0 || entry.value("step", step) > step) return true;
     for (const auto& [name, value] : entry.items()) {
@@ -74,23 +74,17 @@ void Journal::record(int64_t step, const Metrics& metrics) {
   }
 }
 
-void Journal::add_progress(int64_t step, Metrics metrics, double seconds_per_step) {
+void Journal::add_progress(int64_t step, Metrics metrics, const std::string& summary,
+                           double seconds_per_step) {
   for (const auto& [name, value] : metrics) {
     if (name.starts_with("loss/")) last_losses_[name] = value;
   }
-  const auto disc = metrics.contains("loss/discriminator")  // It may have sat these steps out.
-                        ? fmt::format("{:.2f}", metrics.at("loss/discriminator"))
-                        : "-";
   metrics.insert(last_losses_.begin(), last_losses_.end());
   record(step, metrics);
   const double speed = metrics.at("speed/images_per_second");
-  spdlog::info(
-      "step {}/{} | seg {:.2f} disc {} | area {:.2f} grey {:.2f} | {:.{}f} img/s, wait {:.0f}% | eta {}",
-      step, total_steps_, metrics.at("loss/segmenter"), disc, metrics.at("mask/area"),
-      metrics.at("mask/grey"), speed, speed < 10 ? 2 : 0, 100 * metrics.at("speed/data_wait"),
-      describe_seconds(seconds_per_step * static_cast<double>(total_steps_ - step)));
-  const auto warning = collapse_.observe(step, metrics.at("mask/area"), metrics.at("mask/grey"));
-  if (!warning.empty()) spdlog::warn("{}", warning);
+  spdlog::info("step {}/{} | {} | {:.{}f} img/s, wait {:.0f}% | eta {}", step, total_steps_, summary, speed,
+               speed < 10 ? 2 : 0, 100 * metrics.at("speed/data_wait"),
+               describe_seconds(seconds_per_step * static_cast<double>(total_steps_ - step)));
 }
 
 void Journal::add_samples(int64_t step, const cv::Mat& grid) {

@@ -9,7 +9,6 @@
 #include "io/files.h"
 #include "report/event_file.h"
 #include "tasks/statistics.h"
-#include "training/collapse.h"
 
 namespace moveseg {
 
@@ -19,10 +18,10 @@ void start_log_file(const fs::path& run);
 class Journal {
  public:
   // Drops what an earlier job recorded after `step`, since those steps will be done again.
-  Journal(const fs::path& run, int64_t step, int64_t total_steps, CollapseWatch collapse);
+  Journal(const fs::path& run, int64_t step, int64_t total_steps);
 
   // A loss that these steps did not compute is recorded with its last value, so that no line lacks it.
-  void add_progress(int64_t step, Metrics metrics, double seconds_per_step);
+  void add_progress(int64_t step, Metrics metrics, const std::string& summary, double seconds_per_step);
   void add_samples(int64_t step, const cv::Mat& grid);
   // The last step's go to standard output and scores.json.
   void add_scores(int64_t step, const std::vector<Scores>& scores);
@@ -33,7 +32,6 @@ class Journal {
 
   fs::path run_;
   int64_t total_steps_;
-  CollapseWatch collapse_;
   EventFile events_;
   Metrics last_losses_;
 };

@@ -7,12 +7,11 @@ namespace moveseg {
 Networks::Networks(const Config& config, World& world)
     : placement(take_device(config.device, world)),
       ranks(connect(world, placement.device)),
-      frozen(config.frozen, config.views, placement, world),
-      backbone(locate_weights("discriminator.weights", config.task.discriminator.weights, world)),
-      task(config.task, frozen, backbone, placement, *ranks) {}
+      frozen(load_frozen(config.task, config.frozen, config.views, placement, world)),
+      task(make_task(config.task, config.frozen, frozen.get(), placement, *ranks, world)) {}
 
 void Networks::share_state() const {
-  for (const auto& tensor : values_of(task.state())) ranks->broadcast(tensor.detach(), 0);
+  for (const auto& tensor : values_of(task->state())) ranks->broadcast(tensor.detach(), 0);
   ranks->wait();
 }
 

@@ -5,7 +5,7 @@
 
 #include "cache/frozen.h"
 #include "distributed/communicator.h"
-#include "tasks/move_task.h"
+#include "tasks/training_task.h"
 #include "training/config.h"
 
 namespace moveseg {
@@ -21,9 +21,8 @@ struct Networks {
 
   Placement placement;
   std::unique_ptr<Communicator> ranks;
-  FrozenNetworks frozen;
-  WeightsFile backbone;
-  MoveTask task;
+  std::unique_ptr<FrozenNetworks> frozen;  // Null if the task has none.
+  std::unique_ptr<TrainingTask> task;
 };
 
 }  // namespace moveseg

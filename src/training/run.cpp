@@ -27,15 +27,17 @@ Run::Run(const Config& config, World& world)
   });
 }
 
-int64_t Run::resume(const Networks& networks, const Photos& photos) {
-  recipe_["data.train"] = photos.identity();
-  recipe_["encoder.weights"] = networks.frozen.encoder()->identity();
-  recipe_["inpainter.weights"] =
-      networks.frozen.mae() != nullptr ? networks.frozen.mae()->identity() : "none";
-  recipe_["discriminator.weights"] = networks.backbone.sha256;
-  for (const auto* key : {"encoder.weights", "inpainter.weights"}) {
-    world_.require_same(recipe_[key], key, "Give every host the same file.");
+int64_t Run::resume(const Networks& networks, const Photos& photos, const PseudoLabels* labels) {
+  auto sources = networks.task->sources();
+  if (const auto& frozen = networks.frozen) {
+    sources["encoder.weights"] = frozen->encoder()->identity();
+    sources["inpainter.weights"] = frozen->mae() != nullptr ? frozen->mae()->identity() : "none";
   }
+  for (const auto& [key, digest] : sources)
+    world_.require_same(digest, key, "Give every host the same file.");
+  recipe_.merge(sources);
+  recipe_["data.train"] = photos.identity();
+  if (labels != nullptr) recipe_["labels"] = labels->identity();
   const auto step = std::stoll(world_.from_root([&] {
     const auto done = restore(networks, config_.total_steps(photos.size()));
     write_atomically(folder_ / "config.yaml", config_.schema.to_yaml());
@@ -53,18 +55,22 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
           "{} is at step {}, beyond the {} asked for. Raise train.steps, or choose a new run.dir.",
           folder_.string(), checkpoint->step, total_steps);
     }
-    load_tensors(networks.task.state(), checkpoint->tensors, "the checkpoint");
+    load_tensors(networks.task->state(), checkpoint->tensors, "the checkpoint");
     // A kill may have come between the checkpoint and its model.
     write_model(folder_ / kModelFile, model(networks, checkpoint->step));
     spdlog::info("resuming from step {}", checkpoint->step);
     return checkpoint->step;
   }
   if (!config_.init.empty()) {
-    const auto start =
-        load_head(read_model(config_.init), config_.init, *networks.frozen.encoder(), networks.placement);
-    for (const auto* head : {&networks.task.head(), &networks.task.averaged_head()}) {
-      head->start_from(start, config_.init);
+    const auto start = read_model(config_.init);
+    if (start.network.task != config_.task.kind) {
+      throw UsageError(
+          "segmenter.init is a model of the task {}, and cannot start one of {}. Leave it out; --teacher "
+          "takes a model to learn from.",
+          start.network.task, config_.task.kind);
     }
+    if (networks.frozen) require_its_encoder(start, config_.init, *networks.frozen->encoder());
+    networks.task->start_from(start, config_.init);
   }
   return 0;
 }
@@ -72,13 +78,13 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
 void Run::save(const Networks& networks, int64_t step) const {
   networks.ranks->wait();
   world_.require_same(
-      fingerprint(networks.task.trained()), fmt::format("copy of the weights at step {}", step),
+      fingerprint(networks.task->trained()), fmt::format("copy of the weights at step {}", step),
       "Its memory or device may be faulty. Run the same command again, without that host if you can.");
   networks.share_state();  // Statistics and spectral norms may differ by rank.
   if (world_.is_root()) {
     lock_->require_held();
     save_checkpoint(folder_ / "checkpoints",
-                    {.step = step, .recipe = recipe_, .tensors = networks.task.state()},
+                    {.step = step, .recipe = recipe_, .tensors = networks.task->state()},
                     config_.schedule.checkpoints_kept);
     write_model(folder_ / kModelFile, model(networks, step));
   }
@@ -86,12 +92,13 @@ void Run::save(const Networks& networks, int64_t step) const {
 }
 
 Model Run::model(const Networks& networks, int64_t step) const {
+  const auto& frozen = networks.frozen;
   return {.encoder = config_.frozen.encoder,
-          .encoder_weights = networks.frozen.encoder_source(),
-          .encoder_identity = networks.frozen.encoder()->identity(),
-          .head = config_.task.head,
+          .encoder_weights = frozen ? frozen->encoder_source() : "",
+          .encoder_identity = frozen ? frozen->encoder()->identity() : "",
+          .network = config_.task.architecture(),
           .protocol = config_.protocol,
-          .tensors = networks.task.averaged_head().parameters().all(),
+          .tensors = networks.task->model(),
           .step = step,
           .recipe = recipe_};
 }

@@ -20,7 +20,7 @@ class Run {
   const fs::path& folder() const { return folder_; }
 
   // Loads the newest checkpoint, or else segmenter.init, into the networks. Returns the steps done.
-  int64_t resume(const Networks& networks, const Photos& photos);
+  int64_t resume(const Networks& networks, const Photos& photos, const PseudoLabels* labels);
 
   // Proves that all ranks hold the same weights, and writes a checkpoint and the model.
   void save(const Networks& networks, int64_t step) const;

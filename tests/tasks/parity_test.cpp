@@ -70,8 +70,9 @@ class Parity : public ::testing::TestWithParam<bool> {
     task.emplace(MoveOptions{.head = {.widths = {64, 32, 16, 16}},
                              .method = {.real_pixels = GetParam()},
                              .loss = {.min_area = 0.6, .binarity_ramp_steps = 2}},
-                 *frozen, locate_weights("discriminator.weights", folder / "lite0.safetensors", world()),
-                 placement, *ranks);
+                 BatchOptions{}, *frozen,
+                 locate_weights("discriminator.weights", folder / "lite0.safetensors", world()), placement,
+                 *ranks);
     start = rename_authors_head(read_tensor_file(folder / "segmenter.safetensors").tensors);
     load_tensors(task->head().parameters().all(), start, "segmenter");
     load_tensors(task->discriminator().parameters().all(),
@@ -183,7 +184,7 @@ TEST_P(Parity, FourStepsGiveTheAuthorsNumbers) {
   // Measured against the change, which is a thousandth of the weights. Adam follows the sign of a small
   // gradient, so single elements go the other way and the median counts. A wrong rate would move it.
   const auto end = rename_authors_head(under("end/"));
-  for (const auto& [name, ours] : task->averaged_head().parameters().all()) {
+  for (const auto& [name, ours] : task->model()) {
     if (is_noise(name)) continue;
     const auto errors = (ours - end.at(name)) / (end.at(name) - start.at(name));
     EXPECT_LT(errors.abs().nanmedian().item<double>(), 0.05) << name;

@@ -13,7 +13,7 @@ def iou_after_training(tmp_path_factory):
     run("move_scenes", "--out", folder / "train", "--count", 64)
     run("move_scenes", "--out", folder / "test", "--count", 16, "--seed", 1)
     data = ["--data.train", folder / "train" / "images", "--cache.dir", folder / "cache"]
-    haste = ["--train.steps", 90, "--segmenter.learning_rate", 3e-3]
+    haste = ["--train.steps", 120, "--adversary.first", 80, "--segmenter.learning_rate", 3e-3]
     scoring = ["--eval.benchmarks", f"masks={folder / 'test'}", "--predict.size", 224]
 
     def train(name, *flags):

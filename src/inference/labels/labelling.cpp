@@ -60,7 +60,8 @@ std::vector<LabelledPhoto> write_instances(const std::vector<std::string>& names
     const auto record = journal.find(name);
     if (!record || record->filter_key.empty()) continue;
     coco.add_image(*record);
-    photos.push_back({record->item, record->certainty, std::ssize(record->objects)});
+    photos.push_back({record->item, record->certainty});
+    for (const auto& object : record->objects) photos.back().boxes.push_back(object.box);
   }
   for (const auto& photo : photos) coco.add_objects(journal.find(photo.item.name).value());
   coco.commit();
@@ -93,7 +94,7 @@ Labelling label_photos(const LabelOptions& options, const std::function<Predicto
 
 std::string count_labels(const Labelling& labelling) {
   int64_t objects = 0;
-  for (const auto& photo : labelling.photos) objects += photo.objects;
+  for (const auto& photo : labelling.photos) objects += std::ssize(photo.boxes);
   const auto counted = [](int64_t count, const char* noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
   };

@@ -15,7 +15,7 @@ namespace moveseg {
 struct LabelledPhoto {
   Item item;
   double certainty = 0;
-  int64_t objects = 0;
+  std::vector<cv::Rect> boxes;  // Of its objects.
 };
 
 struct Labelling {

@@ -79,16 +79,18 @@ cv::Mat without(const cv::Mat& mask, const std::vector<Object>& dropped) {
   return rest;
 }
 
+bool passes(const Object& object, const Labels& labels, const ObjectFilter& filter) {
+  return object.score >= filter.min_score &&
+         static_cast<double>(object.area) / static_cast<double>(labels.photo.total()) >= filter.min_area &&
+         (filter.most == 0 || std::ssize(labels.objects) < filter.most);
+}
+
 }  // namespace
 
 bool choose_objects(Labels& labels, const ObjectFilter& filter) {
   std::vector<Object> dropped;
   for (auto& object : find_objects(labels.mask)) {
-    const bool passes =
-        object.score >= filter.min_score &&
-        static_cast<double>(object.area) / static_cast<double>(labels.mask.total()) >= filter.min_area &&
-        (filter.most == 0 || std::ssize(labels.objects) < filter.most);
-    (passes ? labels.objects : dropped).push_back(std::move(object));
+    (passes(object, labels, filter) ? labels.objects : dropped).push_back(std::move(object));
   }
   if (labels.objects.empty()) {
     labels.mask = cv::Mat(labels.mask.size(), CV_8U, cv::Scalar(0));
@@ -96,6 +98,18 @@ bool choose_objects(Labels& labels, const ObjectFilter& filter) {
     labels.mask = without(labels.mask, dropped);
   }
   return !dropped.empty();
+}
+
+void choose_boxes(Labels& labels, const std::vector<Detection>& detections, ObjectFilter filter) {
+  if (filter.min_score == 0) filter.min_score = 0.5;  // Most of a detector's boxes are mere guesses.
+  std::vector<Detection> kept;
+  for (const auto& detection : detections) {
+    auto object = filled_box(detection, labels.photo.size());
+    if (!passes(object, labels, filter)) continue;
+    labels.objects.push_back(std::move(object));
+    kept.push_back(detection);
+  }
+  labels.mask = paint_boxes(kept, labels.photo.size());
 }
 
 std::span<const Output> all_outputs() {

@@ -17,13 +17,16 @@ namespace moveseg {
 struct Labels {
   Item item;
   cv::Mat photo;
-  cv::Mat mask;  // Soft, of the photo's size. Its foreground is exactly `objects`.
+  cv::Mat mask;  // Soft, of the photo's size. Unless it shows boxes, its foreground is exactly `objects`.
   std::vector<Object> objects;
 };
 
 // Keeps the objects that pass the filter, and erases the others from the mask. Returns whether any were
 // erased. A mask that is left without objects becomes all zero.
 bool choose_objects(Labels& labels, const ObjectFilter& filter);
+
+// Makes the objects and the mask of those detections that pass the filter.
+void choose_boxes(Labels& labels, const std::vector<Detection>& detections, ObjectFilter filter);
 
 struct Output {
   enum Written { kAlways, kForFrames, kOnRequest };

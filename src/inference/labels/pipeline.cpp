@@ -26,7 +26,8 @@ void Pipeline::finish() {
 }
 
 void Pipeline::segment_next() {
-  auto [task, reading] = std::move(reading_.front());
+  auto task = std::move(reading_.front().first);
+  auto reading = std::move(reading_.front().second);
   reading_.pop_front();
   TaskPictures pictures;
   try {
@@ -35,19 +36,30 @@ void Pipeline::segment_next() {
     spdlog::warn("{}", failures_.emplace_back(error.what()));
   }
   if (pictures.photo.empty()) return;
-  const bool is_stored = !pictures.stored_mask.empty();
+  const bool is_stored =
+      !pictures.stored_mask.empty() && !predictor_.detect;  // A mask does not give boxes back.
   if (task.has_mask && !is_stored) task.outputs.push_back(&mask_output());
   task.has_mask = is_stored;
-  const auto mask = is_stored ? pictures.stored_mask : predictor_.segment(pictures.photo);
+  const auto photo = pictures.photo;
+  if (predictor_.detect) {
+    write_behind([this, task, photo, boxes = predictor_.detect(photo)] {
+      return write_task(task, photo, boxes, options_);
+    });
+    return;
+  }
+  write_behind([this, task, photo, mask = is_stored ? pictures.stored_mask : predictor_.segment(photo)] {
+    const auto refinement = task.has_mask ? "none" : chosen_refinement(predictor_, options_.refine);
+    return write_task(task, photo, refine(mask, photo, refinement, photo.size()), options_);
+  });
+}
 
+void Pipeline::write_behind(std::function<Record()> write) {
   if (std::ssize(writing_) >= options_.workers) await_writer();
-  const auto write = [this](const Task& what, const cv::Mat& photo, const cv::Mat& coarse) {
-    const auto refinement = what.has_mask ? "none" : chosen_refinement(predictor_, options_.refine);
-    const auto record = write_task(what, photo, refine(coarse, photo, refinement, photo.size()), options_);
+  writing_.push_back(std::async(std::launch::async, [this, work = std::move(write)] {
+    const auto record = work();
     const std::scoped_lock lock(journal_mutex_);
     append_record(options_.out, rank_, record);
-  };
-  writing_.push_back(std::async(std::launch::async, write, std::move(task), pictures.photo, mask));
+  }));
 }
 
 void Pipeline::await_writer() {

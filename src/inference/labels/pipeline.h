@@ -28,6 +28,7 @@ class Pipeline {
 
  private:
   void segment_next();
+  void write_behind(std::function<Record()> write);
   void await_writer();
 
   const Predictor& predictor_;

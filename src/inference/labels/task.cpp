@@ -22,6 +22,19 @@ double certainty_of(const cv::Mat& mask) {
   return cv::sum(cv::min(mask, foreground))[0] / std::max(1.0, cv::sum(cv::max(mask, foreground))[0]);
 }
 
+Record write_outputs(const Task& task, const Labels& labels, double certainty, const fs::path& out) {
+  Record record = task.record;
+  for (const auto* output : task.outputs)
+    write_atomically(output->file(out, record.item), output->encode(labels), Survives::kProcess);
+  record.size = labels.mask.size();
+  record.certainty = certainty;
+  for (const auto& object : labels.objects) {
+    record.objects.push_back(
+        {object.box, object.area, object.score, encode_rle(object.pixels, object.box.tl(), record.size)});
+  }
+  return record;
+}
+
 }  // namespace
 
 std::string to_line(const Task& task) {
@@ -69,24 +82,21 @@ cv::Mat TaskReader::read_frame(const Item& item) try {
 }
 
 Record write_task(const Task& task, const cv::Mat& photo, const cv::Mat& mask, const LabelOptions& options) {
-  Record record = task.record;
-  Labels labels{record.item, photo, mask};
-  const auto unfiltered = unfiltered_file(options.out, record.item);
+  Labels labels{task.record.item, photo, mask};
+  const auto unfiltered = unfiltered_file(options.out, labels.item);
   if (choose_objects(labels, options.objects)) {
     write_atomically(unfiltered, encode_png(mask), Survives::kProcess);
   } else if (!task.has_mask) {
     fs::remove(unfiltered);
   }
-  for (const auto* output : task.outputs) {
-    write_atomically(output->file(options.out, record.item), output->encode(labels), Survives::kProcess);
-  }
-  record.size = mask.size();
-  record.certainty = certainty_of(mask);
-  for (const auto& object : labels.objects) {
-    record.objects.push_back(
-        {object.box, object.area, object.score, encode_rle(object.pixels, object.box.tl(), mask.size())});
-  }
-  return record;
+  return write_outputs(task, labels, certainty_of(mask), options.out);
+}
+
+Record write_task(const Task& task, const cv::Mat& photo, const std::vector<Detection>& detections,
+                  const LabelOptions& options) {
+  Labels labels{task.record.item, photo};
+  choose_boxes(labels, detections, options.objects);
+  return write_outputs(task, labels, detections.empty() ? 0 : detections.front().score, options.out);
 }
 
 }  // namespace moveseg

@@ -44,5 +44,8 @@ class TaskReader {
 // Writes the task's outputs, from the unfiltered soft mask at the photo's size. Safe to call from several
 // threads.
 Record write_task(const Task& task, const cv::Mat& photo, const cv::Mat& mask, const LabelOptions& options);
+// The same from a detector's boxes.
+Record write_task(const Task& task, const cv::Mat& photo, const std::vector<Detection>& detections,
+                  const LabelOptions& options);
 
 }  // namespace moveseg

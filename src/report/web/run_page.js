@@ -24,7 +24,9 @@ function drawSamples(samples) {
     picture.src = samples[slider.value].url;
   };
   slider.oninput();
-  const rows = ["photo", "mask", "inpainting", "composite"].map((name) => html("span", { class: "soft" }, name));
+  const task = data.config?.match(/^task: "?(\w+)/m)?.[1];
+  const names = { selfmask: ["photo", "label", "mask"], detector: ["labels", "found"] }[task];
+  const rows = (names ?? ["photo", "mask", "inpainting", "composite"]).map((name) => html("span", { class: "soft" }, name));
   return html("div", { id: "samples" }, html("div", { class: "bar" }, slider, step),
     html("div", { class: "sample" }, html("div", {}, ...rows), picture));
 }

@@ -1,4 +1,4 @@
-#include "training/collapse.h"
+#include "tasks/collapse.h"
 
 #include "support/fixtures.h"
 

@@ -1,4 +1,4 @@
-#include "training/collapse.h"
+#include "tasks/collapse.h"
 
 #include <fmt/format.h>
 

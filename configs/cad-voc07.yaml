@@ -1,0 +1,8 @@
+# The paper's detector for VOC07.
+extends: cad.yaml
+data:
+  train: voc07
+train:
+  steps: 10000
+eval:
+  benchmarks: [voc07]

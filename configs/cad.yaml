@@ -1,0 +1,24 @@
+# The paper's class-agnostic detector, on the boxes that a MOVE model gives VOC12. Pass it as --teacher.
+# The paper reports CorLoc 81.5 on that same set. --detector.boxes all is its "Multi".
+task: detector
+data:
+  train: voc12
+cache:
+  level: none
+detector:
+  body: resnet
+  weights: https://dl.fbaipublicfiles.com/dino/dino_resnet50_pretrain/dino_resnet50_pretrain.pth
+  boxes: biggest
+  optimiser: sgd
+  learning_rate: 0.02
+  warmup_steps: 100
+  decay_steps: [18000, 22000]
+  weight_decay: 1e-4
+train:
+  batch: 16
+  steps: 24000
+predict:
+  size: 800
+  max_side: 1333
+eval:
+  benchmarks: [voc12]

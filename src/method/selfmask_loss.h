@@ -1,0 +1,17 @@
+// SelfMask's loss: every query learns the one target, and objectness learns to rank the queries.
+#pragma once
+
+#include "models/selfmask.h"
+
+namespace moveseg {
+
+// Each is summed over layers and queries, and averaged over the images.
+struct SelfMaskLoss {
+  Tensor dice;
+  Tensor ranking;
+};
+
+// `targets` are [N, 1, H, W] in [0, 1]. An empty one adds nothing.
+SelfMaskLoss selfmask_loss(const Candidates& candidates, const Tensor& targets);
+
+}  // namespace moveseg

@@ -1,0 +1,48 @@
+// The part of a detector that makes features: of a whole image, and then of each region.
+#pragma once
+
+#include <memory>
+
+#include "distributed/communicator.h"
+#include "models/parameters.h"
+#include "models/weights.h"
+
+namespace moveseg {
+
+inline constexpr const char* kDinoResNet50 =
+    "https://dl.fbaipublicfiles.com/dino/dino_resnet50_pretrain/dino_resnet50_pretrain.pth";
+
+// In training, BatchNorm takes the statistics of the batch over `ranks`, and else its running ones.
+struct Mode {
+  bool training = false;
+  Communicator* ranks = nullptr;
+};
+
+class DetectorBody {
+ public:
+  virtual ~DetectorBody() = default;
+
+  virtual int64_t map_width() const = 0;
+  virtual int64_t region_width() const = 0;
+
+  // To [N, map_width, h, w].
+  virtual Tensor maps(const Tensor& input, Mode mode) const = 0;
+  // [regions, map_width, side, side] to [regions, region_width].
+  virtual Tensor regions(const Tensor& pooled, Mode mode) const = 0;
+};
+
+inline constexpr int64_t kResNetStride = 16;
+
+// A ResNet of bottleneck blocks, as "body." and torchvision's names. Widths and depths are the file's.
+NamedTensors read_resnet50(const WeightsFile& weights);
+
+// ResNet "C4", on normalised images: three stages make the maps, and the fourth sees the regions. The stem
+// and the first stage are frozen. It starts as those of `initial` that are named "body.*".
+std::unique_ptr<DetectorBody> resnet_body(const NamedTensors& initial, Parameters& parameters,
+                                          c10::ScalarType dtype);
+
+// A few small layers, on a frozen encoder's tokens [N, h, w, token_width].
+std::unique_ptr<DetectorBody> token_body(int64_t token_width, int64_t width, int64_t pooled_side,
+                                         Parameters& parameters, c10::ScalarType dtype);
+
+}  // namespace moveseg

@@ -1,0 +1,16 @@
+// Labels that the user brings.
+#pragma once
+
+#include <memory>
+
+#include "tasks/pseudo_labels.h"
+
+namespace moveseg {
+
+// Collective. `source` is a folder of masks, an output folder of move_predict, or a COCO JSON file. A photo's
+// label is the one whose name is the longest ending of its path. Throws if no photo has one, if two would
+// share one, or if masks are needed and there are only boxes.
+std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const Photos& photos, bool needs_masks,
+                                           World& world);
+
+}  // namespace moveseg

@@ -1,0 +1,120 @@
+#include "tasks/pseudo_labels.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <set>
+
+#include "data/photo.h"
+#include "data/resample.h"
+#include "inference/refine.h"
+#include "io/digest.h"
+#include "io/progress.h"
+
+namespace moveseg {
+namespace {
+
+class MaskFileLabels final : public PseudoLabels {
+ public:
+  MaskFileLabels(std::vector<fs::path> files, bool soft, std::string identity)
+      : files_(std::move(files)), soft_(soft), identity_(std::move(identity)) {}
+
+  std::string identity() const override { return identity_; }
+
+  cv::Mat mask(int64_t photo, cv::Size size) const override {
+    const auto& file = files_.at(static_cast<size_t>(photo));
+    if (file.empty()) return cv::Mat::zeros(size, CV_8U);
+    return at_size(soft_ ? read_grey(file) : read_mask(file), size) > kForegroundAbove;
+  }
+
+  std::vector<cv::Rect2d> boxes(int64_t photo, cv::Size size) const override {
+    std::vector<cv::Rect2d> found;
+    for (const auto& object : find_objects(mask(photo, size))) found.emplace_back(object.box);
+    return found;
+  }
+
+ private:
+  std::vector<fs::path> files_;
+  bool soft_;
+  std::string identity_;
+};
+
+// Collective. One photo for each file that is missing, as rank 0 sees it.
+std::vector<size_t> unlabelled(const std::vector<fs::path>& files, World& world) {
+  const auto marks = world.from_root([&] {
+    make_folder(files.front().parent_path());
+    remove_abandoned_files(files.front().parent_path());
+    std::set<fs::path> seen;
+    std::string text;
+    for (const auto& file : files) text += seen.insert(file).second && !fs::exists(file) ? 'x' : ' ';
+    return text;
+  });
+  std::vector<size_t> photos;
+  for (size_t i = 0; i < marks.size(); ++i) {
+    if (marks[i] == 'x') photos.push_back(i);
+  }
+  return photos;
+}
+
+}  // namespace
+
+void LabelSource::declare(Schema& schema) {
+  // A checkpoint holds the labels' identity in their stead.
+  const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
+    return schema.add(key, variable, help).operational();
+  };
+  add("teacher", teacher,
+      "The model that labels the photos for a second stage: a run, a model file or move-small");
+  add("labels", given, "Or else their labels: a folder of masks, or a COCO JSON file");
+  add("labelling.encoder_weights", teacher_encoder_weights,
+      "The teacher's encoder, if it is not where the model says");
+  add("labelling.size", teacher_size, "The short side at which the teacher predicts; 0 for its own")
+      .between(0, 4096);
+  add("labelling.refine", teacher_refine, "How its masks are fitted to the photo's edges")
+      .one_of(refinement_names());
+}
+
+void LabelSource::check() const {
+  if (teacher.empty() != given.empty()) return;
+  throw UsageError(
+      "a second stage needs labels from one source. Pass either --teacher MODEL, such as move-small, or "
+      "--labels "
+      "with a folder of masks or a COCO JSON file.");
+}
+
+std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, bool soft, std::string identity) {
+  return std::make_unique<MaskFileLabels>(std::move(files), soft, std::move(identity));
+}
+
+std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
+                                             const Photos& photos, const fs::path& store, World& world,
+                                             const StopCheck& check_stop) {
+  const auto teacher = load_predictor({.model = source.teacher,
+                                       .encoder_weights = source.teacher_encoder_weights,
+                                       .size = source.teacher_size,
+                                       .device = device,
+                                       .encoder_key = "labelling.encoder_weights"},
+                                      world);
+  const auto identity =
+      fingerprint(teacher.identity + " " + chosen_refinement(teacher, source.teacher_refine));
+  std::vector<fs::path> files;
+  for (const auto id : photos.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
+
+  const auto missing = unlabelled(files, world);
+  spdlog::info("the teacher's masks are in {}; {} to make", (store / identity).string(), missing.size());
+  constexpr int64_t kPhotosBetweenMeetings = 8;
+  Progress progress("labelling", std::ssize(missing));
+  for (int64_t i = 0; i < std::ssize(missing); ++i) {
+    if (i % (kPhotosBetweenMeetings * world.size()) == 0) check_stop();
+    if (i % world.size() != world.rank()) continue;
+    const auto index = missing[static_cast<size_t>(i)];
+    const auto photo = photos.read(static_cast<int64_t>(index));
+    const auto mask = predict_mask(teacher, photo, source.teacher_refine, photo.size());
+    write_atomically(files[index], encode_png(mask > kForegroundAbove));
+    progress.update(i + 1);
+  }
+  world.barrier();
+  return mask_file_labels(std::move(files), false, "teacher " + identity);
+}
+
+}  // namespace moveseg
