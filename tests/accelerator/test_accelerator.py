@@ -12,7 +12,8 @@ from PIL import Image
 
 from support.faults import only_error, resumed_step
 from support.programs import BUILD, MPIRUN, ROOT, command, run
-from support.tiny import Tiny, metrics, write_photos
+from support.stages import STAGES, use_stage
+from support.tiny import Tiny, metrics, moment_error, write_photos
 
 # The kernels are the CPU's, but attention and a few layouts take other paths, which round otherwise.
 ROUNDING = 1e-3
@@ -107,6 +108,19 @@ def test_the_check_runs(trained):
     pretend(tiny.folder, "move_dist", *tiny.flags("checked"), "--check")
 
 
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_second_stage_trains_and_predicts_as_on_the_cpu(tiny, stage):
+    use_stage(tiny, stage)
+    (tiny.folder / "masks/0003.png").unlink()
+    run("move_scenes", "--out", tiny.folder / "scenes", "--count", 2, "--size", 48)
+    flags = ["--train.steps", 1, "--train.batch", 13, "--eval.benchmarks", f"masks={tiny.folder / 'scenes'}"]
+    pretend(tiny.folder, "move_dist", *tiny.flags("run"), *flags, ranks=2)
+    tiny.train("cpu", *flags, "--cache.dir", tiny.folder / "cpu-cache")
+    assert moment_error(tiny.state("run"), tiny.state("cpu"), "") < ROUNDING
+    ours, theirs = (json.loads((tiny.folder / name / "scores.json").read_text()) for name in ("run", "cpu"))
+    assert ours["masks"] == pytest.approx(theirs["masks"], abs=0.01)
+
+
 def quick_waits(trained, tmp_path, *flags, **options):
     return waits_in_a_step(tmp_path, ["--config", trained[0].recipe, *flags], **options)
 
@@ -165,7 +179,7 @@ CONFIGS = ROOT / "configs"
 RECIPES = sorted(
     str(file.relative_to(CONFIGS))
     for file in CONFIGS.rglob("*.yaml")
-    if not file.name.startswith(("quick", "best"))
+    if not file.name.startswith(("quick", "best", "selfmask", "cad"))
 )
 
 

@@ -11,6 +11,7 @@
 #include "models/backbone.h"
 #include "models/encoder.h"
 #include "models/mae.h"
+#include "second_stage_probe.h"
 
 namespace moveseg {
 namespace {
@@ -53,6 +54,8 @@ TensorFile probe_inpainter(const Mae& mae, const NamedTensors& inputs) {
 TensorFile probe(const std::string& task, const WeightsFile& weights, const NamedTensors& inputs,
                  Placement placement) {
   if (task == "copy") return read_tensor_file(weights.file);
+  if (auto tensors = probe_second_stage(task, weights, inputs, placement))
+    return {.tensors = *std::move(tensors)};
   if (task == "inpainter") return probe_inpainter(Mae(weights, placement), inputs);
   if (const auto colon = task.find(':'); colon != std::string::npos) {  // KIND:LEVELS
     const int levels = std::stoi(task.substr(colon + 1));

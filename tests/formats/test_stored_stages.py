@@ -1,0 +1,34 @@
+"""What a release stored of a second stage still opens. Never rewrite these fixtures; add a folder instead."""
+
+import json
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from support.programs import run
+from support.stages import use_stage
+from support.tiny import metrics
+
+STORED = sorted(Path(__file__).parent.glob("stages-*/*"))
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda folder: f"{folder.parent.name}-{folder.name}")
+def test_a_model_predicts_and_a_checkpoint_resumes(tiny, folder):
+    use_stage(tiny, folder.name)
+    shutil.copytree(folder / "run", tiny.folder / "run")
+    shutil.copy(tiny.weights / "dino.safetensors", tiny.folder)
+    flags = ["--encoder.weights", "dino.safetensors", "--objects.min_score", 0.01, "photos/0001.ppm"]
+    run("move_predict", "--model", "run", *flags, cwd=tiny.folder)
+    ours, right = (
+        np.array(Image.open(f), int) for f in (tiny.folder / "labels/masks/0001.png", folder / "mask.png")
+    )
+    assert right.any()
+    assert np.abs(ours - right).max() <= 1
+
+    result = run("move_dist", "--config", "run/config.yaml", "--train.steps", 3, cwd=tiny.folder)
+    assert "resuming from step 2" in result.stderr
+    losses = json.loads((folder / "losses.json").read_text())
+    assert {key: metrics(tiny.folder / "run")[-1][key] for key in losses} == pytest.approx(losses, rel=1e-3)

@@ -1,0 +1,135 @@
+"""A teacher, a folder of masks and a COCO file as the labels of a second stage."""
+
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+from pycocotools import mask as coco_mask
+
+from support.faults import only_error
+from support.programs import run
+from support.stages import use_stage
+from support.tiny import Tiny
+
+
+def one_step(tiny, name, *flags, **options):
+    """A digest of every label of the epoch: the first moments after one step on all photos."""
+    tiny.train(name, "--train.steps", 1, "--train.batch", 13, "--log.samples", 0, *flags, **options)
+    return np.concatenate([each.ravel() for key, each in tiny.state(name).items() if "first_moment" in key])
+
+
+def write_coco(tiny, segmentation, name="labels.json"):
+    """Of the folder "masks": each of a photo's two rectangles is an annotation, and a crowd covers all."""
+    images, annotations = [], []
+    for number, file in enumerate(sorted((tiny.folder / "masks").iterdir())):
+        width, height = Image.open(file).size
+        images.append({"id": 100 - number, "file_name": f"{file.stem}.jpg", "width": width, "height": height})
+        shift = number % 7
+        for box, crowd in [([30, 33, 8, 6], 0), ([4, 3 + shift, 16 + shift, 22], 0), ([0, 0, 40, 40], 1)]:
+            outline = segmentation(box, width, height)
+            annotations.append(
+                {"segmentation": outline, "image_id": 100 - number, "bbox": box, "iscrowd": crowd}
+            )
+    (tiny.folder / name).write_text(json.dumps({"annotations": annotations, "images": images}))
+    return tiny.folder / name
+
+
+def filled(box, width, height):
+    mask = np.zeros((height, width), np.uint8, order="F")
+    mask[box[1] : box[1] + box[3], box[0] : box[0] + box[2]] = 1
+    return mask
+
+
+def packed_rle(*shape):
+    rle = coco_mask.encode(filled(*shape))
+    return {"size": rle["size"], "counts": rle["counts"].decode()}
+
+
+def plain_rle(*shape):
+    mask = filled(*shape)
+    edges = np.flatnonzero(np.diff(mask.ravel("F"), prepend=0))
+    return {"counts": np.diff([0, *edges, mask.size]).tolist(), "size": mask.shape}
+
+
+def polygon(box, *_):
+    left, top, right, bottom = box[0] + 0.5, box[1] + 0.5, box[0] + box[2] - 0.5, box[1] + box[3] - 0.5
+    return [[left, top, right, top, right, bottom], [left, top, right, bottom, left, bottom]]
+
+
+def test_a_teacher_gives_what_move_predict_writes(tiny):
+    tiny.train("teacher", "--train.seed", 1)
+    run("move_predict", "--model", "teacher", "--out", "predicted", tiny.photos, cwd=tiny.folder)
+    use_stage(tiny, "selfmask-quick")
+    teacher = ["--labels", "", "--teacher", tiny.folder / "teacher"]
+    assert "13 to make" in tiny.fill_cache(*teacher, ranks=2).stderr
+    next(tiny.cache.glob("labels/*/*.png")).unlink()
+    assert "1 to make" in tiny.fill_cache(*teacher).stderr
+    taught = one_step(tiny, "taught", *teacher)
+    assert taught.any()
+    assert (one_step(tiny, "folder", "--labels", tiny.folder / "predicted") == taught).all()
+    assert (one_step(tiny, "json", "--labels", tiny.folder / "predicted/instances.json") == taught).all()
+    assert "labels was teacher" in only_error(tiny.train("taught", "--train.batch", 13, status=2).stderr)
+
+
+def test_every_form_of_coco_outline_equals_the_masks(tiny):
+    use_stage(tiny, "selfmask-quick")
+    right = one_step(tiny, "masks-run")
+    for form in (packed_rle, plain_rle, polygon):
+        assert (one_step(tiny, form.__name__, "--labels", write_coco(tiny, form)) == right).all(), (
+            form.__name__
+        )
+
+
+def test_the_detector_takes_the_biggest_box_or_all(tiny):
+    use_stage(tiny, "cad-quick")
+    coco = ["--labels", write_coco(tiny, lambda *_: [])]
+    every = ["--detector.boxes", "all"]
+    biggest, both = one_step(tiny, "biggest", *coco), one_step(tiny, "all", *coco, *every)
+    assert (biggest != both).any()
+    for file in (tiny.folder / "masks").iterdir():
+        mask = np.array(Image.open(file))
+        mask[0, 36:39] = 255  # Less than 1% of the photo.
+        Image.fromarray(mask).save(file)
+    assert (one_step(tiny, "all-of-masks", *every) == both).all()
+    for file in (tiny.folder / "masks").iterdir():
+        mask = np.array(Image.open(file))
+        mask[:, 28:] = 0
+        Image.fromarray(mask).save(file)
+    assert (one_step(tiny, "only-the-biggest", *every) == biggest).all()
+
+
+@pytest.fixture(scope="module")
+def stage(tmp_path_factory, tiny_weights):
+    return use_stage(Tiny(tmp_path_factory.mktemp("labels"), tiny_weights), "selfmask")
+
+
+def refusal(stage, *flags):
+    return only_error(stage.train("refused", *flags, status=1).stderr)
+
+
+@pytest.mark.parametrize(
+    "outline",
+    [
+        [],
+        [[1, 2, 3]],
+        [[1, 2, 3, "x", 5, 1e99]],
+        {"counts": [5, -1, 9]},
+        {"counts": "0\x7f"},
+        {"counts": "1"},
+    ],
+)
+def test_an_unsound_outline_is_named(stage, outline):
+    assert "annotation 1 has no sound" in refusal(stage, "--labels", write_coco(stage, lambda *_: outline))
+
+
+def test_labels_that_do_not_fit_the_photos_are_refused(stage, tmp_path):
+    assert "does not exist" in refusal(stage, "--labels", tmp_path / "gone")
+    Image.new("L", (20, 60)).save(tmp_path / "other.png")
+    assert "a label for none of the photos" in refusal(stage, "--labels", tmp_path)
+    (tmp_path / "other.png").rename(tmp_path / "0000.png")
+    assert "0000.png is 20 x 60, but" in refusal(stage, "--labels", tmp_path)
+    for name in ("a", "b"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "0001.ppm").write_bytes((stage.photos / "0001.ppm").read_bytes())
+    assert "would both get the label '0001'" in refusal(stage, "--data.train", tmp_path)

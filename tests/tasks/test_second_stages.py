@@ -1,0 +1,145 @@
+"""SelfMask and the detector as tasks of move_dist: ranks, resuming, optimisers, and their models at work."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+import torch
+from PIL import Image
+from safetensors.numpy import load_file
+
+from support.faults import only_error, resumed_step
+from support.programs import run
+from support.stages import STAGES, use_stage
+from support.tiny import Tiny, metrics, moment_error
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory, tiny_weights):
+    """By stage, a Tiny whose "run" took 4 steps on 2 ranks."""
+    runs = {}
+    for stage in STAGES:
+        runs[stage] = use_stage(Tiny(tmp_path_factory.mktemp(stage), tiny_weights), stage)
+        runs[stage].train("run", ranks=2)
+    return runs
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_one_rank_takes_the_step_of_two(trained, stage):
+    tiny = trained[stage]
+    tiny.train("alone", "--train.steps", 1)
+    first, second = map(load_file, tiny.checkpoints("run")[:2])
+    assert moment_error(tiny.state("alone"), first, "") < 1e-4  # Sums of float32 in another order.
+    assert moment_error(second, first, "") > 1e-2
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_run_resumes_bit_for_bit(trained, stage):
+    tiny = trained[stage]
+    tiny.train("resumed", "--train.steps", 2, ranks=2)
+    assert resumed_step(tiny.train("resumed", ranks=2).stderr) == 2
+    assert tiny.model("resumed") == tiny.model("run")
+    assert tiny.checkpoints("resumed")[-1].read_bytes() == tiny.checkpoints("run")[-1].read_bytes()
+    assert Image.open(tiny.folder / "resumed/samples/step-00000004.jpg").getextrema()[0][1] > 0
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_a_rank_without_any_label_keeps_step(tiny, stage):
+    use_stage(tiny, stage)
+    for file in [*sorted(tiny.photos.iterdir())[2:], tiny.folder / "masks/0001.png"]:
+        file.unlink()
+    flags = ["--train.batch", 2, "--train.steps", 1]
+    assert "no label for 1 photos" in tiny.train("two", *flags, ranks=2).stderr
+    tiny.train("one", *flags)
+    assert moment_error(tiny.state("two"), tiny.state("one"), "") < 1e-4
+
+
+def test_sgd_and_its_schedule_are_pytorchs(tiny):
+    use_stage(tiny, "cad")
+    flags = ["--detector.weight_decay", 0.5, "--detector.statistics_batches", 0]
+    tiny.train("run", *flags)
+    states = [{k: torch.from_numpy(v) for k, v in load_file(f).items()} for f in tiny.checkpoints("run")]
+    for name in ("body.layer3.0.conv2.weight", "body.layer3.0.bn2.weight"):
+        for step, rate in [(1, 0.02 * 0.5005), (2, 0.02), (3, 0.002)]:
+            change = states[step - 1][name] - states[step][name]
+            torch.testing.assert_close(
+                change, rate * states[step][f"{name}.first_moment"], atol=2e-7, rtol=1e-4
+            )
+
+    tiny.train("undecayed", *flags, "--train.steps", 1, "--detector.weight_decay", 0)
+    start, plain = load_file(tiny.folder / "resnet50.safetensors"), tiny.state("undecayed")
+    for name, decay in [("layer3.0.conv2.weight", 0.5), ("layer3.0.bn2.weight", 0), ("layer3.0.bn2.bias", 0)]:
+        key = f"body.{name}.first_moment"
+        assert states[0][key].numpy() - plain[key] == pytest.approx(decay * start[name], abs=1e-5)
+
+
+def test_statistics_are_estimated_anew_at_the_end(tiny):
+    use_stage(tiny, "cad")
+    still = ["--detector.learning_rate", 0]
+    tiny.train("plain", *still, "--detector.statistics_batches", 0, "--train.steps", 3)
+    tiny.train("anew", *still, "--train.steps", 1)
+    plain, anew = [load_file(file) for file in tiny.checkpoints("plain")], tiny.state("anew")
+    for name in ("body.layer2.0.bn1.running_mean", "region_norm.running_var"):
+        batches = [10 * plain[step][name] - 9 * plain[step - 1][name] for step in (1, 2)]
+        assert anew[name] == pytest.approx(np.mean(batches, 0), abs=1e-4)
+    assert (anew["body.bn1.running_var"] == plain[0]["body.bn1.running_var"]).all()
+
+
+@pytest.mark.parametrize("stage", ["selfmask", "cad"])
+def test_a_model_that_starts_from_pixels_needs_no_other_file(trained, stage, tmp_path):
+    shutil.copy(trained[stage].folder / "run/model.safetensors", tmp_path)
+    flags = ["--encoder.weights", "gone", "--objects.min_score", 0.01]
+    run(
+        "move_predict",
+        "--model",
+        "model.safetensors",
+        *flags,
+        trained[stage].photos / "0001.ppm",
+        cwd=tmp_path,
+    )
+    mask = Image.open(tmp_path / "labels/masks/0001.png")
+    assert mask.size == (48, 40)
+    assert mask.getextrema()[1] > 0
+
+
+def test_a_detector_labels_with_scored_boxes_that_may_overlap(trained, tmp_path):
+    tiny = trained["cad-quick"]
+
+    def annotations(*flags):
+        run("move_predict", "--model", tiny.folder / "run", *flags, tiny.photos / "0001.ppm", cwd=tmp_path)
+        return json.loads((tmp_path / "labels/instances.json").read_text())["annotations"]
+
+    assert all(each["score"] >= 0.5 for each in annotations())
+    found = annotations("--objects.min_score", 0.01, "--write", "yolo-boxes")
+    assert [each["score"] for each in found] == sorted((each["score"] for each in found), reverse=True)
+    assert sum(each["area"] for each in found) > np.count_nonzero(
+        Image.open(tmp_path / "labels/masks/0001.png")
+    )
+    assert len((tmp_path / "labels/yolo-boxes/0001.txt").read_text().splitlines()) == len(found)
+    assert annotations("--objects.min_score", 0.01, "--objects.most", 1) == found[:1]
+
+
+@pytest.mark.parametrize("stage", ["selfmask-quick", "cad"])
+def test_the_check_runs_and_a_run_can_start_from_a_model(trained, stage):
+    tiny = trained[stage]
+    assert "with their labels" in tiny.train("checked", "--check").stdout
+    still = ["--selfmask.learning_rate", 0, "--detector.learning_rate", 0, "--train.steps", 1]
+    tiny.train("next", "--segmenter.init", tiny.folder / "run", *still)
+    key = "queries" if stage.startswith("selfmask") else "regions.logits.weight"
+    assert (tiny.state("next")[key] == tiny.state("run")[key]).all()
+    assert np.isfinite([value for line in metrics(tiny.folder / "next") for value in line.values()]).all()
+
+
+@pytest.mark.parametrize(
+    ("stage", "flags", "cure"),
+    [
+        ("cad", ["--labels", ""], "Pass either --teacher"),
+        ("cad", ["--task", "move"], "MOVE learns without labels"),
+        ("selfmask", ["--cache.level", "features"], "Set cache.level to none"),
+        ("selfmask-quick", ["--selfmask.heads", 3], "must divide the decoder's width, 8"),
+        ("cad-quick", ["--segmenter.init", "move-small"], "--teacher takes a model"),
+    ],
+)
+def test_wrong_usage_names_its_cure(trained, stage, flags, cure):
+    assert cure in only_error(trained[stage].train("wrong", *flags, status=2).stderr)
