@@ -1,5 +1,7 @@
 #include "inference/edges.h"
 
+#include <opencv2/imgproc.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -14,12 +16,34 @@ constexpr int kCoarsest = 512;  // The side of a square with as many pixels as t
 constexpr double kBeliefGain = 2;
 constexpr int kTile = 128;
 constexpr int kFineRounds = 3;
+constexpr double kSpeck = 5e-4;  // Of the photo's area: about one patch of the encoder.
 
 // Keeps the foreground as it is, and makes all but the doubtful pixels black or white.
 cv::Mat steepened(const cv::Mat& mask, double gain) {
   cv::Mat steep;
   mask.convertTo(steep, CV_8U, gain, 127.5 * (1 - gain));
   return steep;
+}
+
+// Where `level` is 0, removes islands; where it is 255, fills holes. The largest part always stays.
+void paint_over_specks(cv::Mat& mask, uint8_t level) {
+  const cv::Mat others = level == 0 ? mask > kForegroundAbove : mask <= kForegroundAbove;
+  cv::Mat_<int> parts;
+  cv::Mat_<int> statistics;
+  cv::Mat centres;
+  if (cv::connectedComponentsWithStats(others, parts, statistics, centres, level == 0 ? 8 : 4) < 3) return;
+  const cv::Mat_<int> areas = statistics.col(cv::CC_STAT_AREA);
+  const double least = std::min<double>(kSpeck * static_cast<double>(mask.total()),
+                                        *std::max_element(++areas.begin(), areas.end()));
+  mask.forEach<uint8_t>([&](uint8_t& pixel, const int* place) {
+    if (const int part = parts(place); part > 0 && areas(part) < least) pixel = level;
+  });
+}
+
+cv::Mat without_specks(cv::Mat mask) {
+  paint_over_specks(mask, 0);
+  paint_over_specks(mask, 255);
+  return mask;
 }
 
 bool is_flat(const cv::Mat& mask) {
@@ -48,10 +72,20 @@ cv::Mat smooth_in_tiles(const cv::Mat& photo, const cv::Mat& mask) {
 cv::Mat fit_in_stages(const cv::Mat& mask, const cv::Mat& photo, cv::Size size, int coarsest) {
   const int long_side = std::max(size.width, size.height);
   const cv::Mat guide = at_size(photo, size);
-  if (long_side <= coarsest) return steepened(smooth_along_edges(guide, at_size(mask, size)), 4);
+  if (long_side <= coarsest)
+    return without_specks(steepened(smooth_along_edges(guide, at_size(mask, size)), 4));
   const auto coarser =
       fit_in_stages(mask, guide, fit_within(size, std::max(coarsest, long_side / 2)), coarsest);
-  return steepened(smooth_in_tiles(guide, at_size(coarser, size)), 2);
+  return without_specks(steepened(smooth_in_tiles(guide, at_size(coarser, size)), 2));
+}
+
+// Leaves grey only within `reach` pixels of an outline.
+void clear_haze(cv::Mat& mask, int reach) {
+  const cv::Mat foreground = mask > kForegroundAbove;
+  cv::Mat outlines;
+  cv::morphologyEx(foreground, outlines, cv::MORPH_GRADIENT,
+                   cv::getStructuringElement(cv::MORPH_RECT, {(2 * reach) + 1, (2 * reach) + 1}));
+  foreground.copyTo(mask, outlines == 0);
 }
 
 // An object is opaque only if the network was fairly sure of it, so that its score still tells.
@@ -68,7 +102,9 @@ void restore_doubt(cv::Mat& fitted, const cv::Mat& original) {
 
 cv::Mat follow_edges(const cv::Mat& mask, const cv::Mat& photo, cv::Size size) {
   const double stretch = std::sqrt(std::max(size.aspectRatio(), 1 / size.aspectRatio()));
-  auto fitted = fit_in_stages(mask, photo, size, cvRound(kCoarsest * stretch));
+  const int coarsest = cvRound(kCoarsest * stretch);
+  auto fitted = fit_in_stages(mask, photo, size, coarsest);
+  clear_haze(fitted, 1 + (std::max(size.width, size.height) / coarsest));
   restore_doubt(fitted, at_size(mask, size));
   return fitted;
 }

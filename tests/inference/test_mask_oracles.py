@@ -93,6 +93,25 @@ def test_edges_keep_a_doubtful_object_doubtful_at_any_size(probe, tmp_path, size
     assert middle[size[0] * 3 // 4] == pytest.approx(190, abs=5)
 
 
+@pytest.mark.parametrize("side", [400, 1200])
+def test_edges_drop_specks_pinholes_and_haze_but_no_lone_object(probe, tmp_path, side):
+    def fitted(mask):
+        picture = Image.fromarray(mask).resize((side, side), Image.Resampling.NEAREST)
+        picture.save(tmp_path / "mask.png")
+        picture.convert("RGB").save(tmp_path / "photo.bmp")
+        return probe("edges", tmp_path / "photo.bmp", tmp_path / "mask.png")[:: side // 400, :: side // 400]
+
+    mask = np.zeros((400, 400), np.uint8)
+    mask[20:28, 20:28] = 255
+    assert fitted(mask)[24, 24] > 127
+    mask[20:32, 120:132] = mask[100:300, 100:300] = 255
+    mask[150:158, 150:158] = mask[250:262, 250:262] = 0
+    mask[350:380, 20:50], mask[200:230, 130:160] = 120, 135
+    found = fitted(mask)
+    assert [found[24, 24], found[26, 126], found[154, 154], found[256, 256]] == [0, 255, 255, 0]
+    assert [found[365, 35], found[215, 145]] == [0, 255]
+
+
 def test_rle_equals_pycocotools(probe, tmp_path):
     draws = np.random.default_rng(0)
     for _ in range(400):
