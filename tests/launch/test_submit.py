@@ -113,6 +113,12 @@ def test_arguments_reach_every_rank_unchanged(site):
     assert [call.arguments for call in calls(site.folder, "started")] == [expected] * 2
 
 
+def test_a_second_stage_gets_its_teacher(site):
+    site.submit("--config", "cad.yaml", "--teacher", "runs/my duts")
+    assert site.start("finish").wait(60) == 0
+    assert calls(site.folder, "started")[0].arguments[-2:] == ["--teacher", "runs/my duts"]
+
+
 def test_a_recipe_keeps_the_folder_that_it_names(site):
     (site.folder / "config.yaml").write_text("run:\n  dir: runs/mine\n")
     assert "\nrun_dirs=('')\n" in site.submit("--config", "config.yaml", "--dry-run")
