@@ -160,6 +160,8 @@ class Records final : public Json::json_sax_t {
       outline_.packed_runs = plain.get<std::string>();
     } else if (inner_key_ == "counts") {
       outline_.runs.push_back(number);
+    } else if (inner_key_ == "size") {
+      outline_.size.push_back(number);
     }
   }
 

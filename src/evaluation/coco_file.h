@@ -22,6 +22,7 @@ struct CocoOutline {
   std::vector<std::vector<double>> polygons;
   std::vector<double> runs;
   std::string packed_runs;
+  std::vector<double> size;  // An RLE's height and width.
 };
 
 struct CocoBox {

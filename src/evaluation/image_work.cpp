@@ -15,6 +15,15 @@ struct Pictures {
   cv::Size size;  // The truth's.
 };
 
+// The truth's, if that is known.
+cv::Size size_to_score(const fs::path& file, cv::Size own, cv::Size truth) {
+  if (truth != own && truth == cv::Size(own.height, own.width)) {
+    spdlog::warn("{} is {} x {}, but its truth is {} x {}. Was one of them turned?", file.string(), own.width,
+                 own.height, truth.width, truth.height);
+  }
+  return truth.empty() ? own : truth;
+}
+
 Pictures load(const Job& job, const Predictor& predictor, bool refined) {
   Pictures pictures;
   auto& [photo, truth, mask, size] = pictures;
@@ -23,14 +32,8 @@ Pictures load(const Job& job, const Predictor& predictor, bool refined) {
   mask = job.prediction.empty() ? predictor.segment(photo) : read_grey(job.prediction);
   if (job.white_is_1) mask *= 255;
 
-  const auto own_size = photo.empty() ? mask.size() : photo.size();
-  size = truth.empty() ? job.size : truth.size();
-  if (size.empty()) size = own_size;
-  if (size != own_size && size == cv::Size(own_size.height, own_size.width)) {
-    spdlog::warn("{} is {} x {}, but its truth is {} x {}. Was one of them turned?",
-                 (photo.empty() ? job.prediction : job.photo).string(), own_size.width, own_size.height,
-                 size.width, size.height);
-  }
+  size = size_to_score(photo.empty() ? job.prediction : job.photo, photo.empty() ? mask.size() : photo.size(),
+                       truth.empty() ? job.size : truth.size());
   return pictures;
 }
 
@@ -41,7 +44,7 @@ std::vector<Outcome> examine(const Job& job, const Predictor& predictor,
   if (predictor.detect && job.truth.empty()) {
     const auto photo = read_photo(job.photo);
     return {{.detections = rescaled(predictor.detect(photo), photo.size(),
-                                    job.size.empty() ? photo.size() : job.size)}};
+                                    size_to_score(job.photo, photo.size(), job.size))}};
   }
   const auto pictures = load(job, predictor, refinements != std::vector<std::string>{"none"});
   std::vector<Outcome> outcomes;

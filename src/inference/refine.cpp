@@ -26,9 +26,9 @@ cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& ref
   return at_size(refined, size);
 }
 
-std::string chosen_refinement(const Predictor& predictor, const std::string& refinement) {
+std::string chosen_refinement(const Predictor& predictor, const std::string& refinement, const char* key) {
   if (predictor.detect && refinement != "auto" && refinement != "none")
-    throw UsageError("this model is a detector, and boxes cannot be refined. Leave out --refine.");
+    throw UsageError("this model is a detector, and boxes cannot be refined. Leave out --{}.", key);
   return refinement == "auto" ? predictor.refinement : refinement;
 }
 

@@ -21,7 +21,8 @@ inline std::vector<std::string> refinement_names() {
 cv::Mat refine(const cv::Mat& mask, const cv::Mat& photo, const std::string& refinement, cv::Size size);
 
 // `refinement` itself, or the predictor's for "auto".
-std::string chosen_refinement(const Predictor& predictor, const std::string& refinement);
+std::string chosen_refinement(const Predictor& predictor, const std::string& refinement,
+                              const char* key = "refine");
 
 // The photo's soft 8-bit mask at `size`, by any of refinement_names().
 cv::Mat predict_mask(const Predictor& predictor, const cv::Mat& photo, const std::string& refinement,

@@ -48,8 +48,8 @@ std::vector<std::string> label_names(const Photos& photos, const NameTest& is_kn
     }
   }
   if (owners.empty()) {
-    throw Error("{} has a label for none of the photos, such as {}. Name each label as its photo.",
-                source.string(), photos.files.front());
+    throw NothingToLearn("{} has a label for none of the photos, such as {}. Name each label as its photo.",
+                         source.string(), photos.files.front());
   }
   if (!without.empty() && world.is_root()) {
     spdlog::warn("{} has no label for {} photos, which count as having no object: {}.", source.string(),
@@ -68,6 +68,13 @@ void require_same_shape(cv::Size label, const std::string& origin, const fs::pat
       origin, label.width, label.height, photo.string(), size.width, size.height);
 }
 
+void require_mask_of(const fs::path& mask, const fs::path& photo) {
+  if (fs::equivalent(mask, photo))
+    throw Error("{} would be its own label. Give --labels the folder that holds only the masks.",
+                photo.string());
+  require_same_shape(photo_size(mask), mask.string(), photo);
+}
+
 std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Photos& photos, World& world) {
   const bool predicted = fs::exists(folder / kPredictionRecords);
   const NamedFiles masks(predicted ? folder / "masks" : folder, "mask");
@@ -78,17 +85,20 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Pho
   auto identity = world.from_root([&] {
     uint64_t digest = 0;
     for (size_t i = 0; i < files.size(); ++i) {
-      if (!files[i].empty()) require_same_shape(photo_size(files[i]), files[i].string(), photos.files[i]);
+      if (!files[i].empty()) require_mask_of(files[i], photos.files[i]);
       digest = hash64(files[i].empty() ? "" : read_bytes(files[i]), digest);
     }
     return fmt::format("masks {:016x}", digest);
   });
-  return mask_file_labels(std::move(files), predicted, std::move(identity));
+  // A predicted mask of only 0 and 1 is faint, and not binary.
+  return mask_file_labels(std::move(files), predicted ? read_grey : read_mask, std::move(identity));
 }
 
 // Empty if they are not those of a picture of that size.
 std::vector<int64_t> runs_of(const CocoOutline& outline, cv::Size size) {
   const auto pixels = int64_t{size.width} * size.height;
+  if (!outline.size.empty() && outline.size != std::vector<double>{1.0 * size.height, 1.0 * size.width})
+    return {};
   auto runs = decode_rle(outline.packed_runs);
   for (const double run : outline.runs) {
     if (!(run >= 0 && run <= static_cast<double>(pixels))) return {};
@@ -200,8 +210,16 @@ std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const Photos&
                                            World& world) {
   if (!fs::exists(source))
     throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.string());
-  if (fs::is_directory(source)) return labels_in_folder(source, photos, world);
-  return std::make_unique<CocoLabels>(source, photos, needs_masks, world);
+  const bool in_folder = fs::is_directory(source);
+  auto labels = in_folder ? labels_in_folder(source, photos, world)
+                          : std::make_unique<CocoLabels>(source, photos, needs_masks, world);
+  if (!has_an_object(*labels, photos, needs_masks, world)) {
+    throw NothingToLearn("{} has no object for any of the photos. {}.", source.string(),
+                         in_folder
+                             ? "Make objects white in the masks"
+                             : "Give annotations the \"image_id\" of their images, and places in pixels");
+  }
+  return labels;
 }
 
 }  // namespace moveseg

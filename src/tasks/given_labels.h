@@ -8,8 +8,8 @@
 namespace moveseg {
 
 // Collective. `source` is a folder of masks, an output folder of move_predict, or a COCO JSON file. A photo's
-// label is the one whose name is the longest ending of its path. Throws if no photo has one, if two would
-// share one, or if masks are needed and there are only boxes.
+// label is the one whose name is the longest ending of its path. Throws NothingToLearn if none has an object,
+// and Error if two photos would share a label, or if masks are needed and there are only boxes.
 std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const Photos& photos, bool needs_masks,
                                            World& world);
 

@@ -16,15 +16,15 @@ namespace {
 
 class MaskFileLabels final : public PseudoLabels {
  public:
-  MaskFileLabels(std::vector<fs::path> files, bool soft, std::string identity)
-      : files_(std::move(files)), soft_(soft), identity_(std::move(identity)) {}
+  MaskFileLabels(std::vector<fs::path> files, MaskReader read, std::string identity)
+      : files_(std::move(files)), read_(std::move(read)), identity_(std::move(identity)) {}
 
   std::string identity() const override { return identity_; }
 
   cv::Mat mask(int64_t photo, cv::Size size) const override {
     const auto& file = files_.at(static_cast<size_t>(photo));
     if (file.empty()) return cv::Mat::zeros(size, CV_8U);
-    return at_size(soft_ ? read_grey(file) : read_mask(file), size) > kForegroundAbove;
+    return at_size(read_(file), size) > kForegroundAbove;
   }
 
   std::vector<cv::Rect2d> boxes(int64_t photo, cv::Size size) const override {
@@ -35,18 +35,27 @@ class MaskFileLabels final : public PseudoLabels {
 
  private:
   std::vector<fs::path> files_;
-  bool soft_;
+  MaskReader read_;
   std::string identity_;
 };
 
+cv::Mat read_teachers_mask(const fs::path& file) try { return read_grey(file); } catch (const Error&) {
+  throw Error("the teacher's mask {} cannot be read. Pass --cache.verify to make it again.", file.string());
+}
+
+bool is_readable(const fs::path& file) try { return !read_grey(file).empty(); } catch (const Error&) {
+  return false;
+}
+
 // Collective. One photo for each file that is missing, as rank 0 sees it.
-std::vector<size_t> unlabelled(const std::vector<fs::path>& files, World& world) {
+std::vector<size_t> unlabelled(const std::vector<fs::path>& files, bool verify, World& world) {
+  const auto is_made = [&](const fs::path& file) { return verify ? is_readable(file) : fs::exists(file); };
   const auto marks = world.from_root([&] {
     make_folder(files.front().parent_path());
     remove_abandoned_files(files.front().parent_path());
     std::set<fs::path> seen;
     std::string text;
-    for (const auto& file : files) text += seen.insert(file).second && !fs::exists(file) ? 'x' : ' ';
+    for (const auto& file : files) text += seen.insert(file).second && !is_made(file) ? 'x' : ' ';
     return text;
   });
   std::vector<size_t> photos;
@@ -78,29 +87,42 @@ void LabelSource::check() const {
   if (teacher.empty() != given.empty()) return;
   throw UsageError(
       "a second stage needs labels from one source. Pass either --teacher MODEL, such as move-small, or "
-      "--labels "
-      "with a folder of masks or a COCO JSON file.");
+      "--labels with a folder of masks or a COCO JSON file.");
 }
 
-std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, bool soft, std::string identity) {
-  return std::make_unique<MaskFileLabels>(std::move(files), soft, std::move(identity));
+bool has_an_object(const PseudoLabels& labels, const Photos& photos, bool in_masks, World& world) {
+  const auto is_visible = [](const cv::Rect2d& box) { return box.width > 1 && box.height > 1; };
+  bool found = false;
+  world.on_root([&] {
+    for (int64_t photo = 0; photo < photos.size() && !found; ++photo) {
+      const auto size = photo_size(photos.files[static_cast<size_t>(photo)]);
+      found = in_masks ? cv::countNonZero(labels.mask(photo, size)) > 0
+                       : std::ranges::any_of(labels.boxes(photo, size), is_visible);
+    }
+  });
+  return world.any(found);
+}
+
+std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, MaskReader read,
+                                               std::string identity) {
+  return std::make_unique<MaskFileLabels>(std::move(files), std::move(read), std::move(identity));
 }
 
 std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
-                                             const Photos& photos, const fs::path& store, World& world,
-                                             const StopCheck& check_stop) {
+                                             const Photos& photos, const fs::path& store, bool verify,
+                                             World& world, const StopCheck& check_stop) {
   const auto teacher = load_predictor({.model = source.teacher,
                                        .encoder_weights = source.teacher_encoder_weights,
                                        .size = source.teacher_size,
                                        .device = device,
                                        .encoder_key = "labelling.encoder_weights"},
                                       world);
-  const auto identity =
-      fingerprint(teacher.identity + " " + chosen_refinement(teacher, source.teacher_refine));
+  const auto identity = fingerprint(teacher.identity + " " +
+                                    chosen_refinement(teacher, source.teacher_refine, "labelling.refine"));
   std::vector<fs::path> files;
   for (const auto id : photos.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
 
-  const auto missing = unlabelled(files, world);
+  const auto missing = unlabelled(files, verify, world);
   spdlog::info("the teacher's masks are in {}; {} to make", (store / identity).string(), missing.size());
   constexpr int64_t kPhotosBetweenMeetings = 8;
   Progress progress("labelling", std::ssize(missing));
@@ -114,7 +136,12 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
     progress.update(i + 1);
   }
   world.barrier();
-  return mask_file_labels(std::move(files), false, "teacher " + identity);
+  auto labels = mask_file_labels(std::move(files), read_teachers_mask, "teacher " + identity);
+  if (!has_an_object(*labels, photos, true, world)) {
+    throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-small.",
+                         source.teacher, photos.size());
+  }
+  return labels;
 }
 
 }  // namespace moveseg

@@ -3,6 +3,7 @@
 
 #include <opencv2/core.hpp>
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "cache/survey.h"
 #include "config/schema.h"
 #include "distributed/device.h"
+#include "io/error.h"
 
 namespace moveseg {
 
@@ -38,12 +40,25 @@ class PseudoLabels {
   virtual std::vector<cv::Rect2d> boxes(int64_t photo, cv::Size size) const = 0;
 };
 
-// A file for each photo, or "" for one without. With `soft`, a file of only 0 and 1 is faint and not binary.
-std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, bool soft, std::string identity);
+// None of the photos has a label with an object. Every rank throws it.
+class NothingToLearn : public Error {
+ public:
+  using Error::Error;
+};
 
-// Collective. Has the teacher label those photos whose masks are not yet under `store`.
+// Collective. Whether any photo's label has an object: in its mask, or else as a box larger than a pixel.
+bool has_an_object(const PseudoLabels& labels, const Photos& photos, bool in_masks, World& world);
+
+using MaskReader = std::function<cv::Mat(const fs::path&)>;
+
+// A file for each photo, or "" for one without.
+std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, MaskReader read,
+                                               std::string identity);
+
+// Collective. Has the teacher label those photos whose masks are not yet under `store`, or with `verify`
+// cannot be read.
 std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
-                                             const Photos& photos, const fs::path& store, World& world,
-                                             const StopCheck& check_stop);
+                                             const Photos& photos, const fs::path& store, bool verify,
+                                             World& world, const StopCheck& check_stop);
 
 }  // namespace moveseg

@@ -20,8 +20,7 @@ void TaskOptions::check(int view_side, bool cached) const {
     if (!labels.teacher.empty() || !labels.given.empty()) {
       throw UsageError(
           "MOVE learns without labels. Leave out --teacher and --labels, or choose a recipe of a second "
-          "stage, "
-          "such as selfmask-quick.yaml.");
+          "stage, such as selfmask-quick.yaml.");
     }
     move.check(view_side);
     return;

@@ -131,11 +131,20 @@ class Checker {
     return uncached;
   }
 
+  std::pair<Batch, double> try_data() const {
+    try {
+      return try_photos(config_.task.batch.size);
+    } catch (const NothingToLearn&) {
+      if (config_.task.labels.given.empty()) throw;
+      return try_photos(photos_);  // Later ones may have labels.
+    }
+  }
+
   // This rank's part of a batch as training would get it, and the time that the cache's work took for each
   // view.
-  std::pair<Batch, double> try_data() const {
+  std::pair<Batch, double> try_photos(int64_t count) const {
     const auto& task = config_.task;
-    const std::vector few(files_.begin(), files_.begin() + std::min(std::ssize(files_), task.batch.size));
+    const std::vector few(files_.begin(), files_.begin() + std::min(std::ssize(files_), count));
     const auto photos = survey_photos(few, {}, world_, [] {});
     const auto labels = open_labels(config_, photos, world_, [] {});
     const auto source =

@@ -93,6 +93,12 @@ void Config::resolve(World& world) {
   }
 }
 
+void Config::check_task() const {
+  task.check(views.size, cache.level != "none");
+  if (task.kind == "detector" && eval.refine != "auto" && eval.refine != "none")
+    throw UsageError("a detector's boxes cannot be refined. Leave out --eval.refine.");
+}
+
 int64_t Config::total_steps(int64_t photos) const {
   if (schedule.steps > 0) return schedule.steps;
   const auto batches = schedule.epochs * std::max<int64_t>(1, photos / task.batch.size);

@@ -44,7 +44,7 @@ struct Config {
   void resolve(World& world);
 
   // Throws UsageError for a task that cannot work with these options.
-  void check_task() const { task.check(views.size, cache.level != "none"); }
+  void check_task() const;
   int64_t total_steps(int64_t photos) const;
 
   std::string run_dir;

@@ -36,7 +36,8 @@ std::unique_ptr<PseudoLabels> open_labels(const Config& config, const Photos& ph
   if (!config.task.needs_labels()) return nullptr;
   const auto& source = config.task.labels;
   if (source.teacher.empty()) return given_labels(source.given, photos, config.task.needs_masks(), world);
-  return teacher_labels(source, config.device, photos, config.cache.root() / "labels", world, check_stop);
+  return teacher_labels(source, config.device, photos, config.cache.root() / "labels", config.verify_cache,
+                        world, check_stop);
 }
 
 std::unique_ptr<ViewSource> open_views(const Config& config, const Photos& photos, const PseudoLabels* labels,

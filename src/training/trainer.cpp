@@ -29,7 +29,7 @@ class Trainer {
   }
 
   int run() {
-    if (step_ < total_steps_)
+    if (step_ < total_steps_ || config_.task.closing_batches() > 0)
       loop(*open_views(config_, photos_, labels_.get(), networks_.frozen.get(), world_, stop_));
     evaluate();
     if (journal_) journal_->write_page();
@@ -45,6 +45,11 @@ class Trainer {
         {step_ * task.batches_per_step(), total_steps_ * task.batches_per_step() + task.closing_batches()},
         task.batch, task.move.method.max_shift, world_, networks_.placement.device);
     const auto next_batch = [&] { return batches.next(); };
+    if (step_ == total_steps_) {  // The checkpoint may be of a run that was meant to go further.
+      networks_.task->conclude(next_batch);
+      save();
+      return;
+    }
     if (scores_due()) evaluate();
     spdlog::info("training on {} photos, in batches of {}, to step {}", photos_.size(), task.batch.size,
                  total_steps_);

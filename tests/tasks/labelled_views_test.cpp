@@ -20,7 +20,7 @@ class LabelledViews : public ::testing::Test {
     const auto file = folder.write("photo.png", encode_png(picture));
     World alone;
     photos = survey_photos({file}, {}, alone, [] {});
-    labels = mask_file_labels({file}, false, "");
+    labels = mask_file_labels({file}, read_mask, "");
     for (uint64_t key = 0; key < 40; ++key) samples.push_back({.key = key});
   }
 

@@ -65,6 +65,9 @@ def test_a_teacher_gives_what_move_predict_writes(tiny):
     assert "13 to make" in tiny.fill_cache(*teacher, ranks=2).stderr
     next(tiny.cache.glob("labels/*/*.png")).unlink()
     assert "1 to make" in tiny.fill_cache(*teacher).stderr
+    next(tiny.cache.glob("labels/*/*.png")).write_bytes(b"")
+    assert "Pass --cache.verify" in tiny.train("damaged", "--train.batch", 13, *teacher, status=1).stderr
+    assert "1 to make" in tiny.fill_cache(*teacher, "--cache.verify").stderr
     taught = one_step(tiny, "taught", *teacher)
     assert taught.any()
     assert (one_step(tiny, "folder", "--labels", tiny.folder / "predicted") == taught).all()
@@ -117,6 +120,7 @@ def refusal(stage, *flags):
         {"counts": [5, -1, 9]},
         {"counts": "0\x7f"},
         {"counts": "1"},
+        {"counts": [0, 48 * 40], "size": [48, 40]},
     ],
 )
 def test_an_unsound_outline_is_named(stage, outline):
@@ -133,3 +137,26 @@ def test_labels_that_do_not_fit_the_photos_are_refused(stage, tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "0001.ppm").write_bytes((stage.photos / "0001.ppm").read_bytes())
     assert "would both get the label '0001'" in refusal(stage, "--data.train", tmp_path)
+    assert "would be its own label" in refusal(stage, "--labels", stage.photos)
+
+
+def test_labels_without_any_object_are_refused(tiny):
+    use_stage(tiny, "cad")
+    file = write_coco(tiny, polygon)
+    coco = json.loads(file.read_text())
+    for change in ({"image_id": 7}, {"bbox": [0.1, 0.1, 0.5, 0.5]}):
+        file.write_text(json.dumps(coco | {"annotations": [each | change for each in coco["annotations"]]}))
+        assert "has no object for any" in refusal(tiny, "--labels", file)
+    for mask in (tiny.folder / "masks").iterdir():
+        Image.open(mask).point(lambda level: level // 100).save(mask)
+    assert "Make objects white" in only_error(tiny.train("refused", status=1, ranks=2).stderr)
+
+
+def test_the_check_finds_labels_beyond_the_first_photos(tiny):
+    use_stage(tiny, "selfmask-quick")
+    *earlier, last = sorted((tiny.folder / "masks").iterdir())
+    for mask in earlier:
+        mask.unlink()
+    assert "ready to train" in tiny.train("checked", "--check", ranks=2).stdout
+    last.rename(last.with_stem("other"))
+    assert "a label for none of the photos" in refusal(tiny, "--check")

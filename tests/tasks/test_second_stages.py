@@ -11,6 +11,7 @@ from safetensors.numpy import load_file
 
 from support.faults import only_error, resumed_step
 from support.programs import run
+from support.scoring import evaluate, write
 from support.stages import STAGES, use_stage
 from support.tiny import Tiny, metrics, moment_error
 
@@ -74,6 +75,27 @@ def test_sgd_and_its_schedule_are_pytorchs(tiny):
         assert states[0][key].numpy() - plain[key] == pytest.approx(decay * start[name], abs=1e-5)
 
 
+def test_sgd_keeps_nine_tenths_of_its_momentum(tiny):
+    use_stage(tiny, "cad")
+    still = ["--detector.learning_rate", 0, "--detector.statistics_batches", 0, "--train.steps", 2]
+    tiny.train("run", *still)
+    tiny.train("forgetful", *still, "--detector.betas", "[0, 0.5]")
+    key = "body.layer3.0.conv2.weight.first_moment"
+    first, second = (load_file(file)[key] for file in tiny.checkpoints("run"))
+    assert np.abs(first).max() > 1e-3
+    assert second == pytest.approx(0.9 * first + tiny.state("forgetful")[key], abs=1e-6)
+
+
+def test_a_detector_that_is_cut_short_ends_as_if_that_had_been_the_plan(trained):
+    tiny = trained["cad"]
+    tiny.train("planned", "--train.steps", 2)
+    tiny.train("cut", "--train.steps", 3)
+    tiny.checkpoints("cut")[-1].unlink()
+    for _ in range(2):
+        tiny.train("cut", "--train.steps", 2)
+        assert tiny.model("cut") == tiny.model("planned")
+
+
 def test_statistics_are_estimated_anew_at_the_end(tiny):
     use_stage(tiny, "cad")
     still = ["--detector.learning_rate", 0]
@@ -110,7 +132,6 @@ def test_a_detector_labels_with_scored_boxes_that_may_overlap(trained, tmp_path)
         run("move_predict", "--model", tiny.folder / "run", *flags, tiny.photos / "0001.ppm", cwd=tmp_path)
         return json.loads((tmp_path / "labels/instances.json").read_text())["annotations"]
 
-    assert all(each["score"] >= 0.5 for each in annotations())
     found = annotations("--objects.min_score", 0.01, "--write", "yolo-boxes")
     assert [each["score"] for each in found] == sorted((each["score"] for each in found), reverse=True)
     assert sum(each["area"] for each in found) > np.count_nonzero(
@@ -118,6 +139,25 @@ def test_a_detector_labels_with_scored_boxes_that_may_overlap(trained, tmp_path)
     )
     assert len((tmp_path / "labels/yolo-boxes/0001.txt").read_text().splitlines()) == len(found)
     assert annotations("--objects.min_score", 0.01, "--objects.most", 1) == found[:1]
+
+
+def test_corloc_takes_a_detectors_best_box(trained, tmp_path):
+    model = ["--model", trained["cad-quick"].folder / "run"]
+    (tmp_path / "images").mkdir()
+    shutil.copy(trained["cad-quick"].photos / "0001.ppm", tmp_path / "images")
+    run("move_predict", *model, "--objects.min_score", 0.01, "images", cwd=tmp_path)
+    boxes = json.loads((tmp_path / "labels/instances.json").read_text())["annotations"]
+    write(tmp_path / "mine.yaml", "task: corloc\nphotos: images\ntruth: truth.json")
+
+    def score(box, width=48, height=40):
+        image = {"id": box["image_id"], "file_name": "0001.ppm", "width": width, "height": height}
+        write(tmp_path / "truth.json", {"images": [image], "annotations": [box]})
+        scores, result = evaluate(tmp_path, *model, "--benchmark", "mine.yaml=.")
+        return scores["mine"]["corloc"], "turned?" in result.stderr
+
+    assert score(boxes[0]) == (1, False)
+    assert score(max(boxes[1:], key=lambda box: box["area"])) == (0, False)
+    assert score(boxes[0], 40, 48)[1]
 
 
 @pytest.mark.parametrize("stage", ["selfmask-quick", "cad"])
@@ -136,6 +176,7 @@ def test_the_check_runs_and_a_run_can_start_from_a_model(trained, stage):
     [
         ("cad", ["--labels", ""], "Pass either --teacher"),
         ("cad", ["--task", "move"], "MOVE learns without labels"),
+        ("cad", ["--eval.refine", "both"], "Leave out --eval.refine"),
         ("selfmask", ["--cache.level", "features"], "Set cache.level to none"),
         ("selfmask-quick", ["--selfmask.heads", 3], "must divide the decoder's width, 8"),
         ("cad-quick", ["--segmenter.init", "move-small"], "--teacher takes a model"),

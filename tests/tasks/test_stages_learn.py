@@ -65,6 +65,14 @@ def test_the_quick_detector_learns_and_its_labels_score_alike(scenes):
     )
     assert json.loads((scenes / "s.json").read_text())["boxes"]["ap50"] == pytest.approx(after, abs=0.05)
 
+    run("move_predict", "--model", "runs/cad-quick", "--out", "sure", "test/images", cwd=scenes)
+    every, sure = (
+        [each["score"] for each in json.loads((scenes / out / "instances.json").read_text())["annotations"]]
+        for out in ("labels", "sure")
+    )
+    assert 0 < len(sure) < len(every)
+    assert sure == [score for score in every if score >= 0.5]
+
 
 @pytest.mark.long
 def test_selfmask_learns_with_a_tuned_encoder(scenes):
