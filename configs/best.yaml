@@ -16,3 +16,4 @@ checkpoint:
   every: 500
 predict:
   size: 560
+  zoom: 0.65

@@ -19,6 +19,7 @@ move_layer(inference
     refine.cpp
     rle.cpp
     smoothing.cpp
+    zoom.cpp
   TENSOR_SOURCES
     authors_checkpoint.cpp
     model.cpp

@@ -88,11 +88,24 @@ void clear_haze(cv::Mat& mask, int reach) {
   foreground.copyTo(mask, outlines == 0);
 }
 
+double belief_in(const Object& object, const cv::Mat& original) {
+  return cv::mean(original(object.box), object.pixels)[0];
+}
+
+// The largest always stays.
+void drop_doubtful_objects(cv::Mat& fitted, const cv::Mat& original) {
+  const auto objects = find_objects(fitted);
+  for (size_t i = 1; i < objects.size(); ++i) {
+    if (belief_in(objects[i], original) < 255 * kSureScore)
+      fitted(objects[i].box).setTo(0, objects[i].pixels);
+  }
+}
+
 // An object is opaque only if the network was fairly sure of it, so that its score still tells.
 void restore_doubt(cv::Mat& fitted, const cv::Mat& original) {
   for (const auto& object : find_objects(fitted)) {
-    const double belief = cv::mean(original(object.box), object.pixels)[0];
-    const double level = std::max<double>(kForegroundAbove + 1, 127.5 + (kBeliefGain * (belief - 127.5)));
+    const double level =
+        std::max<double>(kForegroundAbove + 1, 127.5 + (kBeliefGain * (belief_in(object, original) - 127.5)));
     cv::Mat part = fitted(object.box);
     part.setTo(level, object.pixels & (part > level));
   }
@@ -104,8 +117,10 @@ cv::Mat follow_edges(const cv::Mat& mask, const cv::Mat& photo, cv::Size size) {
   const double stretch = std::sqrt(std::max(size.aspectRatio(), 1 / size.aspectRatio()));
   const int coarsest = cvRound(kCoarsest * stretch);
   auto fitted = fit_in_stages(mask, photo, size, coarsest);
+  const auto original = at_size(mask, size);
+  drop_doubtful_objects(fitted, original);
   clear_haze(fitted, 1 + (std::max(size.width, size.height) / coarsest));
-  restore_doubt(fitted, at_size(mask, size));
+  restore_doubt(fitted, original);
   return fitted;
 }
 

@@ -57,6 +57,11 @@ void Protocol::declare(Schema& schema) {
   schema.add("predict.spread", spread, "How many times the network's mask is averaged among like patches")
       .between(0, 32)
       .operational();
+  schema
+      .add("predict.zoom", zoom,
+           "Look again at small objects, cut out, at this fraction of the size; 0 for never")
+      .between(0, 1)
+      .operational();
   schema.add("predict.refine", refine, "What the model asks to have done to its masks")
       .one_of({"none", "bilateral", "smooth", "edges"})
       .operational();

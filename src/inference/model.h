@@ -19,6 +19,7 @@ struct Protocol {
   int max_side = 2048;
   std::string fit = "pad";
   int spread = 0;
+  double zoom = 0;
   std::string refine = "none";
 
   void declare(Schema& schema);

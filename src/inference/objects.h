@@ -11,6 +11,9 @@ namespace moveseg {
 // In an 8-bit mask, foreground is what lies above this.
 inline constexpr int kForegroundAbove = 127;
 
+// Beside a larger one, an object that scores less is better left out.
+inline constexpr double kSureScore = 0.65;
+
 struct Object {
   cv::Rect box;      // The far edges are exclusive.
   int64_t area = 0;  // Pixels of the object, not of its box.

@@ -8,6 +8,7 @@
 
 #include "data/pixels.h"
 #include "data/resample.h"
+#include "inference/zoom.h"
 #include "io/digest.h"
 #include "io/sealed_file.h"
 #include "models/likeness.h"
@@ -54,14 +55,25 @@ Framed frame(const cv::Mat& photo, const Protocol& protocol, int64_t patch_size,
 }
 
 // `encoder` is an Encoder or a TunedEncoder, and `network` a Head or a SelfMask.
-cv::Mat segment(const cv::Mat& photo, const auto& encoder, const auto& network, const Protocol& protocol,
-                c10::Device device) {
+cv::Mat segment_once(const cv::Mat& photo, const auto& encoder, const auto& network, const Protocol& protocol,
+                     c10::Device device) {
   const at::NoGradGuard no_grad;
   const auto [images, size] = frame(photo, protocol, encoder.patch_size(), device);
   const auto tokens = encoder.tokens(images);
   const cv::Size padded(static_cast<int>(images.size(3)), static_cast<int>(images.size(2)));
   const auto masks = spread_masks(network.predict(tokens, padded), tokens, protocol.spread);
   return to_picture(masks[0].narrow(1, 0, size.height).narrow(2, 0, size.width));
+}
+
+cv::Mat segment(const cv::Mat& photo, const auto& encoder, const auto& network, const Protocol& protocol,
+                c10::Device device) {
+  auto mask = segment_once(photo, encoder, network, protocol, device);
+  if (protocol.zoom == 0) return mask;
+  auto closer = protocol;
+  closer.size = std::max(1, cvRound(protocol.zoom * std::min(mask.rows, mask.cols)));
+  closer.max_side = std::max(mask.rows, mask.cols);
+  return with_closer_look(
+      mask, photo, [&](const cv::Mat& part) { return segment_once(part, encoder, network, closer, device); });
 }
 
 Predictor move_predictor(const Model& model, const std::string& origin,
@@ -110,6 +122,7 @@ std::string identity_of(const Model& model, const Encoder* encoder, Placement pl
   // Only where they are in use, so that the stored labels of other models stay valid.
   if (head.context > 0 || protocol.spread > 0)
     identity += fmt::format(" {} {}", head.context, protocol.spread);
+  if (protocol.zoom > 0) identity += fmt::format(" zoom {}", protocol.zoom);
   if (task != "move")
     identity += fmt::format(" {} {} {} {}", selfmask.heads, detector.anchors, detector.candidates,
                             detector.proposals);

@@ -83,14 +83,15 @@ def test_edges_follow_a_large_photo_to_the_pixel(probe, tmp_path):
 
 
 @pytest.mark.parametrize("size", [(400, 200), (2400, 1200), (8000, 300)])
-def test_edges_keep_a_doubtful_object_doubtful_at_any_size(probe, tmp_path, size):
+@pytest.mark.parametrize(("belief", "right", "level"), [(175, 170, 220), (160, 190, 190), (160, 170, 0)])
+def test_edges_keep_doubt_and_drop_a_lesser_doubtful_object(probe, tmp_path, size, belief, right, level):
     mask = np.zeros((100, 200), np.uint8)
-    mask[20:80, 20:80], mask[20:80, 120:180] = 230, 160
+    mask[20:80, 20:80], mask[20:80, 120:right] = 230, belief
     Image.fromarray(mask).save(tmp_path / "mask.png")
     Image.fromarray(mask).resize(size, Image.Resampling.NEAREST).convert("RGB").save(tmp_path / "photo.bmp")
     middle = probe("edges", tmp_path / "photo.bmp", tmp_path / "mask.png")[size[1] // 2]
     assert middle[size[0] // 4] == 255
-    assert middle[size[0] * 3 // 4] == pytest.approx(190, abs=5)
+    assert middle[size[0] * 3 // 4] == pytest.approx(level, abs=5)
 
 
 @pytest.mark.parametrize("side", [400, 1200])

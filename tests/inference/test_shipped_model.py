@@ -45,9 +45,32 @@ def test_a_photo_alone_is_enough(tmp_path):
     assert wall.max() == 0
 
 
-def test_a_run_can_start_from_it(tmp_path):
+def adapt(folder, *flags):
     data = ["--data.train", ASTRONAUT.parent, "--cache.level", "none", "--train.batch", 2]
     still = ["--train.steps", 1, "--segmenter.learning_rate", 0, "--log.samples", 0]
-    run("move_dist", "--config", "quick.yaml", "--segmenter.init", "move-small", *data, *still, cwd=tmp_path)
+    run(
+        "move_dist",
+        "--config",
+        "quick.yaml",
+        "--segmenter.init",
+        "move-small",
+        *data,
+        *still,
+        *flags,
+        cwd=folder,
+    )
+
+
+def test_a_run_can_start_from_it(tmp_path):
+    adapt(tmp_path)
     adapted = load_file(tmp_path / "runs/quick/model.safetensors")
     assert adapted["output.weight"] == pytest.approx(load_file(MODEL)["output.weight"], abs=0)
+
+
+def test_a_closer_look_changes_only_the_surroundings_of_a_small_object(tmp_path):
+    masks = []
+    for zoom in (0, 0.65):
+        adapt(tmp_path, "--predict.zoom", zoom, "--predict.size", 280, "--predict.refine", "none")
+        run("move_predict", "--model", "runs/quick", ASTRONAUT.with_stem("rocket"), cwd=tmp_path)
+        masks.append(np.asarray(Image.open(tmp_path / "labels/masks/rocket.png")))
+    assert 0.01 < (masks[0] != masks[1]).mean() < 0.36
