@@ -41,6 +41,8 @@ Values differences(Schema& schema, const fs::path& edition) {
 Values recipe_of(const fs::path& run) try {
   if (!fs::exists(run / "config.yaml")) return {};
   Config stored;
+  Deadlines deadlines;  // The file has these keys too.
+  deadlines.declare(stored.schema);
   apply_recipe(stored.schema, (run / "config.yaml").string());
   return stored.schema.recipe();
 } catch (const Error&) {
