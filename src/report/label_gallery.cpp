@@ -1,5 +1,7 @@
 #include "report/label_gallery.h"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 #include "inference/labels/outputs.h"

@@ -101,7 +101,7 @@ std::vector<int64_t> runs_of(const CocoOutline& outline, cv::Size size) {
     return {};
   auto runs = decode_rle(outline.packed_runs);
   for (const double run : outline.runs) {
-    if (!(run >= 0 && run <= static_cast<double>(pixels))) return {};
+    if (std::isnan(run) || run < 0 || run > static_cast<double>(pixels)) return {};
     runs.push_back(std::llround(run));
   }
   return std::reduce(runs.begin(), runs.end()) == pixels ? runs : std::vector<int64_t>();
