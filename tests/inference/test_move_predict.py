@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 import xml.etree.ElementTree as ET
 
@@ -259,9 +260,12 @@ def test_a_truncated_video_is_named_and_labelled_as_far_as_it_goes(predict, tmp_
 
 
 def peak_megabytes(words):
-    _, status, usage = os.wait4(os.posix_spawn(words[0], words, os.environ), 0)
-    assert status == 0
-    return usage.ru_maxrss / 1000
+    """Through a small Python, because a child's peak starts at its parent's."""
+    meter = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=2);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    return int(subprocess.check_output([sys.executable, "-c", meter, *words])) / 1000
 
 
 @pytest.mark.long

@@ -32,18 +32,18 @@ SHARED = {
 }
 
 
-def write_bottleneck_resnet(file):
-    draws = Draws(2)
+def write_bottleneck_resnet(file, width=8):
+    draws, half = Draws(2), width // 2
 
     def conv(name, norm, outputs, inputs, kernel):
         draws.layer(name, outputs, inputs, kernel, kernel, bias=False)
         draws.norm(norm, outputs, statistics=True)
 
-    conv("conv1", "bn1", 8, 3, 7)
+    conv("conv1", "bn1", width, 3, 7)
     for block in (f"layer{stage}.0" for stage in range(1, 5)):
-        for number, shape in enumerate([(4, 8, 1), (4, 4, 3), (8, 4, 1)], 1):
+        for number, shape in enumerate([(half, width, 1), (half, half, 3), (width, half, 1)], 1):
             conv(f"{block}.conv{number}", f"{block}.bn{number}", *shape)
-        conv(f"{block}.downsample.0", f"{block}.downsample.1", 8, 8, 1)
+        conv(f"{block}.downsample.0", f"{block}.downsample.1", width, width, 1)
     save_file(draws.tensors, file)
     return file
 

@@ -1,4 +1,4 @@
-"""Each second stage, with real pretrained networks, learns the masks of drawn scenes."""
+"""Each second stage learns the masks of drawn scenes. All but the last start from the real DINOv2-S."""
 
 import json
 
@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from support.programs import run
+from support.stages import write_bottleneck_resnet
 
 
 @pytest.fixture(scope="module")
@@ -99,13 +100,14 @@ def test_selfmask_learns_with_a_tuned_encoder(scenes):
     assert after > 0.6
 
 
-@pytest.mark.long
-def test_the_detector_learns_with_a_resnet_50(scenes):
+def test_the_papers_detector_learns_from_a_narrow_random_resnet(scenes):
+    """At full width, so many steps take half an hour."""
+    weights = write_bottleneck_resnet(scenes / "resnet.safetensors", width=32)
     flags = [
-        *["--detector.weights", "timm/resnet50.a1_in1k", "--detector.sides", 128, "--predict.size", 128],
+        *["--detector.weights", weights, "--detector.sides", 128, "--predict.size", 128],
         *["--detector.anchors", "[32, 64, 96]", "--detector.regions", 16, "--detector.proposals", 40],
-        *["--detector.pooled_side", 6, "--detector.warmup_steps", 10, "--detector.learning_rate", 0.005],
-        *["--detector.statistics_batches", 5, "--train.batch", 4, "--train.steps", 80],
+        *["--detector.pooled_side", 6, "--detector.warmup_steps", 10, "--detector.decay_steps", "[600]"],
+        *["--detector.statistics_batches", 5, "--train.batch", 4, "--train.steps", 800],
     ]
     before, after = scores_before_and_after(scenes, "cad", "boxes=test/images/boxes.json", *flags)
     assert before < 0.3
