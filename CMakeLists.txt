@@ -17,8 +17,8 @@ set(on_demand)
 if(NOT PROJECT_IS_TOP_LEVEL)
   set(on_demand EXCLUDE_FROM_ALL)
 endif()
-foreach(layer io config distributed data models method cache inference evaluation report tasks training
-              library apps)
+foreach(layer io config distributed data weights models method cache postprocess inference evaluation report
+              tasks training labelling library apps)
   add_subdirectory(src/${layer} ${on_demand})
 endforeach()
 

@@ -1,4 +1,4 @@
-// Scores many models of one encoder, which sees each photo only once while memory lasts. See bench/quality.
+// Scores many models of one encoder, which sees each image only once while memory lasts. See bench/quality.
 #include <ATen/ATen.h>
 
 #include <map>
@@ -7,7 +7,7 @@
 #include "config/recipe.h"
 #include "distributed/program.h"
 #include "evaluation/benchmarks.h"
-#include "inference/segmenter.h"
+#include "inference/networks.h"
 #include "io/sealed_file.h"
 
 namespace moveseg {
@@ -45,7 +45,7 @@ Model read_variant(const std::string& variant) {
   std::getline(parts, part, ',');
   auto model = read_model(part);
   Schema schema;
-  model.protocol.declare(schema);
+  model.predict.declare(schema);
   while (std::getline(parts, part, ',')) {
     const auto sign = part.find('=');
     apply_value(schema.at(part.substr(0, sign)), part.substr(sign + 1));
@@ -71,7 +71,7 @@ int score_models(int argc, char** argv) {
     const auto placement = take_device(device, world);
     const auto first = read_variant(variants.at(0));
     const auto encoder = std::make_shared<const RememberingEncoder>(load_encoder(
-        first.encoder, locate_weights("encoder.weights", first.encoder_weights, world), placement));
+        first.encoder.kind, locate_weights("encoder.weights", first.encoder.weights, world), placement));
     for (const auto& variant : variants) {
       const auto predictor = make_predictor(read_variant(variant), variant, encoder, placement);
       auto row = fmt::format("| `{}` |", variant);

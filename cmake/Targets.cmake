@@ -37,10 +37,19 @@ function(move_sources target)
   endif()
 endfunction()
 
-# move_layer(NAME ...) makes the library move_NAME; the arguments are those of move_sources.
+# move_layer(NAME [TENSOR_SOURCES pattern...] [USES library...]) makes the library move_NAME of all the sources
+# under the current folder.
 function(move_layer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "TENSOR_SOURCES;USES")
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  set(tensor_sources)
+  if(arg_TENSOR_SOURCES)
+    file(GLOB_RECURSE tensor_sources CONFIGURE_DEPENDS ${arg_TENSOR_SOURCES})
+    list(REMOVE_ITEM sources ${tensor_sources})
+  endif()
+  list(FILTER sources EXCLUDE REGEX "/(no_)?cuda[.]cpp$")  # The distributed layer picks one of these.
   add_library(move_${name} STATIC)
-  move_sources(move_${name} ${ARGN})
+  move_sources(move_${name} SOURCES ${sources} TENSOR_SOURCES ${tensor_sources} USES ${arg_USES})
 endfunction()
 
 # move_program(NAME ...) makes bin/NAME; the arguments are those of move_sources.

@@ -38,6 +38,15 @@ function(move_test name)
   set_tests_properties(${tests} PROPERTIES LABELS ${arg_LABEL} TIMEOUT 900)
 endfunction()
 
+# Two types of one name in different headers break the one-definition rule, and no linker says so. In a file that
+# includes every header, the compiler does. clang-tidy keeps the types of source files in unnamed namespaces.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/*.h)
+list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
+string(JOIN "" includes ${headers})
+file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
+add_library(all_headers STATIC)
+move_sources(all_headers TENSOR_SOURCES ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp USES move_cache move_config)
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   cmake_path(GET suite PARENT_PATH folder)

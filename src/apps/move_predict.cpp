@@ -1,10 +1,10 @@
-// Photos and videos in; masks, boxes and a report out.
+// Images and videos in; masks, boxes and a report out.
 #include "distributed/program.h"
 #include "distributed/stop.h"
-#include "inference/labels/labelling.h"
-#include "inference/labels/out_folder.h"
 #include "io/error.h"
-#include "report/label_gallery.h"
+#include "labelling/label_gallery.h"
+#include "labelling/labelling.h"
+#include "labelling/out_folder.h"
 
 namespace moveseg {
 namespace {
@@ -31,12 +31,12 @@ Run again, it does only what is missing. Under mpirun or srun, the ranks share t
   return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
     const auto load = [&] {
       auto predictor = load_predictor(model, world);
-      catch_stop_signals();  // Not before: a download must stay easy to break off.
+      catch_stop_signals();  // Only now, so that Ctrl-C still aborts a download at once.
       return predictor;
     };
-    World this_rank;  // Ranks do not keep in step photo by photo, so each asks on its own.
+    World this_rank;  // Ranks are not in lockstep between images, so each polls alone.
     StopRequests stop(this_rank);
-    const auto result = label_photos(options, load, [&] { return stop.pending(); }, world);
+    const auto result = label_images(options, load, [&] { return stop.pending(); }, world);
     world.on_root([&] {
       const auto report = fs::path(options.out) / kReportFile;
       write_gallery(report, label_gallery(result, options.out));

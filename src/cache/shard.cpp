@@ -15,13 +15,13 @@
 namespace moveseg {
 namespace {
 
-uint64_t checksum_seed(uint64_t photo, int64_t view) {
-  return photo + static_cast<uint64_t>(view);
+uint64_t checksum_seed(uint64_t image, int64_t view) {
+  return image + static_cast<uint64_t>(view);
 }
 
-std::vector<int64_t> full_shape(const Layout& layout, size_t photos,
+std::vector<int64_t> full_shape(const Layout& layout, size_t images,
                                 const std::vector<int64_t>& of_view = {}) {
-  std::vector shape = {static_cast<int64_t>(photos), layout.views};
+  std::vector shape = {static_cast<int64_t>(images), layout.views};
   shape.insert(shape.end(), of_view.begin(), of_view.end());
   return shape;
 }
@@ -34,9 +34,9 @@ hdf5::Handle stored_type(Element element) {
 std::vector<uint64_t> checksums(const Layout& layout, const Shard& shard,
                                 const std::vector<std::string>& arrays) {
   std::vector<uint64_t> sums;
-  for (const auto photo : shard.photos) {
+  for (const auto image : shard.images) {
     for (int64_t view = 0; view < layout.views; ++view) {
-      auto sum = checksum_seed(photo, view);
+      auto sum = checksum_seed(image, view);
       for (size_t i = 0; i < arrays.size(); ++i) {
         const auto bytes = layout.arrays[i].bytes();
         sum = hash64(std::string_view(arrays[i]).substr(sums.size() * bytes, bytes), sum);
@@ -84,20 +84,20 @@ size_t Array::bytes() const {
   return static_cast<size_t>(count) << static_cast<unsigned>(element);
 }
 
-size_t Layout::bytes_per_photo() const {
+size_t Layout::bytes_per_image() const {
   size_t bytes = 0;
   for (const auto& array : arrays) bytes += array.bytes() * static_cast<size_t>(views);
   return bytes;
 }
 
 std::string Shard::file_name() const {
-  return fmt::format("shard-{}.h5", fingerprint(fmt::format("{}", fmt::join(photos, " "))));
+  return fmt::format("shard-{}.h5", fingerprint(fmt::format("{}", fmt::join(images, " "))));
 }
 
-Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint64_t> photos,
+Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint64_t> images,
                   const std::vector<std::string>& sources, const std::vector<std::string>& arrays) {
-  Shard shard{.photos = std::move(photos)};
-  const auto count = shard.photos.size();
+  Shard shard{.images = std::move(images)};
+  const auto count = shard.images.size();
   const hdf5::NewFile file;
   file.add_attribute("description", layout.description);
   for (size_t i = 0; i < arrays.size(); ++i) {
@@ -107,8 +107,8 @@ Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint
   }
   shard.offsets.push_back(file.add("checksums", H5T_STD_U64LE, full_shape(layout, count),
                                    checksums(layout, shard, arrays).data()));
-  file.add("photo_ids", H5T_STD_U64LE, {std::ssize(shard.photos)}, shard.photos.data());
-  // Last, so that two jobs that know these photos under other paths still agree on the offsets.
+  file.add("photo_ids", H5T_STD_U64LE, {std::ssize(shard.images)}, shard.images.data());
+  // Paths come last, so two jobs that know these images by different paths get the same offsets.
   file.add_texts("photo_paths", sources);
   write_atomically(folder / shard.file_name(), file.bytes());
   return shard;
@@ -120,9 +120,9 @@ Shard inspect_shard(const fs::path& file, const Layout& layout) {
   try {
     const hdf5::StoredFile stored(file);
     if (stored.attribute("description") != layout.description) throw Error("it was made with other settings");
-    shard.photos = stored.integers("photo_ids");
+    shard.images = stored.integers("photo_ids");
     if (shard.file_name() != file.filename()) throw Error("its photos are not those of its name");
-    const auto count = shard.photos.size();
+    const auto count = shard.images.size();
     for (const auto& array : layout.arrays) {
       shard.offsets.push_back(stored.offset(array.name, stored_type(array.element).get(),
                                             full_shape(layout, count, array.shape)));
@@ -134,11 +134,11 @@ Shard inspect_shard(const fs::path& file, const Layout& layout) {
   return shard;
 }
 
-void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t photo, int64_t view,
+void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t image, int64_t view,
                std::span<char* const> targets) {
   const Reader reader(file);
-  const auto row = photo * static_cast<size_t>(layout.views) + static_cast<size_t>(view);
-  auto sum = checksum_seed(shard.photos[photo], view);
+  const auto row = image * static_cast<size_t>(layout.views) + static_cast<size_t>(view);
+  auto sum = checksum_seed(shard.images[image], view);
   for (size_t i = 0; i < targets.size(); ++i) {
     const auto bytes = layout.arrays[i].bytes();
     reader.read(shard.offsets[i] + row * bytes, {targets[i], bytes});

@@ -13,7 +13,7 @@ namespace moveseg {
 
 enum class Element : uint8_t { kByte, kHalf, kFloat };
 
-// One kind of data that every view has.
+// An HDF5 data set. `shape` is that of one view.
 struct Array {
   std::string name;
   Element element = Element::kByte;
@@ -24,18 +24,18 @@ struct Array {
 
 // What all shards of one cache share.
 struct Layout {
-  std::string description;  // JSON: everything but the photos that the numbers depend on.
+  std::string description;  // JSON of all settings that the stored values depend on.
   int64_t views = 1;
   std::vector<Array> arrays;
 
-  size_t bytes_per_photo() const;
+  size_t bytes_per_image() const;
 };
 
 struct Shard {
-  std::vector<uint64_t> photos;   // Their ids.
+  std::vector<uint64_t> images;   // Their ids.
   std::vector<uint64_t> offsets;  // In the file: of each array, and then of the checksums.
 
-  // A function of the photos.
+  // A digest of the images' ids.
   std::string file_name() const;
 };
 
@@ -46,15 +46,15 @@ class DamagedShard : public Error {
 
 // HDF5 is not thread-safe: call the next two from one thread only.
 
-// Atomic. `arrays` holds each array's bytes for all photos and views, and `sources` the photos' paths.
-Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint64_t> photos,
+// Atomic. `arrays` holds each array's bytes for all images and views, and `sources` the images' paths.
+Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint64_t> images,
                   const std::vector<std::string>& sources, const std::vector<std::string>& arrays);
 
-// Takes no lock. Throws DamagedShard unless the file is a whole shard of that layout.
+// Takes no HDF5 lock, which fails on NFS. Throws DamagedShard unless it is a whole shard of that layout.
 Shard inspect_shard(const fs::path& file, const Layout& layout);
 
 // Reads straight from the offsets, so any thread may call it. Throws DamagedShard on a wrong checksum.
-void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t photo, int64_t view,
+void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t image, int64_t view,
                std::span<char* const> targets);
 
 }  // namespace moveseg

@@ -1,9 +1,2 @@
-move_layer(config
-  SOURCES
-    command_line.cpp
-    help.cpp
-    recipe.cpp
-    schema.cpp
-    yaml.cpp
-  USES move_io Boost::program_options yaml-cpp::yaml-cpp)
+move_layer(config USES move_io Boost::program_options yaml-cpp::yaml-cpp)
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_DEFINITIONS MOVE_VERSION="${PROJECT_VERSION}")

@@ -19,8 +19,8 @@ bool is_request(const std::string& key) {
   return key == "help" || key == "help-markdown" || key == "version";
 }
 
-// Gives every switch its value, so that it cannot swallow a file name, and refuses unknown flags by name.
-std::vector<std::string> spelled_out(Schema& schema, std::vector<std::string> words) {
+// Rewrites `--switch` as `--switch=true`, lest it take the next word as its value. Refuses unknown flags.
+std::vector<std::string> with_explicit_switches(Schema& schema, std::vector<std::string> words) {
   for (size_t i = 0; i < words.size() && words[i] != "--"; ++i) {
     if (words[i] == "-h") words[i] = "--help";
     if (!words[i].starts_with("--")) continue;
@@ -48,7 +48,7 @@ std::map<std::string, std::vector<std::string>> read_flags(Schema& schema,
     flags.add_options()(option.key().c_str(), po::value<std::string>());
   namespace style = po::command_line_style;
   try {
-    const auto parsed = po::command_line_parser(spelled_out(schema, words))
+    const auto parsed = po::command_line_parser(with_explicit_switches(schema, words))
                             .options(flags)
                             .style(style::allow_long | style::long_allow_adjacent | style::long_allow_next)
                             .run();
@@ -62,7 +62,7 @@ std::map<std::string, std::vector<std::string>> read_flags(Schema& schema,
 
 void apply_flag(Option& option, const std::vector<std::string>& texts) {
   if (!option.is_list()) {
-    option.set({texts.back()});  // A script's flag yields to the one that its user appends.
+    option.set({texts.back()});  // The last one wins, so a user can override a script's flag.
   } else if (texts.back().starts_with('[') && texts.back().ends_with(']')) {
     apply_value(option, texts.back());
   } else {

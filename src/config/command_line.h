@@ -1,7 +1,6 @@
 // Fills a schema from a recipe and from flags, in that order.
 #pragma once
 
-#include <span>
 #include <string>
 #include <vector>
 

@@ -13,7 +13,7 @@
 namespace moveseg {
 namespace {
 
-// These bound the work that aliases can cause.
+// Bounds on the expansion of YAML aliases, which can be exponential.
 constexpr int kMaxDepth = 4;
 constexpr size_t kMaxKeys = 1000;
 
@@ -22,7 +22,7 @@ bool is_file(const fs::path& path) {
   return fs::exists(path, absent) && !fs::is_directory(path, absent);
 }
 
-// A recipe may extend the installed one of its own name, so `asker` itself is passed over.
+// A recipe may extend the installed one of its own name, so `asker`, the extending file, is skipped.
 fs::path locate(const std::string& name, const fs::path& asker) {
   const auto installed = installed_folder() / "configs";
   std::error_code ignored;
@@ -127,6 +127,12 @@ void apply_recipe(Schema& schema, const std::string& name) {
 
 void apply_value(Option& option, const std::string& yaml) {
   assign(option, parse_yaml(yaml, "the value of " + option.key()));
+}
+
+void apply_settings(Schema& schema, const Settings& settings) {
+  for (auto& option : schema.options()) {
+    if (settings.contains(option.key())) apply_value(option, settings.at(option.key()));
+  }
 }
 
 }  // namespace moveseg

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <string>
-#include <string_view>
 
 #include "config/schema.h"
 
@@ -13,5 +12,8 @@ void apply_recipe(Schema& schema, const std::string& name);
 
 // Sets one option from a value in YAML, such as Option::value() gives.
 void apply_value(Option& option, const std::string& yaml);
+
+// Sets those of the schema's options that `settings` has. The others keep their values.
+void apply_settings(Schema& schema, const Settings& settings);
 
 }  // namespace moveseg

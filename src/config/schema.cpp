@@ -14,6 +14,13 @@
 namespace moveseg {
 namespace {
 
+template <typename... Cases>
+struct Overloaded : Cases... {
+  using Cases::operator()...;
+};
+template <typename... Cases>
+Overloaded(Cases...) -> Overloaded<Cases...>;
+
 template <typename T>
 constexpr bool kIsList = false;
 template <typename T>
@@ -35,6 +42,19 @@ std::string as_yaml(const T& value) {
   }
 }
 
+std::string as_yaml(const ChoiceVariable& variable) {
+  std::vector<std::string> names;
+  for (const size_t index : variable.get()) names.push_back(variable.names.at(index));
+  return variable.is_list ? as_yaml(names) : names.front();
+}
+
+void make_path_absolute(std::string& value) {
+  std::error_code absent;
+  const auto start = fs::exists(value, absent) ? 0 : value.find('=') + 1;
+  const auto path = value.substr(start);
+  if (fs::exists(path, absent)) value = value.substr(0, start) + fs::absolute(path).string();
+}
+
 std::string suggestion(const std::string& word, const std::vector<std::string>& candidates) {
   const auto nearest = nearest_word(word, candidates);
   return nearest.empty() ? "" : fmt::format(" Did you mean {}?", nearest);
@@ -43,7 +63,9 @@ std::string suggestion(const std::string& word, const std::vector<std::string>& 
 }  // namespace
 
 Option::Option(std::string key, Variable variable, std::string help)
-    : key_(std::move(key)), variable_(variable), help_(std::move(help)), default_(value()) {}
+    : key_(std::move(key)), variable_(std::move(variable)), help_(std::move(help)), default_(value()) {
+  if (const auto* choice = std::get_if<ChoiceVariable>(&variable_)) choices_ = choice->names;
+}
 
 Option& Option::at_least(double low) {
   low_ = low;
@@ -57,6 +79,21 @@ Option& Option::between(double low, double high) {
 
 Option& Option::one_of(std::vector<std::string> choices) {
   choices_ = std::move(choices);
+  return *this;
+}
+
+Option& Option::except(const std::string& choice) {
+  std::erase(choices_, choice);
+  return *this;
+}
+
+Option& Option::path() {
+  path_ = true;
+  return operational();
+}
+
+Option& Option::architectural() {
+  architectural_ = true;
   return *this;
 }
 
@@ -91,27 +128,52 @@ T Option::parse(const std::string& text) const {
   }
 }
 
+template <typename T>
+void Option::assign(T* variable, const std::vector<std::string>& texts) const {
+  if constexpr (kIsList<T>) {
+    T items;
+    for (const auto& text : texts) items.push_back(parse<typename T::value_type>(text));
+    *variable = std::move(items);
+  } else {
+    *variable = parse<T>(texts.front());
+  }
+}
+
+void Option::assign(const ChoiceVariable& variable, const std::vector<std::string>& texts) const {
+  std::vector<size_t> indices;
+  for (const auto& text : texts)
+    indices.push_back(std::ranges::find(variable.names, parse<std::string>(text)) - variable.names.begin());
+  variable.set(indices);
+}
+
 void Option::set(const std::vector<std::string>& texts) {
-  const auto assign = [&]<typename T>(T* variable) {
-    if constexpr (kIsList<T>) {
-      T items;
-      for (const auto& text : texts) items.push_back(parse<typename T::value_type>(text));
-      *variable = std::move(items);
-    } else {
-      if (texts.size() != 1) throw UsageError("{} takes one value, but has {}.", key_, texts.size());
-      *variable = parse<T>(texts.front());
-    }
-  };
-  std::visit(assign, variable_);
+  if (!is_list() && texts.size() != 1)
+    throw UsageError("{} takes one value, but has {}.", key_, texts.size());
+  std::visit([&](const auto& variable) { assign(variable, texts); }, variable_);
   origin_ = "-";
 }
 
+void Option::make_absolute() {
+  if (!path_) return;
+  if (auto* const* list = std::get_if<std::vector<std::string>*>(&variable_)) {
+    for (auto& item : **list) {
+      if (item.find('=') != std::string::npos) make_path_absolute(item);  // A bare item is a name.
+    }
+  } else {
+    make_path_absolute(*std::get<std::string*>(variable_));
+  }
+}
+
 bool Option::is_list() const {
-  return std::visit([]<typename T>(T* /*variable*/) { return kIsList<T>; }, variable_);
+  return std::visit(Overloaded{[](const ChoiceVariable& variable) { return variable.is_list; },
+                               []<typename T>(T* /*variable*/) { return kIsList<T>; }},
+                    variable_);
 }
 
 std::string Option::value() const {
-  return std::visit([](const auto* variable) { return as_yaml(*variable); }, variable_);
+  return std::visit(Overloaded{[](const ChoiceVariable& variable) { return as_yaml(variable); },
+                               [](const auto* variable) { return as_yaml(*variable); }},
+                    variable_);
 }
 
 std::string Option::bounds() const {
@@ -157,8 +219,16 @@ std::string Schema::to_yaml() const {
   return text;
 }
 
-std::map<std::string, std::string> Schema::recipe() const {
-  std::map<std::string, std::string> values;
+Settings Schema::architecture() const {
+  Settings values;
+  for (const auto& option : options_) {
+    if (option.is_architectural()) values[option.key()] = option.value();
+  }
+  return values;
+}
+
+Settings Schema::recipe() const {
+  Settings values;
   for (const auto& option : options_) {
     if (!option.is_operational()) values[option.key()] = option.value();
   }

@@ -1,41 +1,6 @@
-move_layer(data
-  SOURCES
-    catalogue.cpp
-    augment.cpp
-    crop.cpp
-    dataset_folder.cpp
-    fetch.cpp
-    formats/bmp.cpp
-    formats/formats.cpp
-    formats/gif.cpp
-    formats/jpeg.cpp
-    formats/png.cpp
-    formats/pnm.cpp
-    formats/tiff.cpp
-    formats/webp.cpp
-    image_names.cpp
-    matlab_list.cpp
-    photo.cpp
-    photo_search.cpp
-    resample.cpp
-    sampler.cpp
-    scenes.cpp
-    training_photos.cpp
-    video.cpp
-  TENSOR_SOURCES
-    pixels.cpp
-  USES
-    PkgConfig::matio
-    move_config
-    move_io
-    GIF::GIF
-    JPEG::JPEG
-    PkgConfig::ffmpeg
-    PkgConfig::webp
-    PNG::PNG
-    TIFF::TIFF
-    opencv::imgproc
-)
+move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp views.cpp
+  USES move_distributed GIF::GIF JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::ffmpeg PkgConfig::matio PkgConfig::webp
+       opencv::imgproc)
 
 # Its loops are worth vectorising at any length.
 set_source_files_properties(resample.cpp PROPERTIES COMPILE_OPTIONS -O3)

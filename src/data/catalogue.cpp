@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "config/yaml.h"
-#include "io/letters.h"
 #include "io/places.h"
 #include "io/text.h"
 
@@ -109,8 +108,8 @@ Dataset read_dataset(const fs::path& file) {
                   .instructions = keys.text("instructions"),
                   .measure = read_measure(keys),
                   .folders = keys.places("folders"),
-                  .photos = keys.places("photos"),
-                  .more_photos = keys.places("more_photos"),
+                  .images = keys.places("photos"),
+                  .more_images = keys.places("more_photos"),
                   .truth = keys.places("truth"),
                   .list = keys.places("list"),
                   .classes = keys.places("classes"),
@@ -125,14 +124,14 @@ Dataset read_dataset(const fs::path& file) {
     dataset.downloads.push_back(read_download({entry, file}));
   }
   keys.refuse_others();
-  keys.require(!dataset.photos.empty(), "'photos' must name the folder of photos");
+  keys.require(!dataset.images.empty(), "'photos' must name the folder of photos");
   keys.require(dataset.truth.empty() == (dataset.measure == Measure::kNothing),
                "'task' and 'truth' go together");
   keys.require(one_split || !dataset.list.empty(), "'split' needs a 'list'");
   return dataset;
 }
 
-// The description that the text before any "=" stands for; empty if there is none.
+// The YAML file that describes the NAME of NAME or NAME=DIR; empty if there is none.
 fs::path description_of(const std::string& text) {
   fs::path name = text.substr(0, text.find('='));
   if (name.extension() == ".yaml" || name.extension() == ".yml") return name;
@@ -168,7 +167,7 @@ DatasetRequest request_dataset(const std::string& text) {
   if (equals == std::string::npos) return {.dataset = read_dataset(description)};
   auto where = text.substr(equals + 1);
   if (where.empty()) throw UsageError("'{}' lacks a folder after the '='.", text);
-  // Shells leave this tilde alone.
+  // Shells do not expand the tilde in NAME=~/DIR.
   if (where.starts_with("~/")) where.replace(0, 1, environment("HOME"));
   return {.dataset = read_dataset(description), .where = where};
 }

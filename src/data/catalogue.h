@@ -21,7 +21,7 @@ struct DatasetDownload {
   fs::path provides;
 };
 
-// Numbers the lines of a list as training or test photos.
+// A file that assigns each numbered image to a split, and its words for the two splits.
 struct SplitFile {
   fs::path file;
   std::string train;
@@ -44,8 +44,8 @@ struct Dataset {
   Measure measure = Measure::kNothing;
 
   Places folders;  // Under the data root; the rest are under that folder.
-  Places photos;
-  Places more_photos;
+  Places images;
+  Places more_images;
   Places truth;
   Places list;
   Places classes;

@@ -14,28 +14,28 @@ constexpr int kTries = 10;
 
 }  // namespace
 
-cv::Rect centre_region(cv::Size photo) {
-  const int width = std::min(photo.width, cvRound(photo.height * kMaxAspect));
-  const int height = std::min(photo.height, cvRound(photo.width * kMaxAspect));
-  return {(photo.width - width) / 2, (photo.height - height) / 2, width, height};
+cv::Rect centre_region(cv::Size image) {
+  const int width = std::min(image.width, cvRound(image.height * kMaxAspect));
+  const int height = std::min(image.height, cvRound(image.width * kMaxAspect));
+  return {(image.width - width) / 2, (image.height - height) / 2, width, height};
 }
 
-cv::Rect random_region(cv::Size photo, Random& random) {
+cv::Rect random_region(cv::Size image, Random& random) {
   for (int attempt = 0; attempt < kTries; ++attempt) {
-    const double area = random.uniform(kMinArea, 1) * photo.width * photo.height;
+    const double area = random.uniform(kMinArea, 1) * image.width * image.height;
     const double aspect = std::pow(kMaxAspect, random.uniform(-1, 1));
     const int width = cvRound(std::sqrt(area * aspect));
     const int height = cvRound(std::sqrt(area / aspect));
-    if (width < 1 || height < 1 || width > photo.width || height > photo.height) continue;
-    const auto left = static_cast<int>(random.below(photo.width - width + 1));
-    const auto top = static_cast<int>(random.below(photo.height - height + 1));
+    if (width < 1 || height < 1 || width > image.width || height > image.height) continue;
+    const auto left = static_cast<int>(random.below(image.width - width + 1));
+    const auto top = static_cast<int>(random.below(image.height - height + 1));
     return {left, top, width, height};
   }
-  return centre_region(photo);
+  return centre_region(image);
 }
 
-cv::Mat cut_view(const cv::Mat& photo, const Crop& crop, int side) {
-  auto view = resample(photo(crop.region), {side, side}, Filter::kBicubic);
+cv::Mat cut_view(const cv::Mat& image, const Crop& crop, int side) {
+  auto view = resample(image(crop.region), {side, side}, Filter::kBicubic);
   if (!crop.mirrored) return view;
   cv::Mat mirrored;
   cv::flip(view, mirrored, 1);

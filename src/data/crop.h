@@ -1,4 +1,4 @@
-// Which part of a photo a training view shows.
+// Which part of an image a training view shows.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -13,12 +13,13 @@ struct Crop {
 };
 
 // The largest centred region whose aspect lies between 3:4 and 4:3.
-cv::Rect centre_region(cv::Size photo);
+cv::Rect centre_region(cv::Size image);
 
-// The paper's: 0.9 to 1 of the area, in that range of aspects; the centre if ten tries do not fit.
-cv::Rect random_region(cv::Size photo, Random& random);
+// torchvision's RandomResizedCrop with the paper's settings: 0.9 to 1 of the area, in that range of aspects.
+// If ten tries do not fit, the centre.
+cv::Rect random_region(cv::Size image, Random& random);
 
-// The crop, squeezed to a square.
-cv::Mat cut_view(const cv::Mat& photo, const Crop& crop, int side);
+// The crop, resized to a square.
+cv::Mat cut_view(const cv::Mat& image, const Crop& crop, int side);
 
 }  // namespace moveseg

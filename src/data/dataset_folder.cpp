@@ -52,14 +52,14 @@ Survey survey(const DatasetRequest& request, const fs::path& folder, DatasetNeed
     return path;
   };
   auto& found = result.found;
-  auto photos = dataset.photos;
-  // The folder around a file of annotations may be a whole home, which is not searched without need.
-  if (!needs.photos) std::erase(photos, ".");
-  found.photos = find({folder}, photos, needs.photos);
-  found.more_photos = find({folder}, dataset.more_photos, false);
+  auto images = dataset.images;
+  // An annotation file may lie in a huge folder, so that is searched only if images are needed.
+  if (!needs.images) std::erase(images, ".");
+  found.images = find({folder}, images, needs.images);
+  found.more_images = find({folder}, dataset.more_images, false);
   auto truth = dataset.truth;
-  // A folder that holds the photos is not the folder of masks.
-  if (!found.photos.empty() && truth.size() > 1) std::erase(truth, ".");
+  // A folder that holds the images is not the folder of masks.
+  if (!found.images.empty() && truth.size() > 1) std::erase(truth, ".");
   found.truth = fs::is_regular_file(request.where) ? request.where : find({folder}, truth, needs.truth);
   const Places with_description = {folder, fs::absolute(dataset.description).parent_path()};
   found.list = find(with_description, dataset.list, true);
@@ -81,7 +81,7 @@ DatasetFolder locate_dataset(const DatasetRequest& request, const fs::path& root
     if (!is_there(folder)) continue;
     auto result = survey(request, folder, needs);
     if (result.lacking.empty()) return result.found;
-    // That the data root exists says nothing about the set.
+    // A data root that merely exists does not count as a partly present set.
     if (where.empty() && folder == root) continue;
     if (!nearest || result.lacking.size() < nearest->lacking.size()) nearest = std::move(result);
   }

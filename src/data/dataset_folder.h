@@ -12,15 +12,15 @@ class MissingDataset : public Error {
 };
 
 struct DatasetNeeds {
-  bool photos = false;
+  bool images = false;
   bool truth = false;
 };
 
 // A part is empty if the set has none, or if it is neither needed nor there.
 struct DatasetFolder {
   fs::path folder;
-  fs::path photos;
-  fs::path more_photos;
+  fs::path images;
+  fs::path more_images;
   fs::path truth;
   fs::path list;
   fs::path classes;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "data/training_photos.h"
+#include "data/training_images.h"
 #include "io/archive.h"
 #include "io/part_file.h"
 
@@ -10,17 +10,17 @@ namespace moveseg {
 namespace {
 
 int64_t count_images(const Dataset& dataset, const DatasetFolder& folder) {
-  const auto photos = dataset_photos(dataset, folder, Split::kTest);
-  if (!fs::is_directory(folder.truth)) return std::ssize(photos);
-  const auto name_of = [&](const fs::path& photo) {
-    return image_name(photo.lexically_relative(folder.photos).string());
+  const auto images = dataset_images(dataset, folder, Split::kTest);
+  if (!fs::is_directory(folder.truth)) return std::ssize(images);
+  const auto name_of = [&](const fs::path& image) {
+    return image_name(image.lexically_relative(folder.images).string());
   };
   if (dataset.measure != Measure::kSaliency) {
     return std::ranges::count_if(
-        photos, [&](const fs::path& photo) { return fs::exists(folder.truth / (name_of(photo) + ".xml")); });
+        images, [&](const fs::path& image) { return fs::exists(folder.truth / (name_of(image) + ".xml")); });
   }
   const NamedFiles masks(folder.truth, "mask");
-  return std::ranges::count_if(photos, [&](const fs::path& photo) { return masks.contains(name_of(photo)); });
+  return std::ranges::count_if(images, [&](const fs::path& image) { return masks.contains(name_of(image)); });
 }
 
 fs::path verified_file(const Download& source, const fs::path& folder) {
@@ -42,7 +42,7 @@ fs::path verified_file(const Download& source, const fs::path& folder) {
 
 DatasetStatus dataset_status(const Dataset& dataset, const fs::path& root) {
   try {
-    const auto folder = locate_dataset({.dataset = dataset}, root, {.photos = true, .truth = true});
+    const auto folder = locate_dataset({.dataset = dataset}, root, {.images = true, .truth = true});
     const auto count = count_images(dataset, folder);
     const bool complete = count > 0 && (dataset.count == 0 || count == dataset.count);
     const auto of = dataset.count == 0 || complete ? "" : fmt::format(" of {}", dataset.count);
@@ -62,7 +62,7 @@ DatasetStatus fetch_dataset(const Dataset& dataset, const fs::path& root) {
   const auto downloads = root / "downloads" / dataset.name;
   const PartFile turn(downloads);  // One job at a time unpacks a set.
   const auto before = dataset_status(dataset, root);
-  // Where every part is there but images are lacking, any archive may hold them.
+  // If all folders exist but images are missing, every archive is unpacked again, since any may hold them.
   const bool repair = before.found && !before.complete;
   for (const auto& [source, into, provides] : dataset.downloads) {
     if (!repair && fs::exists(root / provides)) continue;

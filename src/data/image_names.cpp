@@ -7,9 +7,8 @@
 #include <array>
 #include <set>
 
+#include "data/image_search.h"
 #include "data/matlab_list.h"
-#include "data/photo_search.h"
-#include "io/letters.h"
 #include "io/text.h"
 
 namespace moveseg {
@@ -68,7 +67,7 @@ std::vector<std::string> listed_names(const Dataset& dataset, const DatasetFolde
 
 NamedFiles::NamedFiles(fs::path folder, std::string kind)
     : folder_(std::move(folder)), kind_(std::move(kind)) {
-  for (auto& file : find_photos(folder_)) {
+  for (auto& file : find_images(folder_)) {
     files_[image_name(file.lexically_relative(folder_).string())].push_back(std::move(file));
   }
 }

@@ -1,5 +1,5 @@
-// Within a data set, an image is known by its name: its path under the folder of photos, without the
-// extension. Its photo, its truth and its prediction share that name.
+// Within a data set, an image is known by its name: its path under the folder of images, without the
+// extension. Its image, its truth and its prediction share that name.
 #pragma once
 
 #include <map>
@@ -18,11 +18,10 @@ std::string image_name(std::string file_name);
 // The names in the set's list, each once. Only for a set that has one.
 std::vector<std::string> listed_names(const Dataset& dataset, const DatasetFolder& folder, Split split);
 
-// The pictures under a folder, by name.
+// The images under a folder, by name.
 class NamedFiles {
  public:
-  // `kind` is "photo", "mask" or "prediction". Of several files with one name, a mask or prediction is the
-  // PNG.
+  // `kind` is "photo", "mask" or "prediction". Among masks or predictions of one name, the PNG counts.
   NamedFiles(fs::path folder, std::string kind);
 
   // Sorted.

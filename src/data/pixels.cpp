@@ -19,9 +19,9 @@ at::Tensor per_channel(const std::array<double, 3>& values, c10::Device device) 
 
 }  // namespace
 
-at::Tensor to_pixels(const cv::Mat& picture) {
-  auto pixels = at::empty({picture.rows, picture.cols, 3}, at::kByte);
-  picture.copyTo(cv::Mat(picture.size(), CV_8UC3, pixels.data_ptr()));
+at::Tensor to_tensor(const cv::Mat& image) {
+  auto pixels = at::empty({image.rows, image.cols, 3}, at::kByte);
+  image.copyTo(cv::Mat(image.size(), CV_8UC3, pixels.data_ptr()));
   return pixels;
 }
 
@@ -36,10 +36,15 @@ at::Tensor denormalize(const at::Tensor& images) {
   return images * per_channel(kDeviation, images.device()) + per_channel(kMean, images.device());
 }
 
-cv::Mat to_picture(const at::Tensor& values) {
+cv::Mat to_image(const at::Tensor& values) {
   const auto pixels = (values.detach().clamp(0, 1) * 255).to(at::kByte).permute({1, 2, 0}).contiguous().cpu();
   const cv::Size size(static_cast<int>(pixels.size(1)), static_cast<int>(pixels.size(0)));
   return cv::Mat(size, pixels.size(2) == 1 ? CV_8UC1 : CV_8UC3, pixels.data_ptr()).clone();
+}
+
+cv::Mat image_grid(std::vector<at::Tensor> rows) {
+  for (auto& row : rows) row = row.expand({-1, 3, -1, -1});
+  return to_image(at::cat(at::cat(rows, 2).unbind(), 2));
 }
 
 }  // namespace moveseg

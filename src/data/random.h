@@ -1,4 +1,4 @@
-// Random draws that are a function of what they are for, and so the same on every rank, thread and library.
+// Counter-based random numbers: a draw depends only on its purpose and keys, never on a rank or a thread.
 #pragma once
 
 #include <cstdint>
@@ -6,7 +6,7 @@
 
 namespace moveseg {
 
-// Keeps apart the draws that share their other keys. The numbers are part of the stored formats.
+// Separates streams that have the same keys. Resuming depends on these values, so only append.
 enum class Purpose : uint8_t {
   kOrder = 1,
   kSample,

@@ -68,25 +68,25 @@ void mix_rows(const cv::Mat& from, const std::vector<Taps>& plan, cv::Mat& to) {
   }
 }
 
-cv::Mat with_height(const cv::Mat& picture, int height, Filter filter) {
-  if (height == picture.rows) return picture;
-  cv::Mat result(height, picture.cols, picture.type());
-  mix_rows(picture, plan_taps(picture.rows, height, filter), result);
+cv::Mat with_height(const cv::Mat& image, int height, Filter filter) {
+  if (height == image.rows) return image;
+  cv::Mat result(height, image.cols, image.type());
+  mix_rows(image, plan_taps(image.rows, height, filter), result);
   return result;
 }
 
-// Only sums of whole rows vectorise well, so bands that fit the cache are turned on their side.
-cv::Mat with_width(const cv::Mat& picture, int width, Filter filter) {
-  if (width == picture.cols) return picture;
+// Only the vertical pass vectorises well, so the horizontal one transposes cache-sized bands and reuses it.
+cv::Mat with_width(const cv::Mat& image, int width, Filter filter) {
+  if (width == image.cols) return image;
   constexpr int kBand = 64;
-  const auto plan = plan_taps(picture.cols, width, filter);
-  cv::Mat result(picture.rows, width, picture.type());
+  const auto plan = plan_taps(image.cols, width, filter);
+  cv::Mat result(image.rows, width, image.type());
   cv::Mat turned;
   cv::Mat mixed;
-  for (int top = 0; top < picture.rows; top += kBand) {
-    const cv::Range band(top, std::min(top + kBand, picture.rows));
-    cv::transpose(picture.rowRange(band), turned);
-    mixed.create(width, band.size(), picture.type());
+  for (int top = 0; top < image.rows; top += kBand) {
+    const cv::Range band(top, std::min(top + kBand, image.rows));
+    cv::transpose(image.rowRange(band), turned);
+    mixed.create(width, band.size(), image.type());
     mix_rows(turned, plan, mixed);
     cv::transpose(mixed, result.rowRange(band));
   }
@@ -95,14 +95,14 @@ cv::Mat with_width(const cv::Mat& picture, int width, Filter filter) {
 
 }  // namespace
 
-cv::Mat resample(const cv::Mat& picture, cv::Size size, Filter filter) {
-  CV_Assert(picture.depth() == CV_8U && !picture.empty() && !size.empty());
-  if (size == picture.size()) return picture.clone();
+cv::Mat resample(const cv::Mat& image, cv::Size size, Filter filter) {
+  CV_Assert(image.depth() == CV_8U && !image.empty() && !size.empty());
+  if (size == image.size()) return image.clone();
   // Each pass rounds, so their order shows in the pixels. This is Pillow 13's.
-  if (picture.rows - size.height > std::max(0, 2 * (picture.cols - size.width))) {
-    return with_width(with_height(picture, size.height, filter), size.width, filter);
+  if (image.rows - size.height > std::max(0, 2 * (image.cols - size.width))) {
+    return with_width(with_height(image, size.height, filter), size.width, filter);
   }
-  return with_height(with_width(picture, size.width, filter), size.height, filter);
+  return with_height(with_width(image, size.width, filter), size.height, filter);
 }
 
 cv::Size fit_within(cv::Size size, int long_side) {

@@ -7,12 +7,12 @@ namespace moveseg {
 
 enum class Filter { kBilinear, kBicubic };
 
-// `picture` is 8-bit with one or three channels, and may be a region of a larger one.
-cv::Mat resample(const cv::Mat& picture, cv::Size size, Filter filter);
+// `image` is 8-bit with one or three channels, and may be a region of a larger one.
+cv::Mat resample(const cv::Mat& image, cv::Size size, Filter filter);
 
-// Bilinearly; `picture` itself if it has that size.
-inline cv::Mat at_size(const cv::Mat& picture, cv::Size size) {
-  return picture.size() == size ? picture : resample(picture, size, Filter::kBilinear);
+// Bilinearly; `image` itself if it has that size.
+inline cv::Mat at_size(const cv::Mat& image, cv::Size size) {
+  return image.size() == size ? image : resample(image, size, Filter::kBilinear);
 }
 
 // `size`, shrunk in proportion if a side is longer than `long_side`. No side becomes 0.

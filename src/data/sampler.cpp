@@ -7,8 +7,8 @@
 
 namespace moveseg {
 
-Sampler::Sampler(int64_t photos, int64_t batch_size, uint64_t seed)
-    : batch_size_(batch_size), seed_(seed), order_(static_cast<size_t>(photos)) {}
+Sampler::Sampler(int64_t images, int64_t batch_size, uint64_t seed)
+    : batch_size_(batch_size), seed_(seed), order_(static_cast<size_t>(images)) {}
 
 int64_t Sampler::batches_per_epoch() const {
   return std::max<int64_t>(1, std::ssize(order_) / batch_size_);
@@ -20,12 +20,12 @@ std::vector<Sample> Sampler::samples(int64_t batch, Span positions) {
   for (auto position = positions.begin; position < positions.end; ++position) {
     const auto place = static_cast<size_t>(batch % batches_per_epoch() * batch_size_ + position);
     Random random(Purpose::kSample, {seed_, static_cast<uint64_t>(batch), static_cast<uint64_t>(position)});
-    samples.push_back({.photo = order_[place % order_.size()], .key = random.next()});
+    samples.push_back({.image = order_[place % order_.size()], .key = random.next()});
   }
   return samples;
 }
 
-// std::shuffle differs between standard libraries.
+// Fisher-Yates by hand, since std::shuffle differs between standard libraries.
 void Sampler::shuffle(int64_t epoch) {
   epoch_ = epoch;
   std::iota(order_.begin(), order_.end(), 0);

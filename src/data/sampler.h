@@ -1,4 +1,4 @@
-// Which photos make each batch. Nothing here depends on the number of ranks but who takes which of them.
+// Which images make each global batch. That does not depend on the number of ranks.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +7,7 @@
 namespace moveseg {
 
 struct Sample {
-  int64_t photo = 0;
+  int64_t image = 0;
   uint64_t key = 0;  // Seeds all of this sample's draws.
 };
 
@@ -23,14 +23,14 @@ struct Span {
   }
 };
 
-// Each epoch shuffles the photos and drops its last short batch. With fewer photos than a batch, they repeat.
+// Each epoch shuffles the images and drops its last short batch. With fewer images than a batch, they repeat.
 class Sampler {
  public:
-  Sampler(int64_t photos, int64_t batch_size, uint64_t seed);
+  Sampler(int64_t images, int64_t batch_size, uint64_t seed);
 
   int64_t batches_per_epoch() const;
 
-  // Those positions of a batch. Batches count from the start of the run.
+  // The samples at those positions of a batch. Batches count from the start of the run.
   std::vector<Sample> samples(int64_t batch, Span positions);
 
  private:

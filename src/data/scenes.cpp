@@ -30,8 +30,8 @@ cv::Mat3f mottled(int side, int cells, double spread, Random& random) {
 
 Scene draw_scene(int side, uint64_t seed, uint64_t number) {
   Random random(Purpose::kScene, {seed, number});
-  // Smooth: the quick inpainter cannot continue a pattern, so there even the true mask would leave a scar.
-  auto picture = mottled(side, 6, 0.1, random);
+  // The background is smooth, since the pyramid inpainter cannot continue a pattern even under the true mask.
+  auto image = mottled(side, 6, 0.1, random);
   const auto texture = mottled(side, 24, 0.12, random);
   const double radius = random.uniform(0.22, 0.34) * side;
   const cv::Point2d centre{random.uniform(0.38, 0.62) * side, random.uniform(0.38, 0.62) * side};
@@ -48,11 +48,11 @@ Scene draw_scene(int side, uint64_t seed, uint64_t number) {
       const double distance = cv::norm(offset) / outline;
       if (distance >= 1) continue;
       mask(y, x) = 255;
-      picture(y, x) = texture(y, x) * (1.15 - 0.45 * distance * distance - 0.12 * (offset.x + offset.y));
+      image(y, x) = texture(y, x) * (1.15 - 0.45 * distance * distance - 0.12 * (offset.x + offset.y));
     }
   }
   Scene scene{.mask = mask};
-  picture.convertTo(scene.photo, CV_8UC3, 255);
+  image.convertTo(scene.image, CV_8UC3, 255);
   return scene;
 }
 

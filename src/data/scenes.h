@@ -1,4 +1,4 @@
-// Drawn scenes with known masks, for trying the method without any photos.
+// Drawn scenes with known masks, for trying the method without any images.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -8,7 +8,7 @@
 namespace moveseg {
 
 struct Scene {
-  cv::Mat photo;  // RGB
+  cv::Mat image;  // RGB
   cv::Mat mask;   // 0 or 255
 };
 

@@ -10,7 +10,7 @@ extern "C" {
 #include <array>
 #include <cmath>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -23,7 +23,7 @@ struct Freeing {
 template <typename T, void (*kFree)(T**)>
 using Owned = std::unique_ptr<T, Freeing<T, kFree>>;
 
-// As in EXIF.
+// The EXIF orientation that matches the stream's display matrix.
 int orientation_of(const AVStream& stream) {
 #if LIBAVFORMAT_VERSION_MAJOR >= 61
   const auto* side = av_packet_side_data_get(stream.codecpar->coded_side_data,
@@ -46,7 +46,7 @@ class Video::Stream {
   explicit Stream(const fs::path& file) : file_(file) {
     av_log_set_level(AV_LOG_QUIET);
     AVFormatContext* opened = nullptr;
-    // The prefix keeps a name with a colon a name, and a playlist in disguise off the network.
+    // With "file:", FFmpeg takes no name for a URL, and lets no disguised playlist reach the network.
     check(avformat_open_input(&opened, ("file:" + file.string()).c_str(), nullptr, nullptr));
     container_.reset(opened);
     check(avformat_find_stream_info(opened, nullptr));
@@ -76,7 +76,7 @@ class Video::Stream {
     return status != AVERROR_EOF && check(status) == 0;
   }
 
-  cv::Mat picture() {
+  cv::Mat image() {
     const auto& from = *frame_;
     converter_.reset(sws_getCachedContext(converter_.release(), from.width, from.height,
                                           static_cast<AVPixelFormat>(from.format), from.width, from.height,
@@ -86,7 +86,7 @@ class Video::Stream {
     constexpr int kUnchanged = 1 << 16;
     sws_setColorspaceDetails(converter_.get(), coefficients, from.color_range == AVCOL_RANGE_JPEG ? 1 : 0,
                              coefficients, 1, 0, kUnchanged, kUnchanged);
-    // The converter works in whole vectors, so rows need room to spare.
+    // swscale writes whole SIMD vectors, so rows need padding.
     cv::Mat padded(from.height, FFALIGN(from.width + 16, 64), CV_8UC3);
     const std::array<uint8_t*, 4> planes = {padded.data};
     const std::array<int, 4> strides = {static_cast<int>(padded.step)};
@@ -100,7 +100,7 @@ class Video::Stream {
     if (status >= 0) return status;
     std::array<char, AV_ERROR_MAX_STRING_SIZE> cause{};
     av_strerror(status, cause.data(), cause.size());
-    throw UnreadablePhoto("cannot read the video {}: {}. Check that it plays to its end.", file_.string(),
+    throw UnreadableImage("cannot read the video {}: {}. Check that it plays to its end.", file_.string(),
                           cause.data());
   }
 
@@ -144,7 +144,7 @@ cv::Mat Video::frame(int64_t index) {
   for (; decoded_ <= index; ++decoded_) {
     if (!stream_->decode_frame()) return {};
   }
-  return stream_->picture();
+  return stream_->image();
 }
 
 }  // namespace moveseg

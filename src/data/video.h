@@ -10,7 +10,7 @@
 
 namespace moveseg {
 
-// Every call may throw UnreadablePhoto.
+// Every call may throw UnreadableImage.
 class Video {
  public:
   struct Length {

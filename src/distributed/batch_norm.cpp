@@ -10,7 +10,7 @@ using at::Tensor;
 using Tensors = std::vector<Tensor>;
 using torch::autograd::AutogradContext;
 
-// One value for each channel of each map, the maps' channels end to end.
+// Global batch statistics, with the channels of all maps concatenated.
 struct Moments : torch::CustomClassHolder {
   Tensors split(const Tensor& values) const { return values.split_with_sizes(channels); }
 
@@ -34,7 +34,7 @@ c10::intrusive_ptr<Moments> measure(const Tensors& maps, Communicator& ranks) {
     means.push_back(mean);
     variances.push_back(variance);
   }
-  // In double precision, subtracting the squared mean again loses nothing.
+  // Ranks sum x and x^2. In float64, the cancellation in E[x^2] - E[x]^2 is harmless.
   const auto count = at::cat(counts);
   const auto mean = at::cat(means).to(at::kDouble);
   const auto sums = at::stack({count, count * mean, count * (at::cat(variances) + mean * mean)});
@@ -57,7 +57,7 @@ void update_running_statistics(const Moments& moments, const std::vector<BatchNo
   }
 }
 
-// Its own backward keeps only the maps; autograd's would keep several tensors of their size.
+// A custom backward, which saves only the inputs. Plain autograd would save several tensors of their size.
 struct Normalize : torch::autograd::Function<Normalize> {
   static Tensors forward(AutogradContext* context, at::TensorList maps, const Tensor& weight,
                          const Tensor& bias, const c10::intrusive_ptr<Moments>& moments) {
@@ -120,7 +120,7 @@ struct Normalize : torch::autograd::Function<Normalize> {
 
 }  // namespace
 
-Tensors normalize_batches(const Tensors& maps, const std::vector<BatchNorm>& norms, Communicator* ranks) {
+Tensors sync_batch_norm(const Tensors& maps, const std::vector<BatchNorm>& norms, Communicator* ranks) {
   if (ranks == nullptr || ranks->size() == 1) {
     Tensors outputs;
     for (size_t i = 0; i < maps.size(); ++i) {

@@ -1,4 +1,4 @@
-// BatchNorm in training mode, with statistics over the whole batch however many ranks share it.
+// SyncBatchNorm: BatchNorm in training mode, with statistics over the global batch.
 #pragma once
 
 #include <ATen/core/Tensor.h>
@@ -22,7 +22,7 @@ struct BatchNorm {
 
 // Normalises maps[i] [N, C, H, W] by norms[i] and its own statistics. All of them cross ranks in one
 // collective, and in one more in backward. Without `ranks`, statistics are this rank's alone.
-std::vector<at::Tensor> normalize_batches(const std::vector<at::Tensor>& maps,
-                                          const std::vector<BatchNorm>& norms, Communicator* ranks);
+std::vector<at::Tensor> sync_batch_norm(const std::vector<at::Tensor>& maps,
+                                        const std::vector<BatchNorm>& norms, Communicator* ranks);
 
 }  // namespace moveseg

@@ -19,7 +19,7 @@ class Communicator {
   virtual int size() const = 0;
   // The library and its version.
   virtual std::string name() const = 0;
-  // float32, float64 or int64. Every rank gets the same bits.
+  // All-reduce by sum, of float32, float64 or int64. Every rank gets the same bits.
   virtual void all_sum(const at::Tensor& values) = 0;
   // Any type.
   virtual void broadcast(const at::Tensor& values, int root) = 0;

@@ -87,7 +87,7 @@ class NcclCommunicator : public Communicator {
     check(ncclBroadcast(data, data, values.nbytes(), ncclUint8, root, communicator_, stream()));
   }
 
-  // The watchdog holds the deadline.
+  // Polls without a timeout: the watchdog ends a job that stalls.
   void wait() override {
     set(Activity::kWaiting);
     while (!stream().query()) {
@@ -111,8 +111,7 @@ class NcclCommunicator : public Communicator {
       throw Error("only a contiguous tensor on {} can cross ranks.", device_.str());
     }
     if (size() > 1) ++world_.transport().calls;
-    // Until wait() returns, the host can block anywhere: NCCL connects in its first call, and a launch queue
-    // fills.
+    // Until wait() returns, the host may block anywhere: in NCCL's first call, or on a full launch queue.
     set(Activity::kWaiting);
     return values.data_ptr();
   }
@@ -150,11 +149,11 @@ void select_gpu(c10::Device device) {
 }
 
 at::Tensor upload_ahead(const at::Tensor& values, c10::Device device) {
-  // Only one, since libtorch keeps freed memory apart for each stream. A process has one GPU.
+  // One copy stream for the process's one GPU, since libtorch's allocator keeps a pool for each stream.
   static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, device.index());
   const c10::cuda::CUDAStreamGuard guard(stream);
   const auto copy = values.pin_memory().to(device, values.scalar_type(), /*non_blocking=*/true);
-  // Once it is freed, its memory must not take a later copy before the computation is done with it.
+  // Keeps the allocator from reusing this memory while the compute stream still reads it.
   copy.record_stream(c10::cuda::getDefaultCUDAStream(device.index()));
   stream.synchronize();
   return copy;

@@ -30,7 +30,7 @@ void select_gpu(c10::Device device);
 // The result is ready for the default stream. For threads that read ahead.
 at::Tensor upload_ahead(const at::Tensor& values, c10::Device device);
 
-// The most that libtorch has held on it.
+// The peak memory that libtorch's allocator has reserved.
 int64_t peak_gpu_bytes(c10::Device device);
 
 // Collective.

@@ -7,14 +7,12 @@ void DeviceOptions::declare(Schema& schema) {
       .add("device", device,
            "Where to compute: cpu, cuda (a GPU for each rank), cuda:N, or auto for cuda if there is one")
       .operational();
-  schema.add("precision", precision, "The type of products and convolutions; weights and sums stay float32")
-      .one_of({"float32", "tf32", "bfloat16"});
+  schema.add("precision", precision,
+             "Mixed precision for matrix products and convolutions; weights and losses stay float32");
   schema.add("threads", threads, "CPU threads for each rank; 0 shares the cores out")
       .between(0, 4096)
       .operational();
-  schema
-      .add("deterministic", deterministic,
-           "On a GPU, use only kernels that repeat bit for bit. A CPU always does")
+  schema.add("deterministic", deterministic, "On a GPU, use only deterministic kernels. A CPU always does")
       .operational();
 }
 

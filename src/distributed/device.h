@@ -7,9 +7,14 @@
 
 namespace moveseg {
 
+enum class Precision { kFloat32, kTf32, kBfloat16 };
+constexpr auto names_of(Precision /*choice*/) {
+  return std::array{"float32", "tf32", "bfloat16"};
+}
+
 struct DeviceOptions {
   std::string device = "auto";
-  std::string precision = "float32";
+  Precision precision = Precision::kFloat32;
   int threads = 0;
   bool deterministic = false;
 

@@ -40,8 +40,7 @@ int fair_threads(World& world) {
   return wish > 0 ? wish : threads;
 }
 
-// By default glibc returns every large tensor's pages to the kernel, which must zero them again a moment
-// later.
+// By default glibc returns a large tensor's pages to the kernel, which must soon zero them again.
 void keep_freed_pages() {
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, INT_MAX);
@@ -63,7 +62,7 @@ c10::Device named_device(const std::string& name, const World& world) {
   return c10::kCPU;
 }
 
-// A scheduler may show each rank only its own GPU.
+// Picks the GPU by local rank, modulo the visible ones, since a scheduler may show each rank only its own.
 c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& world) {
   const auto visible = static_cast<int>(at::getNumGPUs());
   if (visible == 0) {
@@ -83,14 +82,14 @@ c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& wo
         "{} ranks would share one GPU ({} visible here), which NCCL refuses. Start one rank for each GPU.",
         sharers, visible);
   }
-  if (options.precision == "bfloat16" && !gpu.has_bfloat16) {
+  if (options.precision == Precision::kBfloat16 && !gpu.has_bfloat16) {
     throw UsageError("the {} has no bfloat16. Pass --precision float32.", gpu.name);
   }
   auto& context = at::globalContext();
-  context.setAllowTF32CuBLAS(options.precision != "float32");
+  context.setAllowTF32CuBLAS(options.precision != Precision::kFloat32);
   context.setDeterministicAlgorithms(options.deterministic, false);
   context.setDeterministicCuDNN(options.deterministic);
-  context.setSDPUseCuDNN(false);  // It would build a plan for every shape of photo.
+  context.setSDPUseCuDNN(false);  // cuDNN's attention would build a plan for each image size.
   return device;
 }
 
@@ -111,7 +110,7 @@ Placement take_device(const DeviceOptions& options, World& world) {
   keep_freed_pages();
 
   Placement placement{.device = named_device(options.device, world),
-                      .dtype = options.precision == "bfloat16" ? c10::kBFloat16 : c10::kFloat};
+                      .dtype = options.precision == Precision::kBfloat16 ? c10::kBFloat16 : c10::kFloat};
   world.require_same(c10::DeviceTypeName(placement.device.type()), "kind of device",
                      "Check its GPUs with nvidia-smi.");
   if (placement.device.is_cuda()) {

@@ -9,7 +9,7 @@
 
 namespace moveseg {
 
-// A network takes and returns float32 on `device`. Inside, its products and convolutions use `dtype`.
+// A network takes and returns float32 on `device`. Inside, its matrix products and convolutions use `dtype`.
 struct Placement {
   c10::Device device = c10::kCPU;
   c10::ScalarType dtype = c10::kFloat;
@@ -18,8 +18,7 @@ struct Placement {
 // "cuda:1 (NVIDIA A100, 85 GB)" or "cpu (4 threads)"
 std::string describe(const Placement& placement);
 
-// Collective. Picks this rank's GPU, if any, and sizes the thread pools. Call it before any other tensor
-// work.
+// Collective. Picks this rank's GPU, if any, and sizes the thread pools. Call it before any tensor work.
 Placement take_device(const DeviceOptions& options, World& world);
 
 }  // namespace moveseg

@@ -35,7 +35,7 @@ StopRequests::StopRequests(World& world, const fs::path& file)
 
 bool StopRequests::pending() {
   bool asked = pending_ || signals_caught() > 0;
-  // A network file system is slow to answer.
+  // Polls at most twice a second, since a network file system is slow.
   if (!file_.empty() && since_look_.seconds() > 0.5) {
     since_look_ = {};
     std::error_code absent;

@@ -7,13 +7,15 @@
 
 namespace moveseg {
 
-// From now on those signals only leave a note. Call it first in main.
+// Installs handlers that only set a flag. Call it first in main.
 void catch_stop_signals();
+
+// Collective. Throws Stopped on every rank when any has been asked to stop.
+using StopCheck = std::function<void()>;
 
 class StopRequests {
  public:
-  // Rank 0 also watches for `file`, and removes it: now, since it was meant for an earlier job, and on
-  // obeying it.
+  // Rank 0 also polls for `file`, and deletes it when seen. One that an earlier job left is ignored.
   explicit StopRequests(World& world, const fs::path& file = {});
 
   // Collective. Whether any rank has been asked.

@@ -85,7 +85,7 @@ Transport::Transport() : state_(std::make_unique<State>()) {
 
 Transport::~Transport() = default;
 
-// Spins while the others are about to arrive, and then leaves the core to them.
+// Starts a non-blocking collective and polls it: spinning for the first 10 ms, then with growing sleeps.
 template <typename Start>
 void Transport::complete(Activity wait, const Start& start) {
   MPI_Request request = MPI_REQUEST_NULL;
@@ -108,26 +108,17 @@ void Transport::complete(Activity wait, const Start& start) {
   activity = Activity::kWorking;
 }
 
-void Transport::all_sum(std::span<float> values) {
-  complete(Activity::kWaiting, [&](MPI_Request* request) {
-    return MPI_Iallreduce(MPI_IN_PLACE, values.data(), count_of(values.size()), MPI_FLOAT, MPI_SUM,
-                          MPI_COMM_WORLD, request);
-  });
-}
-
-void Transport::all_sum(std::span<double> values) {
-  complete(Activity::kWaiting, [&](MPI_Request* request) {
-    return MPI_Iallreduce(MPI_IN_PLACE, values.data(), count_of(values.size()), MPI_DOUBLE, MPI_SUM,
-                          MPI_COMM_WORLD, request);
-  });
-}
-
-void Transport::all_sum(std::span<int64_t> values, Activity wait) {
+template <typename T>
+void Transport::all_sum(std::span<T> values, Activity wait) {
+  const auto type = std::is_integral_v<T> ? MPI_INT64_T : sizeof(T) == sizeof(float) ? MPI_FLOAT : MPI_DOUBLE;
   complete(wait, [&](MPI_Request* request) {
-    return MPI_Iallreduce(MPI_IN_PLACE, values.data(), count_of(values.size()), MPI_INT64_T, MPI_SUM,
-                          MPI_COMM_WORLD, request);
+    return MPI_Iallreduce(MPI_IN_PLACE, values.data(), count_of(values.size()), type, MPI_SUM, MPI_COMM_WORLD,
+                          request);
   });
 }
+template void Transport::all_sum(std::span<float>, Activity);
+template void Transport::all_sum(std::span<double>, Activity);
+template void Transport::all_sum(std::span<int64_t>, Activity);
 
 void Transport::broadcast(std::span<char> bytes, int root) {
   complete(Activity::kWaiting, [&](MPI_Request* request) {
@@ -138,7 +129,7 @@ void Transport::broadcast(std::span<char> bytes, int root) {
 std::vector<std::string> Transport::gather(const std::string& bytes, bool to_all) {
   std::vector<int64_t> sizes(static_cast<size_t>(size_));
   sizes[static_cast<size_t>(rank_)] = static_cast<int64_t>(bytes.size());
-  all_sum(sizes, to_all ? Activity::kWaiting : Activity::kPatient);
+  all_sum(std::span(sizes), to_all ? Activity::kWaiting : Activity::kPatient);
 
   std::vector<int> counts;
   std::vector<int> starts;

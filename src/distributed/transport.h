@@ -11,7 +11,7 @@
 
 namespace moveseg {
 
-// What a rank's working thread is doing. A rank that is kPatient expects a long wait.
+// What a rank's main thread is doing. kPatient is a wait without a deadline, as for a download on rank 0.
 enum class Activity : char { kWorking, kWaiting, kPatient };
 
 class Transport {
@@ -32,9 +32,8 @@ class Transport {
   int size() const { return size_; }
 
   // Collective, from one thread at a time.
-  void all_sum(std::span<float> values);
-  void all_sum(std::span<double> values);
-  void all_sum(std::span<int64_t> values, Activity wait = Activity::kWaiting);
+  template <typename T>  // float, double or int64_t
+  void all_sum(std::span<T> values, Activity wait = Activity::kWaiting);
   void broadcast(std::span<char> bytes, int root);
   // Every rank's bytes, on rank 0 or on all.
   std::vector<std::string> gather(const std::string& bytes, bool to_all);
@@ -48,7 +47,7 @@ class Transport {
   void post(int to, std::string text);
   std::optional<Note> poll();
 
-  // The collective calls begun so far. Another back end counts its own here, and says when it waits.
+  // For the watchdog: the collectives begun so far, and whether one is awaited. NCCL's count too.
   std::atomic<int64_t> calls = 0;
   std::atomic<Activity> activity = Activity::kWorking;
 

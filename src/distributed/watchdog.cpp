@@ -17,7 +17,7 @@ namespace {
 constexpr char kHeartbeat = 'h';
 constexpr char kFailure = 'f';
 constexpr char kExit = 'x';
-// Notes of this size leave at once on every network, so receiving one never waits for its sender.
+// Below MPI's eager limit on every network, so receiving a note never waits for its sender.
 constexpr size_t kMaxNoteBytes = 3000;
 constexpr double kHeartbeatSeconds = 0.25;
 constexpr std::string_view kCure = "Check that host, then run the same command again to resume.";
@@ -59,7 +59,8 @@ void Watchdog::fail(int status, const std::string& message) {
   const auto text = status == kExitFailure ? fmt::format("{}: {}", name(rank), message) : message;
   if (rank != 0) {
     transport_.post(0, make_note(kFailure, status, text));
-    pause_for(silence_seconds_ + 5);  // The watching thread ends the process when rank 0 has spoken.
+    pause_for(silence_seconds_ +
+              5);  // The watching thread ends the process once rank 0 has printed the message.
   }
   end_job(status, text);
 }
@@ -70,7 +71,7 @@ void Watchdog::watch(const std::stop_token& stop) {
     const Stopwatch tick;
     pause_for(0.02);
     while (const auto note = transport_.poll()) receive(*note);
-    // Time in which this process stood still does not count: a scheduler may suspend a whole job.
+    // Time during which this process was suspended does not count: a scheduler may suspend a whole job.
     const double seconds = std::min(tick.seconds(), kHeartbeatSeconds);
     since_heartbeat += seconds;
     if (since_heartbeat >= kHeartbeatSeconds) {
@@ -141,7 +142,7 @@ std::string Watchdog::name(size_t rank) const {
 
 void Watchdog::end_job(int status, const std::string& message) {
   if (ending_.exchange(true)) {
-    pause_for(5);  // The other thread is speaking.
+    pause_for(5);  // The other thread is printing its message.
     std::_Exit(status);
   }
   announce(status, message);

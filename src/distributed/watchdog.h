@@ -1,5 +1,5 @@
 // Ends the whole job, with one message, when a rank fails, falls silent or gets stuck.
-// Rank 0 watches all the others and speaks for them; rank 1 watches rank 0.
+// Ranks send heartbeats to rank 0, which prints the job's one error message; rank 0 sends its own to rank 1.
 #pragma once
 
 #include <atomic>

@@ -62,7 +62,7 @@ std::string World::from_root(const std::function<std::string()>& work) {
   auto result = is_root() ? work() : "";
   if (size() == 1) return result;
   auto length = static_cast<int64_t>(result.size());
-  transport_->all_sum({&length, 1}, is_root() ? Activity::kWaiting : Activity::kPatient);
+  transport_->all_sum(std::span(&length, 1), is_root() ? Activity::kWaiting : Activity::kPatient);
   result.resize(static_cast<size_t>(length));
   if (length > 0) transport_->broadcast(result, 0);
   return result;

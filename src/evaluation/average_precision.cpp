@@ -18,10 +18,10 @@ double spaced(double first, double last, size_t points, size_t index) {
   if (index + 1 == points) return last;
   const volatile double offset =
       static_cast<double>(index) * ((last - first) / static_cast<double>(points - 1));
-  return first + offset;  // Being volatile, it is rounded even where the machine could fuse the two.
+  return first + offset;  // The volatile prevents a fused multiply-add, which rounds differently.
 }
 
-// A crowd is matched by any detection that lies within it.
+// For a crowd, COCO divides by the detection's area, so any detection within it matches.
 double coco_iou(const cv::Rect2d& box, const TrueBox& truth) {
   const double overlap = overlap_area(box, truth.box);
   if (overlap == 0) return 0;
@@ -30,17 +30,17 @@ double coco_iou(const cv::Rect2d& box, const TrueBox& truth) {
 
 }  // namespace
 
-std::vector<AveragePrecision::Verdict> AveragePrecision::match(const std::vector<TrueBox>& truth,
-                                                               std::vector<Detection> detections) {
+std::vector<AveragePrecision::Match> AveragePrecision::match(const std::vector<TrueBox>& truth,
+                                                             std::vector<Detection> detections) {
   std::ranges::stable_sort(detections, std::greater{}, &Detection::score);
   detections.resize(std::min(detections.size(), kMostDetections));
   std::vector<std::bitset<kThresholds>> taken(truth.size());
   std::vector<double> ious(truth.size());
-  std::vector<Verdict> verdicts;
+  std::vector<Match> matches;
   for (const auto& detection : detections) {
     std::ranges::transform(truth, ious.begin(),
                            [&](const TrueBox& each) { return coco_iou(detection.box, each); });
-    Verdict verdict{.score = detection.score, .rank = verdicts.size()};
+    Match found{.score = detection.score, .rank = matches.size()};
     for (size_t t = 0; t < kThresholds; ++t) {
       const double threshold = spaced(0.5, 0.95, kThresholds, t);
       std::optional<size_t> best;
@@ -51,12 +51,12 @@ std::vector<AveragePrecision::Verdict> AveragePrecision::match(const std::vector
         if (!truth[i].crowd && (!best || ious[i] >= ious[*best])) best = i;
       }
       if (best) taken[*best][t] = true;
-      verdict.hit[t] = best.has_value();
-      verdict.on_crowd[t] = on_crowd && !best;
+      found.hit[t] = best.has_value();
+      found.on_crowd[t] = on_crowd && !best;
     }
-    verdicts.push_back(verdict);
+    matches.push_back(found);
   }
-  return verdicts;
+  return matches;
 }
 
 double AveragePrecision::add(const std::vector<TrueBox>& truth, const std::vector<Detection>& detections) {
@@ -66,10 +66,10 @@ double AveragePrecision::add(const std::vector<TrueBox>& truth, const std::vecto
   Category image;
   for (const auto& [id, group] : groups) {
     const auto objects = std::ranges::count(group.first, false, &TrueBox::crowd);
-    const auto verdicts = match(group.first, group.second);
+    const auto matches = match(group.first, group.second);
     for (Category* total : {&categories_[id], &image}) {
       total->objects += objects;
-      total->verdicts.insert(total->verdicts.end(), verdicts.begin(), verdicts.end());
+      total->matches.insert(total->matches.end(), matches.begin(), matches.end());
     }
   }
   return image.objects > 0 ? recall(image, kMostDetections) : NAN;
@@ -78,9 +78,9 @@ double AveragePrecision::add(const std::vector<TrueBox>& truth, const std::vecto
 double AveragePrecision::precision(const Category& sorted, size_t threshold) {
   std::vector<double> at_hit;  // The precision when each hit is reached.
   double counted = 0;
-  for (const auto& verdict : sorted.verdicts) {
-    if (!verdict.on_crowd[threshold]) ++counted;
-    if (verdict.hit[threshold]) at_hit.push_back(static_cast<double>(at_hit.size() + 1) / counted);
+  for (const auto& found : sorted.matches) {
+    if (!found.on_crowd[threshold]) ++counted;
+    if (found.hit[threshold]) at_hit.push_back(static_cast<double>(at_hit.size() + 1) / counted);
   }
   std::partial_sum(at_hit.rbegin(), at_hit.rend(), at_hit.rbegin(), std::ranges::max);
   double sum = 0;
@@ -95,8 +95,7 @@ double AveragePrecision::precision(const Category& sorted, size_t threshold) {
 
 double AveragePrecision::recall(const Category& category, size_t most_detections) {
   size_t hits = 0;
-  for (const auto& verdict : category.verdicts)
-    hits += verdict.rank < most_detections ? verdict.hit.count() : 0;
+  for (const auto& found : category.matches) hits += found.rank < most_detections ? found.hit.count() : 0;
   return static_cast<double>(hits) / kThresholds / static_cast<double>(category.objects);
 }
 
@@ -106,7 +105,7 @@ std::vector<Score> AveragePrecision::scores() const {
   for (auto [id, category] : categories_) {
     if (category.objects == 0) continue;
     ++counted;
-    std::ranges::stable_sort(category.verdicts, std::greater{}, &Verdict::score);
+    std::ranges::stable_sort(category.matches, std::greater{}, &Match::score);
     std::array<double, kThresholds> precisions{};
     for (size_t t = 0; t < kThresholds; ++t) precisions[t] = precision(category, t);
     const std::array values = {std::reduce(precisions.begin(), precisions.end()) / kThresholds,

@@ -1,7 +1,6 @@
-// COCO's evaluation of boxes, over objects of every size.
+// COCO's average precision (AP) and recall (AR) of boxes, over all areas, as pycocotools computes them.
 #pragma once
 
-#include <array>
 #include <bitset>
 #include <map>
 #include <vector>
@@ -27,8 +26,8 @@ class AveragePrecision {
   std::vector<Score> scores() const;
 
  private:
-  // What became of one detection, at each threshold.
-  struct Verdict {
+  // Whether a detection is a true positive, or ignored for lying on a crowd, at each IoU threshold.
+  struct Match {
     double score = 0;
     size_t rank = 0;  // Within its image and category.
     std::bitset<kThresholds> hit;
@@ -37,10 +36,10 @@ class AveragePrecision {
 
   struct Category {
     int64_t objects = 0;
-    std::vector<Verdict> verdicts;
+    std::vector<Match> matches;
   };
 
-  static std::vector<Verdict> match(const std::vector<TrueBox>& truth, std::vector<Detection> detections);
+  static std::vector<Match> match(const std::vector<TrueBox>& truth, std::vector<Detection> detections);
   static double precision(const Category& sorted, size_t threshold);
   static double recall(const Category& category, size_t most_detections);
 

@@ -5,21 +5,18 @@
 #include <map>
 
 #include "data/dataset_folder.h"
-#include "evaluation/image_work.h"
 #include "evaluation/predictions.h"
-#include "inference/refine.h"
+#include "evaluation/score_image.h"
 
 namespace moveseg {
 namespace {
 
 void declare_as(EvalOptions& options, Schema& schema, const char* benchmarks_key, const char* refine_key) {
-  auto refinements = refinement_names();
-  refinements.emplace_back("both");
   schema
       .add(benchmarks_key, options.benchmarks,
            "What to score on: NAME, found under data.root, or NAME=DIR. move_data lists the names; "
            "masks=DIR and boxes=FILE take your own truth.")
-      .operational();
+      .path();
   schema
       .add("eval.limit", options.limit,
            "Score only this many photos of each benchmark, spread evenly; 0 for all.")
@@ -29,7 +26,6 @@ void declare_as(EvalOptions& options, Schema& schema, const char* benchmarks_key
       .add(refine_key, options.refine,
            "How masks are refined before scoring. auto is the model's own way; both scores without and with "
            "the bilateral solver.")
-      .one_of(refinements)
       .operational();
 }
 
@@ -49,14 +45,14 @@ std::vector<DatasetRequest> distinct_requests(const std::vector<std::string>& te
   return requests;
 }
 
-std::vector<Job> jobs_for(const TestSet& set) {
-  std::vector<Job> jobs;
+std::vector<EvalJob> jobs_for(const TestSet& set) {
+  std::vector<EvalJob> jobs;
   for (const auto& image : set.images)
-    jobs.push_back({.photo = image.photo, .truth = image.mask, .size = image.size});
+    jobs.push_back({.image = image.file, .truth = image.mask, .size = image.size});
   return jobs;
 }
 
-std::vector<Job> jobs_for(const TestSet& set, const PredictedMasks& masks) {
+std::vector<EvalJob> jobs_for(const TestSet& set, const PredictedMasks& masks) {
   auto jobs = jobs_for(set);
   for (size_t i = 0; i < jobs.size(); ++i) {
     jobs[i].prediction = masks.files[i];
@@ -65,8 +61,8 @@ std::vector<Job> jobs_for(const TestSet& set, const PredictedMasks& masks) {
   return jobs;
 }
 
-bool asks_for_refining(const std::string& refine) {
-  return refine != "auto" && refine != "none";
+bool asks_for_refining(Refinement refine) {
+  return refine != Refinement::kAuto && refine != Refinement::kNone;
 }
 
 }  // namespace
@@ -81,12 +77,12 @@ void EvalOptions::declare_short(Schema& schema) {
 
 Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode)
     : refine_(options.refine), per_category_(mode.per_category) {
-  const bool needs_photos = mode.with_model || asks_for_refining(refine_);
+  const bool needs_images = mode.with_model || asks_for_refining(refine_);
   sets_.resize(std::stoul(world.from_root([&] {
     for (const auto& request : distinct_requests(options.benchmarks)) {
       try {
         sets_.push_back(
-            std::make_shared<TestSet>(load_test_set(request, data_root, needs_photos, options.limit)));
+            std::make_shared<TestSet>(load_test_set(request, data_root, needs_images, options.limit)));
       } catch (const MissingDataset& missing) {
         if (mode.require_all || !request.where.empty()) throw;
         spdlog::warn("leaving out a benchmark: {}", missing.what());
@@ -105,14 +101,14 @@ std::vector<Scores> Benchmarks::score(const Predictor& predictor, World& world,
 
 std::vector<Evaluation> Benchmarks::evaluate(const Predictor& predictor, World& world,
                                              const std::function<bool()>& interrupted) const {
-  std::vector<std::vector<Job>> jobs;
-  for (const auto& set : sets_) jobs.push_back(set ? jobs_for(*set) : std::vector<Job>());
+  std::vector<std::vector<EvalJob>> jobs;
+  for (const auto& set : sets_) jobs.push_back(set ? jobs_for(*set) : std::vector<EvalJob>());
   return evaluate_masks(jobs, predictor, world, interrupted);
 }
 
 std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World& world) const {
   std::vector<Evaluation> of_boxes;
-  std::vector<std::vector<Job>> jobs(sets_.size());
+  std::vector<std::vector<EvalJob>> jobs(sets_.size());
   const auto kind = world.from_root([&] {
     if (!fs::is_directory(predictions)) {
       of_boxes = evaluate_boxes(predictions);
@@ -126,12 +122,12 @@ std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World&
   return kind == "boxes" ? of_boxes : evaluate_masks(jobs, Predictor(), world, {});
 }
 
-std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector<Job>>& jobs,
+std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector<EvalJob>>& jobs,
                                                    const Predictor& predictor, World& world,
                                                    const std::function<bool()>& interrupted) const {
-  const auto refinements = refine_ == "both"
-                               ? std::vector<std::string>{"none", chosen_refinement(predictor, "bilateral")}
-                               : std::vector{chosen_refinement(predictor, refine_)};
+  const auto refinements = refine_ == Refinement::kBoth
+                               ? std::vector{Refinement::kNone, predictor.resolve(Refinement::kBilateral)}
+                               : std::vector{predictor.resolve(refine_)};
   std::vector<Evaluation> evaluations;
   for (size_t i = 0; i < sets_.size(); ++i) {
     std::vector<Tally> tallies;
@@ -143,13 +139,13 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
     };
     run_sweep({.title = world.is_root() ? "scoring " + sets_[i]->dataset.name : "",
                .jobs = jobs[i],
-               .work = [&](const Job& job) { return examine(job, predictor, refinements); },
+               .work = [&](const EvalJob& job) { return score_image(job, predictor, refinements); },
                .take = take,
                .interrupted = interrupted},
               world);
     for (size_t k = 0; k < tallies.size(); ++k) {
       auto& evaluation = evaluations.emplace_back(std::move(tallies[k]).finish());
-      if (k > 0) evaluation.scores.benchmark += "+" + refinements[k];
+      if (k > 0) evaluation.scores.benchmark += fmt::format("+{}", name_of(refinements[k]));
       evaluation.mask_of = [predictor, own = jobs[i], refinement = refinements[k]](size_t image) {
         return scored_mask(own.at(image), predictor, refinement);
       };
@@ -170,7 +166,7 @@ std::vector<Evaluation> Benchmarks::evaluate_boxes(const fs::path& file) const {
       throw UsageError("{} scores masks, but {} is a file. Give --predictions a folder of masks.",
                        set->dataset.name, file.string());
     }
-    Tally tally(set, "none", per_category_);
+    Tally tally(set, Refinement::kNone, per_category_);
     for (auto& boxes : read_predicted_boxes(file, *set)) tally.add({.detections = std::move(boxes)});
     evaluations.push_back(std::move(tally).finish());
   }

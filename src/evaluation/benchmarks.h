@@ -18,7 +18,7 @@ namespace moveseg {
 struct EvalOptions {
   std::vector<std::string> benchmarks;  // NAME or NAME=DIR
   int64_t limit = 0;
-  std::string refine = "auto";
+  Refinement refine = Refinement::kAuto;
 
   // Declares eval.benchmarks, eval.limit and eval.refine, all operational.
   void declare(Schema& schema);
@@ -26,10 +26,10 @@ struct EvalOptions {
   void declare_short(Schema& schema);
 };
 
-// Where move_eval differs from training.
+// Settings for move_eval. The defaults are those of evaluation during training.
 struct EvalMode {
   bool require_all = false;  // A set that is not on the disk is an error.
-  bool with_model = true;    // Without one, photos are needed only for refining.
+  bool with_model = true;    // Without one, images are needed only for refining.
   bool per_category = false;
 };
 
@@ -42,7 +42,7 @@ class Benchmarks {
   bool empty() const { return sets_.empty(); }
 
   // Collective. All ranks predict; the result is on rank 0 alone. `interrupted` is collective too, is asked
-  // between photos, and makes this throw Stopped.
+  // between images, and makes this throw Stopped.
   std::vector<Scores> score(const Predictor& predictor, World& world,
                             const std::function<bool()>& interrupted) const;
 
@@ -53,12 +53,12 @@ class Benchmarks {
   std::vector<Evaluation> evaluate(const fs::path& predictions, World& world) const;
 
  private:
-  std::vector<Evaluation> evaluate_masks(const std::vector<std::vector<Job>>& jobs,
+  std::vector<Evaluation> evaluate_masks(const std::vector<std::vector<EvalJob>>& jobs,
                                          const Predictor& predictor, World& world,
                                          const std::function<bool()>& interrupted) const;
   std::vector<Evaluation> evaluate_boxes(const fs::path& file) const;
 
-  std::string refine_;
+  Refinement refine_;
   bool per_category_;
   std::vector<std::shared_ptr<const TestSet>> sets_;  // Null on all ranks but the first.
 };

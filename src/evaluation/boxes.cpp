@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "inference/objects.h"
+#include "postprocess/objects.h"
 
 namespace moveseg {
 
-// Spelled as in cocoapi, whose rounding decides IoUs that fall on a threshold.
+// The same arithmetic as cocoapi's, since rounding decides IoUs that lie exactly on a threshold.
 double overlap_area(const cv::Rect2d& a, const cv::Rect2d& b) {
   const double width = std::min(a.x + a.width, b.x + b.width) - std::max(a.x, b.x);
   const double height = std::min(a.y + a.height, b.y + b.height) - std::max(a.y, b.y);

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "inference/objects.h"
+#include "postprocess/objects.h"
 
 namespace moveseg {
 
@@ -26,7 +26,7 @@ struct Localisation {
   bool hit = false;  // That IoU is at least one half.
 };
 
-// CorLoc's verdict on one box.
+// CorLoc (correct localisation) of one predicted box.
 Localisation localise(const cv::Rect2d& box, const std::vector<TrueBox>& truth);
 
 }  // namespace moveseg

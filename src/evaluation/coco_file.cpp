@@ -69,7 +69,7 @@ class Record {
   size_t index_;
 };
 
-// Builds one record at a time from the parser's events. Records lie in the top array, or in the top
+// A SAX handler, which builds one record at a time. Records lie in the top array, or in the top
 // object's arrays "images" and "annotations".
 class Records final : public Json::json_sax_t {
  public:

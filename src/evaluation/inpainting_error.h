@@ -13,7 +13,7 @@
 namespace moveseg {
 
 struct InpaintingOptions {
-  std::vector<std::string> photos;
+  std::vector<std::string> images;
   std::string weights;
   int limit = 5000;
   double least_hidden = 0.8;
@@ -25,7 +25,7 @@ struct InpaintingOptions {
   void declare(Schema& schema);
 };
 
-// Over photos.
+// Over images.
 struct Spread {
   double mean = 0;
   double deviation = 0;

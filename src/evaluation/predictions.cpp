@@ -6,9 +6,9 @@
 #include <set>
 #include <unordered_map>
 
+#include "data/image_file.h"
 #include "data/image_names.h"
-#include "data/photo.h"
-#include "data/photo_search.h"
+#include "data/image_search.h"
 #include "evaluation/coco_file.h"
 
 namespace moveseg {
@@ -21,7 +21,7 @@ fs::path folder_of_masks(fs::path folder, const TestSet& set) {
   return fs::exists(folder / kPredictionRecords) ? folder / "masks" : folder;
 }
 
-// Where the truth defines the set, a prediction without truth shows that a mask was lost.
+// Without a list file, a prediction that has no ground truth suggests that a true mask is missing.
 void require_truth_for_all(const NamedFiles& predictions, const TestSet& set) {
   if (set.listed || set.dataset.measure != Measure::kSaliency || std::ssize(set.names) == set.dataset.count)
     return;
@@ -64,7 +64,7 @@ ImageIndex index_by_id(const CocoFile& coco, const TestSet& set) {
   return index;
 }
 
-// The ids of a whole data set are its own; its file names say which image is meant.
+// A whole COCO data set has ids of its own, so its images are matched by file name.
 ImageIndex index_by_file_name(const CocoFile& coco, const fs::path& file, const TestSet& set) {
   std::unordered_map<std::string, std::string> ids;
   for (const auto& image : coco.images) ids.emplace(image_name(image.file_name), image.id);

@@ -9,7 +9,7 @@ namespace moveseg {
 
 struct PredictedMasks {
   std::vector<fs::path> files;  // One for each image.
-  bool white_is_1 = false;  // No file holds more than 1. In a single file, that could be a faint soft mask.
+  bool white_is_1 = false;      // All files hold only 0 and 1, so they are binary and not faint.
 };
 
 // The masks are in `folder`, in its subfolder of the benchmark's name, or where move_predict put them in it.

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "inference/objects.h"
+#include "postprocess/objects.h"
 
 namespace moveseg {
 namespace {
@@ -22,7 +22,7 @@ double f_measure(double precision, double recall) {
 
 Histogram count_pixels(const cv::Mat& prediction, const cv::Mat& truth) {
   CV_Assert(prediction.size() == truth.size() && prediction.type() == CV_8U && truth.type() == CV_8U);
-  // Neighbours are mostly equal. Counting them in different lanes keeps each from waiting for the last.
+  // Adjacent pixels mostly hit the same bin. Several histograms avoid that store-to-load dependency.
   constexpr size_t kLanes = 4;
   std::array<std::array<uint32_t, 2 * kGreyLevels>, kLanes> lanes{};
   const auto width = static_cast<size_t>(truth.cols);

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 
+#include "config/choice.h"
+
 namespace moveseg {
 namespace {
 
@@ -18,7 +20,8 @@ std::vector<std::string> notes_on(const Scores& scores) {
   if (scores.without_boxes > 0) {
     notes.push_back(fmt::format("{} images have no box and were left out", scores.without_boxes));
   }
-  if (scores.refinement != "none") notes.push_back("masks refined by '" + scores.refinement + "'");
+  if (scores.refinement != Refinement::kNone)
+    notes.push_back(fmt::format("masks refined by '{}'", name_of(scores.refinement)));
   if (!scores.paper.empty() && !scores.paper_note.empty()) notes.push_back(scores.paper_note);
   return notes;
 }

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "postprocess/refine.h"
+
 namespace moveseg {
 
 struct Score {
@@ -18,7 +20,7 @@ struct Scores {
   int64_t images = 0;
   std::vector<Score> values;
 
-  std::string refinement = "none";
+  Refinement refinement = Refinement::kNone;
   int64_t without_boxes = 0;     // Images that CorLoc left out; they are not among `images`.
   int64_t published_images = 0;  // How many the whole benchmark has; 0 if that is not known.
   std::map<std::string, double> paper;

@@ -1,86 +1,55 @@
 #include "evaluation/sweep.h"
 
-#include <cstring>
+#include <nlohmann/json.hpp>
 
 #include "io/progress.h"
 
 namespace moveseg {
 namespace {
 
-// Ranks meet after this many jobs each, which bounds what rank 0 holds and evens out their loads.
+// Ranks synchronise after this many jobs each, which bounds what rank 0 holds and evens out their loads.
 constexpr size_t kJobsPerRound = 16;
 
-// Numbers, as they lie in memory: all ranks run the same program.
-class Message {
- public:
-  explicit Message(std::string bytes = "") : bytes_(std::move(bytes)) {}
+// Messages are CBOR, which keeps numbers exact and takes paths in any encoding.
+using Json = nlohmann::json;
 
-  const std::string& bytes() const { return bytes_; }
-  bool ended() const { return read_ == bytes_.size(); }
+std::string to_bytes(const Json& message) {
+  std::string bytes;
+  Json::to_cbor(message, bytes);
+  return bytes;
+}
 
-  template <typename T>
-  void put(const T& value) {
-    static_assert(std::is_trivially_copyable_v<T>);
-    bytes_.append(reinterpret_cast<const char*>(&value), sizeof value);
-  }
-
-  template <typename T>
-  T get() {
-    T value;
-    std::memcpy(&value, &bytes_.at(read_), sizeof value);
-    read_ += sizeof value;
-    return value;
-  }
-
-  void put_path(const fs::path& path) { bytes_.append(path.c_str(), path.native().size() + 1); }
-
-  fs::path get_path() {
-    fs::path path = &bytes_.at(read_);
-    read_ += path.native().size() + 1;
-    return path;
-  }
-
- private:
-  std::string bytes_;
-  size_t read_ = 0;
-};
-
-std::vector<Job> share_jobs(const std::vector<Job>& jobs, World& world) {
-  Message received(world.from_root([&] {
-    Message message;
-    for (const auto& job : jobs) {
-      for (const auto& path : {job.photo, job.truth, job.prediction}) message.put_path(path);
-      message.put(job.white_is_1);
-      message.put(job.size);
-    }
-    return message.bytes();
-  }));
-  std::vector<Job> shared;
-  while (!received.ended()) {
-    shared.push_back({.photo = received.get_path(),
-                      .truth = received.get_path(),
-                      .prediction = received.get_path(),
-                      .white_is_1 = received.get<bool>(),
-                      .size = received.get<cv::Size>()});
-  }
+std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) {
+  auto message = Json::array();
+  for (const auto& [image, truth, prediction, white_is_1, size] : jobs)
+    message.push_back(
+        {image.native(), truth.native(), prediction.native(), white_is_1, size.width, size.height});
+  std::vector<EvalJob> shared;
+  for (const auto& job : Json::from_cbor(world.from_root([&] { return to_bytes(message); })))
+    shared.push_back({job[0].get<std::string>(),
+                      job[1].get<std::string>(),
+                      job[2].get<std::string>(),
+                      job[3],
+                      {job[4], job[5]}});
   return shared;
 }
 
-void put_outcomes(Message& message, const std::vector<Outcome>& outcomes) {
-  message.put(outcomes.size());
+Json pack(const std::vector<Outcome>& outcomes) {
+  auto packed = Json::array();
   for (const auto& [histogram, detections] : outcomes) {
-    message.put(histogram);
-    message.put(detections.size());
-    for (const auto& detection : detections) message.put(detection);
+    auto boxes = Json::array();
+    for (const auto& [box, score, category] : detections)
+      boxes.push_back({box.x, box.y, box.width, box.height, score, category});
+    packed.push_back({histogram.background, histogram.foreground, boxes});
   }
+  return packed;
 }
 
-std::vector<Outcome> get_outcomes(Message& message) {
-  std::vector<Outcome> outcomes(message.get<size_t>());
-  for (auto& [histogram, detections] : outcomes) {
-    histogram = message.get<Histogram>();
-    detections.resize(message.get<size_t>());
-    for (auto& detection : detections) detection = message.get<Detection>();
+std::vector<Outcome> unpack(const Json& packed) {
+  std::vector<Outcome> outcomes;
+  for (const auto& each : packed) {
+    auto& detections = outcomes.emplace_back(Outcome{.histogram = {each[0], each[1]}}).detections;
+    for (const auto& box : each[2]) detections.push_back({{box[0], box[1], box[2], box[3]}, box[4], box[5]});
   }
   return outcomes;
 }
@@ -93,17 +62,17 @@ void run_sweep(const Sweep& sweep, World& world) {
   Progress progress(sweep.title, std::ssize(jobs));
   for (size_t start = 0; start < jobs.size(); start += ranks * kJobsPerRound) {
     const auto end = std::min(jobs.size(), start + (ranks * kJobsPerRound));
-    Message mine;
+    auto mine = Json::array();
     for (size_t first = start; first < end; first += ranks) {
       if (sweep.interrupted && sweep.interrupted()) throw Stopped("stopped while scoring the benchmarks");
       const auto job = first + static_cast<size_t>(world.rank());
-      if (job < end) put_outcomes(mine, sweep.work(jobs[job]));
+      if (job < end) mine.push_back(pack(sweep.work(jobs[job])));
       progress.update(static_cast<int64_t>(std::min(end, first + ranks)));
     }
-    const auto gathered = world.gather(mine.bytes());
-    if (!world.is_root()) continue;
-    std::vector<Message> messages(gathered.begin(), gathered.end());
-    for (size_t job = start; job < end; ++job) sweep.take(get_outcomes(messages[job % ranks]));
+    std::vector<Json> by_rank;
+    for (const auto& bytes : world.gather(to_bytes(mine))) by_rank.push_back(Json::from_cbor(bytes));
+    for (size_t job = start; world.is_root() && job < end; ++job)
+      sweep.take(unpack(by_rank[job % ranks][(job - start) / ranks]));
   }
 }
 

@@ -1,4 +1,4 @@
-// Shares a benchmark's images among the ranks, and brings what they find to rank 0.
+// Shards a benchmark's images over the ranks, and gathers the results on rank 0.
 #pragma once
 
 #include <functional>
@@ -11,19 +11,19 @@
 namespace moveseg {
 
 // What a rank must know of one image. Only rank 0 holds the true boxes.
-struct Job {
-  fs::path photo;
+struct EvalJob {
+  fs::path image;
   fs::path truth;  // The true mask, if there is one.
   fs::path prediction;
   bool white_is_1 = false;  // In the prediction.
-  cv::Size size;            // Of the picture in which the true boxes were drawn.
+  cv::Size size;            // Of the image in which the true boxes were drawn.
 };
 
 struct Sweep {
   std::string title;
-  std::vector<Job> jobs;
+  std::vector<EvalJob> jobs;
   // Called on any rank, once for each job.
-  std::function<std::vector<Outcome>(const Job&)> work;
+  std::function<std::vector<Outcome>(const EvalJob&)> work;
   // Called on rank 0, in the order of the jobs.
   std::function<void(std::vector<Outcome>)> take;
   // Optional and collective. Asked between jobs.

@@ -4,7 +4,7 @@
 
 namespace moveseg {
 
-Tally::Tally(std::shared_ptr<const TestSet> set, const std::string& refinement, bool per_category)
+Tally::Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per_category)
     : precision_(per_category) {
   const auto& dataset = set->dataset;
   auto& scores = evaluation_.scores;
@@ -13,7 +13,7 @@ Tally::Tally(std::shared_ptr<const TestSet> set, const std::string& refinement, 
             .refinement = refinement,
             .without_boxes = set->without_boxes,
             .published_images = dataset.count,
-            .paper = refinement == "bilateral" ? dataset.paper_bilateral : dataset.paper,
+            .paper = refinement == Refinement::kBilateral ? dataset.paper_bilateral : dataset.paper,
             .paper_note = dataset.paper_note};
   if (per_category && dataset.measure == Measure::kDetection) scores.paper.clear();
   evaluation_.set = std::move(set);

@@ -9,6 +9,7 @@
 #include "evaluation/saliency.h"
 #include "evaluation/scores.h"
 #include "evaluation/test_set.h"
+#include "postprocess/refine.h"
 
 namespace moveseg {
 
@@ -19,7 +20,7 @@ struct Outcome {
 };
 
 struct ImageResult {
-  std::vector<Score> values;  // The first says best how well the image went.
+  std::vector<Score> values;  // The first is the one by which a gallery sorts.
   std::vector<Detection> detections;
 };
 
@@ -33,7 +34,7 @@ struct Evaluation {
 
 class Tally {
  public:
-  Tally(std::shared_ptr<const TestSet> set, const std::string& refinement, bool per_category);
+  Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per_category);
 
   // In the order of the set's images, so that sums do not depend on who predicted what.
   void add(Outcome outcome);

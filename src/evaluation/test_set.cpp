@@ -7,7 +7,7 @@
 #include <unordered_map>
 
 #include "data/image_names.h"
-#include "data/photo_search.h"
+#include "data/image_search.h"
 #include "evaluation/coco_file.h"
 #include "evaluation/voc_file.h"
 
@@ -22,7 +22,7 @@ Names joined(const Names& first, const Names& second) {
   return {names.begin(), names.end()};
 }
 
-// Without a list, every photo must have truth: one that lacks it may not drop out unnoticed.
+// Without a list, every image must have a mask, so that none drops out of the score unnoticed.
 std::vector<TestImage> images_with_masks(const fs::path& folder, const Names& wanted, bool listed) {
   const NamedFiles masks(folder, "mask");
   const auto names = listed ? wanted : joined(wanted, masks.names());
@@ -92,7 +92,7 @@ void prepare_for_corloc(std::vector<TrueBox>& boxes) {
   for (auto& each : boxes) each.box = {rounded(each.box.tl()), rounded(each.box.br())};
 }
 
-// A sample of the set has no left-out images of its own.
+// Drops the images that CorLoc does not score, and then keeps `limit` of the rest.
 void choose_images(TestSet& set, int64_t limit) {
   auto& images = set.images;
   if (set.dataset.measure == Measure::kCorloc) {
@@ -108,31 +108,31 @@ void choose_images(TestSet& set, int64_t limit) {
   set.without_boxes = 0;
 }
 
-void attach_photos(std::vector<TestImage>& images, const NamedFiles& photos, bool needed) {
+void attach_files(std::vector<TestImage>& images, const NamedFiles& named, bool needed) {
   Names names;
   for (const auto& image : images) names.push_back(image.name);
-  if (!needed && !std::ranges::all_of(names, [&](const auto& name) { return photos.contains(name); })) return;
-  const auto files = photos.files_for(names);
-  for (size_t i = 0; i < images.size(); ++i) images[i].photo = files[i];
+  if (!needed && !std::ranges::all_of(names, [&](const auto& name) { return named.contains(name); })) return;
+  const auto files = named.files_for(names);
+  for (size_t i = 0; i < images.size(); ++i) images[i].file = files[i];
 }
 
 }  // namespace
 
-TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_photos, int64_t limit) {
+TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_images, int64_t limit) {
   const auto& dataset = request.dataset;
   if (dataset.measure == Measure::kNothing) {
     throw UsageError("{} is a training set without ground truth, and no benchmark.", dataset.name);
   }
-  const auto folder = locate_dataset(request, root, {.photos = needs_photos, .truth = true});
-  std::optional<NamedFiles> photos;
-  if (!folder.photos.empty()) photos.emplace(folder.photos, "photo");
+  const auto folder = locate_dataset(request, root, {.images = needs_images, .truth = true});
+  std::optional<NamedFiles> files;
+  if (!folder.images.empty()) files.emplace(folder.images, "photo");
 
   TestSet set{.dataset = dataset, .truth = folder.truth, .listed = !folder.list.empty()};
   Names wanted;
   if (set.listed) {
     wanted = listed_names(dataset, folder, Split::kTest);
-  } else if (photos) {
-    wanted = photos->names();
+  } else if (files) {
+    wanted = files->names();
   }
   if (dataset.measure == Measure::kSaliency) {
     set.images = images_with_masks(folder.truth, wanted, set.listed);
@@ -144,7 +144,7 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   for (const auto& image : set.images) set.names.push_back(image.name);
   choose_images(set, limit);
   if (set.images.empty()) throw Error("{}: {} holds no ground truth.", dataset.name, folder.truth.string());
-  if (photos) attach_photos(set.images, *photos, needs_photos);
+  if (files) attach_files(set.images, *files, needs_images);
   warn_of_count(dataset, folder, std::ssize(set.names), dataset.count);
   return set;
 }

@@ -12,7 +12,7 @@ namespace moveseg {
 struct TestImage {
   std::string name;
   std::string id;  // What COCO results call it.
-  fs::path photo;  // Empty if the photos are neither needed nor all there.
+  fs::path file;   // Empty if the images are neither needed nor all there.
   fs::path mask;   // For saliency.
   cv::Size size;   // For boxes; empty if the annotation does not say.
   std::vector<TrueBox> boxes;
@@ -21,14 +21,14 @@ struct TestImage {
 struct TestSet {
   Dataset dataset;
   fs::path truth;
-  bool listed = false;             // A list says which images belong; otherwise, whatever truth is there.
+  bool listed = false;  // Whether a list file defines the set. If not, the ground truth on the disk does.
   std::vector<std::string> names;  // Of all its images, also those that are not scored.
   std::vector<TestImage> images;
   int64_t without_boxes = 0;
 };
 
 // With a `limit` above 0, takes that many images, spread evenly over the set.
-// Throws MissingDataset if the set is not there, and Error if an image lacks its truth or a needed photo.
-TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_photos, int64_t limit);
+// Throws MissingDataset if the set is not there, and Error if an image lacks its truth or a needed image.
+TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_images, int64_t limit);
 
 }  // namespace moveseg

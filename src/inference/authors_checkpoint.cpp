@@ -2,7 +2,7 @@
 
 #include <ATen/ATen.h>
 
-#include "io/error.h"
+#include "models/head.h"
 #include "models/mae.h"
 
 namespace moveseg {
@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kHead = "segmenter_head.model.";
 constexpr std::string_view kNorm = "feature_extractor.norm.";
-// Each convolution of a block is followed by its BatchNorm and its activation; an upsampling may come first.
+// Their block is an nn.Sequential: an optional upsampling, then each layer's conv, BatchNorm and activation.
 constexpr int kPlacesPerLayer = 3;
 
 // What follows `part` in the name.
@@ -56,23 +56,23 @@ NamedTensors rename_authors_head(const NamedTensors& theirs) {
 }
 
 std::optional<Model> from_authors_checkpoint(const NamedTensors& theirs) {
-  const auto head = head_of(theirs);
-  Model model{.network = {.head = {.widths = {}, .upsamplings = 0, .depth = 0}},
-              .tensors = rename_authors_head(theirs)};
+  Model model{.tensors = rename_authors_head(theirs)};
   const auto kernel = [](size_t block, int layer) {
     return fmt::format("blocks.{}.{}.conv.weight", block, layer);
   };
+  const auto head = head_of(theirs);
+  HeadShape shape{.norm = model.tensors.contains("norm.weight"), .widths = {}, .upsamplings = 0, .depth = 0};
   for (size_t block = 0; model.tensors.contains(kernel(block, 0)); ++block) {
-    model.network.head.widths.push_back(static_cast<int>(model.tensors[kernel(block, 0)].size(0)));
-    if (upsamples(head, std::to_string(block))) ++model.network.head.upsamplings;
+    shape.widths.push_back(static_cast<int>(model.tensors[kernel(block, 0)].size(0)));
+    if (upsamples(head, std::to_string(block))) ++shape.upsamplings;
   }
-  if (model.network.head.widths.empty()) return {};
-  while (model.tensors.contains(kernel(0, model.network.head.depth))) ++model.network.head.depth;
-  model.network.head.norm = model.tensors.contains("norm.weight");
-  if (!model.network.head.norm) {
-    model.encoder = "mae";
-    model.encoder_weights = kMaeWithGanLoss;
-  }
+  if (shape.widths.empty()) return {};
+  while (model.tensors.contains(kernel(0, shape.depth))) ++shape.depth;
+  // Only their variant on MAE's features trains no LayerNorm.
+  if (!shape.norm) model.encoder = {EncoderKind::kMae, kMaeWithGanLoss};
+  Schema schema;
+  shape.declare(schema);
+  model.architecture = schema.architecture();
   return model;
 }
 

@@ -4,7 +4,6 @@
 
 #include <nlohmann/json.hpp>
 
-#include "config/recipe.h"
 #include "inference/authors_checkpoint.h"
 #include "io/places.h"
 #include "io/sealed_file.h"
@@ -12,20 +11,16 @@
 namespace moveseg {
 namespace {
 
-constexpr Format kFormat{.name = "move-model", .version = 1};
+constexpr SealedFormat kFormat{.name = "move-model", .version = 1};
 
-// The metadata, each value in YAML. A key that an older file lacks keeps its default.
+// The metadata beside the architecture, each value in YAML. A key that an older file lacks keeps its default.
 Schema metadata_of(Model& model) {
   Schema schema;
-  schema.add("encoder.kind", model.encoder, "");
-  schema.add("encoder.weights", model.encoder_weights, "");
+  model.encoder.declare(schema);
   schema.add("encoder.identity", model.encoder_identity, "");
   schema.add("step", model.step, "");
-  schema.add("task", model.network.task, "").one_of({"move", "selfmask", "detector"});
-  model.network.head.declare(schema);
-  model.network.selfmask.declare(schema);
-  model.network.detector.declare(schema);
-  model.protocol.declare(schema);
+  schema.add("task", model.task, "");
+  model.predict.declare(schema);
   return schema;
 }
 
@@ -41,7 +36,7 @@ fs::path model_file(const fs::path& source) {
 
 }  // namespace
 
-void Protocol::declare(Schema& schema) {
+void PredictSettings::declare(Schema& schema) {
   schema.add("predict.size", size, "The short side at which the model predicts; 0 for the photo's own")
       .between(0, 4096)
       .operational();
@@ -50,26 +45,25 @@ void Protocol::declare(Schema& schema) {
       .operational();
   schema
       .add("predict.fit", fit,
-           "How the sides become multiples of the patch: mirrored padding, resizing, or padding with the "
-           "mean colour")
-      .one_of({"pad", "stretch", "blank"})
+           "How the sides become multiples of the patch size: reflection padding, resizing, or padding with "
+           "the mean colour")
       .operational();
-  schema.add("predict.spread", spread, "How many times the network's mask is averaged among like patches")
+  schema.add("predict.spread", spread, "Rounds of propagating the network's mask by token affinity")
       .between(0, 32)
       .operational();
   schema
       .add("predict.zoom", zoom,
-           "Look again at small objects, cut out, at this fraction of the size; 0 for never")
+           "The zoom-in pass: segment small objects again from a crop, at this fraction of the size; 0 for "
+           "never")
       .between(0, 1)
       .operational();
-  schema.add("predict.refine", refine, "What the model asks to have done to its masks")
-      .one_of({"none", "bilateral", "smooth", "edges"})
+  schema
+      .add("predict.refine", refine,
+           "The model's default refinement: the bilateral solver, PAMR (smooth), or coarse-to-fine PAMR "
+           "(edges)")
+      .except("auto")
+      .except("both")
       .operational();
-}
-
-bool Architecture::has_frozen_encoder() const {
-  if (task == "selfmask") return !selfmask.tune_encoder;
-  return task == "move" || detector.on_tokens();
 }
 
 fs::path shipped_model_file() {
@@ -81,8 +75,8 @@ fs::path shipped_model_file() {
 }
 
 void write_model(const fs::path& file, Model model) {
-  TensorFile contents{.tensors = model.tensors,
-                      .metadata = {{"recipe", nlohmann::json(model.recipe).dump()}}};
+  TensorFile contents{.tensors = model.tensors, .metadata = model.architecture};
+  contents.metadata["recipe"] = nlohmann::json(model.recipe).dump();
   const auto schema = metadata_of(model);
   for (const auto& option : schema.options()) contents.metadata[option.key()] = option.value();
   write_sealed(file, kFormat, std::move(contents));
@@ -98,13 +92,11 @@ Model read_model(const fs::path& source) {
         file.string(), kModelFile);
   }
   check_seal(contents, file, kFormat);
-  Model model{.tensors = std::move(contents.tensors),
+  Model model{.architecture = contents.metadata,
+              .tensors = std::move(contents.tensors),
               .recipe = nlohmann::json::parse(contents.metadata.at("recipe"))};
   auto schema = metadata_of(model);
-  for (const auto& option : schema.options()) {
-    const auto stored = contents.metadata.find(option.key());
-    if (stored != contents.metadata.end()) apply_value(schema.at(option.key()), stored->second);
-  }
+  apply_settings(schema, contents.metadata);
   return model;
 }
 

@@ -1,52 +1,53 @@
-// A trained model, and its file. With the encoder's weights, it alone is enough to predict.
+// A trained model, and its file. With the frozen encoder's weights, it is all that prediction needs.
 #pragma once
 
-#include <map>
 #include <string>
 
-#include "config/schema.h"
-#include "io/tensor_file.h"
-#include "models/detection/detector.h"
+#include "config/recipe.h"
 #include "models/encoder.h"
-#include "models/head.h"
-#include "models/selfmask.h"
+#include "postprocess/refine.h"
 
 namespace moveseg {
 
-// How a photo of any size goes through the network.
-struct Protocol {
+// How an image's sides become multiples of the patch size.
+enum class Fit { kPad, kStretch, kBlank };
+constexpr auto names_of(Fit /*choice*/) {
+  return std::array{"pad", "stretch", "blank"};
+}
+
+// How an image of any size goes through the network.
+struct PredictSettings {
   int size = 448;
   int max_side = 2048;
-  std::string fit = "pad";
+  Fit fit = Fit::kPad;
   int spread = 0;
   double zoom = 0;
-  std::string refine = "none";
+  Refinement refine = Refinement::kNone;
 
   void declare(Schema& schema);
 };
 
-// Which network a model is. Only the shape that belongs to `task` counts.
-struct Architecture {
-  std::string task = "move";
-  HeadOptions head;
-  SelfMaskShape selfmask;
-  DetectorShape detector;
-
-  // Otherwise the network starts from pixels, and needs no other weights to predict.
-  bool has_frozen_encoder() const;
-};
-
 struct Model {
-  std::string encoder = "dino";
-  std::string encoder_weights = kDinoSmall8;
+  std::string task = "move";
+  EncoderOptions encoder;        // Its `weights` are "" if the model has no frozen encoder.
   std::string encoder_identity;  // Empty where the file does not say.
-  Architecture network;
-  Protocol protocol;
+  Settings architecture;
+  PredictSettings predict;
   NamedTensors tensors;  // All but a frozen encoder's.
 
-  // For the record.
+  // Only for people who inspect the file.
   int64_t step = 0;
-  std::map<std::string, std::string> recipe;
+  Settings recipe;
+
+  // A network's part of `architecture`. Keys that an older file lacks keep their defaults.
+  template <typename Shape>
+  Shape shape() const {
+    Shape parsed;
+    Schema schema;
+    parsed.declare(schema);
+    apply_settings(schema, architecture);
+    return parsed;
+  }
 };
 
 inline constexpr const char* kModelFile = "model.safetensors";

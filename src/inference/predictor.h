@@ -1,4 +1,4 @@
-// A trained model, ready to segment photos. Nothing here needs libtorch.
+// A trained model, ready to segment images. Nothing here needs libtorch.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -10,20 +10,26 @@
 #include "config/schema.h"
 #include "distributed/device.h"
 #include "distributed/world.h"
-#include "inference/objects.h"
+#include "postprocess/objects.h"
+#include "postprocess/refine.h"
 
 namespace moveseg {
 
 struct Predictor {
-  // An upright RGB photo to its soft 8-bit mask, at the size at which the network worked. The long side is
+  // An upright RGB image to its soft 8-bit mask, at the size at which the network worked. The long side is
   // capped, so memory is bounded. Callers resize the mask with Pillow's bilinear filter.
-  std::function<cv::Mat(const cv::Mat& photo)> segment;
-  // Differs whenever `segment` would give other masks.
+  std::function<cv::Mat(const cv::Mat& image)> segment;
+  // A digest that differs whenever `segment` would give other masks.
   std::string identity;
-  // What the model asks to have done to its masks, by a name of refine.h. `segment` does not do it.
-  std::string refinement = "none";
-  // Only of a detector: boxes in the photo's pixels, the best score first. `segment` paints them.
-  std::function<std::vector<Detection>(const cv::Mat& photo)> detect;
+  // The model's default refinement. `segment` does not apply it.
+  Refinement refinement = Refinement::kNone;
+  // Only of a detector: boxes in the image's pixels, the best score first. `segment` paints them.
+  std::function<std::vector<Detection>(const cv::Mat& image)> detect;
+
+  // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
+  Refinement resolve(Refinement asked, const char* key = "refine") const;
+  // The refined soft 8-bit mask, at the image's size.
+  cv::Mat refined_mask(const cv::Mat& image, Refinement asked) const;
 };
 
 struct PredictorOptions {

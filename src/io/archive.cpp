@@ -97,7 +97,7 @@ class Reader {
   std::array<char, 1 << 16> block_{};
 };
 
-// A folder that is new moves as a whole.
+// Merges one tree into another. A folder that the target lacks is moved by one rename.
 void merge(const fs::path& from, const fs::path& to) {
   for (const auto& entry : std::vector(fs::directory_iterator(from), {})) {
     const auto target = to / entry.path().filename();

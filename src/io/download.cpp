@@ -8,7 +8,6 @@
 #include <optional>
 
 #include "io/digest.h"
-#include "io/letters.h"
 #include "io/part_file.h"
 #include "io/places.h"
 #include "io/progress.h"

@@ -5,7 +5,6 @@
 
 #include <exception>
 #include <stdexcept>
-#include <string>
 #include <utility>
 
 namespace moveseg {

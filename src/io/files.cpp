@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <chrono>
 #include <cstdio>
+#include <fstream>
 #include <memory>
 #include <random>
 #include <system_error>
@@ -63,6 +64,29 @@ std::string read_bytes(const fs::path& file) {
   return bytes;
 }
 
+Error write_error(const fs::path& file) {
+  const bool full = errno == ENOSPC || errno == EDQUOT;
+  const auto cause = last_error();
+  return Error(
+      "cannot write {}: {}. {}", file.string(), cause,
+      full ? "Free some space, then run the same command again." : "Choose a place that you can write to.");
+}
+
+void write_all(int descriptor, std::string_view bytes, const fs::path& file) {
+  while (!bytes.empty()) {
+    const auto written = write(descriptor, bytes.data(), bytes.size());
+    if (written < 0 && errno != EINTR) throw write_error(file);
+    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
+  }
+}
+
+void append_to_file(const fs::path& file, std::string_view bytes) {
+  std::ofstream stream(file, std::ios::binary | std::ios::app);
+  stream << bytes;
+  stream.close();
+  if (!stream) throw write_error(file);
+}
+
 void make_folder(const fs::path& folder) {
   std::error_code error;
   fs::create_directories(folder, error);
@@ -73,7 +97,7 @@ void make_folder(const fs::path& folder) {
 }
 
 uintmax_t free_bytes(const fs::path& folder) {
-  std::error_code error;  // A disk that does not say counts as endless.
+  std::error_code error;  // A file system that cannot tell counts as unlimited.
   auto place = fs::absolute(folder);
   while (place.has_relative_path() && !fs::exists(place, error)) place = place.parent_path();
   return fs::space(place, error).available;
@@ -83,7 +107,7 @@ AtomicFile::AtomicFile(const fs::path& target, Survives survives)
     : target_(fs::absolute(target)), partial_(partial_beside(target_)), survives_(survives) {
   make_folder(target_.parent_path());
   descriptor_ = open(partial_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail();
+  if (descriptor_ < 0) throw write_error(target_);
 }
 
 AtomicFile::~AtomicFile() {
@@ -92,26 +116,15 @@ AtomicFile::~AtomicFile() {
 }
 
 void AtomicFile::append(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const auto written = write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
-  }
+  write_all(descriptor_, bytes, target_);
 }
 
 void AtomicFile::commit() {
-  if (survives_ == Survives::kPower && fsync(descriptor_) != 0) fail();
+  if (survives_ == Survives::kPower && fsync(descriptor_) != 0) throw write_error(target_);
   // A network file system may report a full disk as late as this.
-  if (close(std::exchange(descriptor_, -1)) != 0) fail();
-  if (rename(partial_.c_str(), target_.c_str()) != 0) fail();
+  if (close(std::exchange(descriptor_, -1)) != 0) throw write_error(target_);
+  if (rename(partial_.c_str(), target_.c_str()) != 0) throw write_error(target_);
   if (survives_ == Survives::kPower) sync_folder(target_.parent_path());
-}
-
-void AtomicFile::fail() const {
-  const bool full = errno == ENOSPC || errno == EDQUOT;
-  throw Error(
-      "cannot write {}: {}. {}", target_.string(), last_error(),
-      full ? "Free some space, then run the same command again." : "Choose a place that you can write to.");
 }
 
 void write_atomically(const fs::path& file, std::string_view bytes, Survives survives) {

@@ -5,19 +5,30 @@
 #include <string>
 #include <string_view>
 
+#include "io/error.h"
+
 namespace moveseg {
 
 namespace fs = std::filesystem;
 
 std::string read_bytes(const fs::path& file);
 
+// The error for a write to `file` that has just failed: errno's cause, and its cure.
+Error write_error(const fs::path& file);
+
+// Writes all the bytes to an open file. Throws write_error(file).
+void write_all(int descriptor, std::string_view bytes, const fs::path& file);
+
+// Adds to the end of a file, which is made if it is missing.
+void append_to_file(const fs::path& file, std::string_view bytes);
+
 // Like fs::create_directories, with an error that names the folder and the cause.
 void make_folder(const fs::path& folder);
 
-// On the disk on which this folder lies, or would lie.
+// The free space of the file system that holds, or would hold, this folder.
 uintmax_t free_bytes(const fs::path& folder);
 
-// kProcess survives a killed process. kPower also survives a dead node, and costs two fsyncs.
+// Durability. kProcess survives a killed process. kPower also survives a power cut, and costs two fsyncs.
 enum class Survives { kProcess, kPower };
 
 // A file that appears under its name, whole, at commit(), or not at all. Makes missing parent folders.
@@ -34,8 +45,6 @@ class AtomicFile {
   void commit();
 
  private:
-  [[noreturn]] void fail() const;
-
   fs::path target_;
   fs::path partial_;
   Survives survives_;

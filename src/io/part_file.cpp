@@ -2,13 +2,10 @@
 
 #include <fcntl.h>
 #include <spdlog/spdlog.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <cerrno>
-
-#include "io/error.h"
+#include "io/file_lock.h"
 #include "io/places.h"
 
 namespace moveseg {
@@ -40,14 +37,13 @@ PartFile::~PartFile() {
 void PartFile::open_path() {
   if (descriptor_ >= 0) close(descriptor_);
   descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail();
+  if (descriptor_ < 0) throw write_error(path_);
 }
 
 bool PartFile::lock() {
-  if (flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return true;
-  if (errno != EWOULDBLOCK) return false;
+  if (const auto state = lock_file(descriptor_); state != LockState::kBusy) return state == LockState::kHeld;
   spdlog::info("waiting for another job that is downloading {}", target_.string());
-  return flock(descriptor_, LOCK_EX) == 0;
+  return lock_file(descriptor_, /*wait=*/true) == LockState::kHeld;
 }
 
 bool PartFile::is_at_path() const {
@@ -65,28 +61,18 @@ std::string PartFile::version() const {
 }
 
 void PartFile::restart(const std::string& version) {
-  if (ftruncate(descriptor_, 0) != 0) fail();
+  if (ftruncate(descriptor_, 0) != 0) throw write_error(path_);
   write_atomically(version_file(), version, Survives::kProcess);
 }
 
 void PartFile::append(std::string_view bytes) {
-  while (!bytes.empty()) {
-    const auto written = write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail();
-    if (written > 0) bytes.remove_prefix(static_cast<size_t>(written));
-  }
+  write_all(descriptor_, bytes, path_);
 }
 
 void PartFile::commit() {
-  if (fsync(descriptor_) != 0) fail();
+  if (fsync(descriptor_) != 0) throw write_error(path_);
   unlink(version_file().c_str());
-  if (rename(path_.c_str(), target_.c_str()) != 0) fail();
-}
-
-void PartFile::fail() const {
-  throw Error(
-      "cannot write {}: {}. Free some space or choose another place, then run the same command again.",
-      path_.string(), std::generic_category().message(errno));
+  if (rename(path_.c_str(), target_.c_str()) != 0) throw write_error(path_);
 }
 
 }  // namespace moveseg

@@ -20,7 +20,7 @@ class PartFile {
 
   const fs::path& path() const { return path_; }
   int64_t size() const;
-  // The server's name for the version of the file that these bytes come from; "" if it gave none.
+  // The ETag or Last-Modified of the file that these bytes come from; "" if it gave none.
   std::string version() const;
 
   void restart(const std::string& version = "");
@@ -33,7 +33,6 @@ class PartFile {
   bool lock();
   bool is_at_path() const;
   fs::path version_file() const { return path_.string() + ".version"; }
-  [[noreturn]] void fail() const;
 
   fs::path target_;
   fs::path path_;

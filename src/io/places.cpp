@@ -35,7 +35,7 @@ bool is_running(int process) {
 }
 
 fs::path installed_folder() {
-  // This code is part of a program in bin/, which the loader leaves nameless, or of the library in lib/.
+  // Finds the binary that holds this code: the library in lib/, or a program in bin/, whose l_name is empty.
   static const char landmark = 0;
   Dl_info symbol{};
   void* object = nullptr;

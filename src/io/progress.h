@@ -16,7 +16,7 @@ class Stopwatch {
   Clock::time_point start_ = Clock::now();
 };
 
-// Silent on every rank but the first, which should report for all.
+// Only rank 0 prints, so it should count the work of all ranks.
 class Progress {
  public:
   enum class Unit { kItems, kBytes };

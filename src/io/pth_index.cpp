@@ -13,7 +13,7 @@ using Kind = PickleValue::Kind;
 using Storages = std::map<std::string_view, std::string_view>;
 
 constexpr int kDeepestNesting = 32;
-// Shared values let a small pickle describe a huge tree, and shared storages huge tensors.
+// Against expansion bombs: through shared references, a small pickle can describe a huge tree or tensor.
 constexpr size_t kMostTextBytes = 64'000'000;
 constexpr size_t kMostValues = 1'000'000;
 constexpr size_t kMostTensorBytesPerFileByte = 64;

@@ -33,7 +33,7 @@ std::string fingerprint(const NamedTensors& tensors) {
   return fmt::format("{:016x}", hash);
 }
 
-void write_sealed(const fs::path& file, Format format, TensorFile contents) {
+void write_sealed(const fs::path& file, SealedFormat format, TensorFile contents) {
   for (auto& [name, tensor] : contents.tensors) tensor = tensor.detach().cpu();
   contents.metadata["format"] = format.name;
   contents.metadata["version"] = std::to_string(format.version);
@@ -41,11 +41,11 @@ void write_sealed(const fs::path& file, Format format, TensorFile contents) {
   write_safetensors(file, contents);
 }
 
-bool has_format(const TensorFile& contents, Format format) {
+bool has_format(const TensorFile& contents, SealedFormat format) {
   return metadata(contents, "format") == format.name;
 }
 
-void check_seal(const TensorFile& contents, const fs::path& file, Format format) {
+void check_seal(const TensorFile& contents, const fs::path& file, SealedFormat format) {
   if (!has_format(contents, format)) throw Error("{} is not a {} file.", file.string(), format.name);
   if (metadata(contents, "checksum") != checksum(contents)) {
     throw Error("{} is damaged: its checksum does not match. Use another copy.", file.string());

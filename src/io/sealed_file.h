@@ -1,5 +1,4 @@
-// The safetensors files that this product writes: each says what it is, in which version, and holds a
-// checksum.
+// Our own safetensors files, whose metadata holds a format name, a version and a checksum.
 #pragma once
 
 #include <string>
@@ -9,7 +8,7 @@
 
 namespace moveseg {
 
-struct Format {
+struct SealedFormat {
   const char* name;  // "move-model"
   int version;
 };
@@ -20,14 +19,14 @@ class NewerFormat : public Error {
   using Error::Error;
 };
 
-// Covers names, types, shapes and numbers. The tensors may be on any device.
+// A digest of names, types, shapes and values. The tensors may be on any device.
 std::string fingerprint(const NamedTensors& tensors);
 
-void write_sealed(const fs::path& file, Format format, TensorFile contents);
+void write_sealed(const fs::path& file, SealedFormat format, TensorFile contents);
 
-bool has_format(const TensorFile& contents, Format format);
+bool has_format(const TensorFile& contents, SealedFormat format);
 
 // Throws if `contents`, read from `file`, is of another format, is newer or is damaged.
-void check_seal(const TensorFile& contents, const fs::path& file, Format format);
+void check_seal(const TensorFile& contents, const fs::path& file, SealedFormat format);
 
 }  // namespace moveseg

@@ -1,5 +1,4 @@
-// Where the tensors lie in the bytes of a file. The parsers need no libtorch, and trust nothing that they
-// read.
+// Where the tensors lie in the bytes of a file. The parsers need no libtorch, and distrust their input.
 #pragma once
 
 #include <array>
@@ -45,8 +44,7 @@ struct TensorIndex {
   std::map<std::string, std::string> metadata;
 };
 
-// Tells the formats apart by content. The result points into `file`. An Error's message is a sentence about
-// "it".
+// Tells the formats apart by content. The result points into `file`. An Error calls the file "it".
 TensorIndex index_tensors(std::string_view file);
 
 TensorIndex index_safetensors(std::string_view file);

@@ -15,7 +15,7 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// Without a mark, UTF-16 shows in the zero half of its first character.
+// Without a byte-order mark, UTF-16 is recognised by the zero byte in its first character.
 const char* wide_encoding(std::string_view bytes) {
   if (bytes.size() < 2) return nullptr;
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -98,6 +98,18 @@ std::string_view trimmed(std::string_view text) {
   const auto first = text.find_first_not_of(" \t\n");
   if (first == std::string_view::npos) return {};
   return text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+}
+
+std::string lower_case(std::string text) {
+  std::ranges::transform(text, text.begin(), [](unsigned char letter) { return std::tolower(letter); });
+  return text;
+}
+
+std::vector<std::string> split_at_nulls(const std::string& text) {
+  std::vector<std::string> parts;
+  std::istringstream stream(text);
+  for (std::string part; std::getline(stream, part, '\0');) parts.push_back(part);
+  return parts;
 }
 
 std::string nearest_word(std::string_view word, const std::vector<std::string>& candidates) {

@@ -1,4 +1,4 @@
-// Text files as editors save them.
+// Text files as editors save them, and small operations on text.
 #pragma once
 
 #include <string>
@@ -10,8 +10,7 @@
 namespace moveseg {
 
 // UTF-8 with "\n" line ends, from UTF-8 or UTF-16 with or without a byte-order mark, and any line ends.
-// Bytes of other encodings pass unchanged, since a list may hold file names in them. `origin` names the text
-// in errors.
+// Other encodings pass unchanged, since a list may hold file names in them. Errors name `origin`.
 std::string decode_text(std::string_view bytes, std::string_view origin);
 
 std::string read_text(const fs::path& file);
@@ -20,6 +19,12 @@ std::string read_text(const fs::path& file);
 std::vector<std::string> read_lines(const fs::path& file);
 
 std::string_view trimmed(std::string_view text);
+
+// Changes ASCII letters only.
+std::string lower_case(std::string text);
+
+// The parts of a text in which each ends with a NUL: how a list of names crosses ranks.
+std::vector<std::string> split_at_nulls(const std::string& text);
 
 // The candidate that is the fewest edits away, or "" if none is near.
 std::string nearest_word(std::string_view word, const std::vector<std::string>& candidates);

@@ -1,20 +1,17 @@
 #include "moveseg/segmenter.h"
 
-#include <fmt/ranges.h>
 #include <spdlog/sinks/stdout_sinks.h>
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
 #include <mutex>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 #include "inference/predictor.h"
-#include "inference/refine.h"
 
 namespace moveseg {
 namespace {
 
-// spdlog's nameless first logger writes to standard output, which belongs to the caller.
+// spdlog's default logger writes to standard output, which belongs to the caller.
 void keep_log_off_standard_output() {
   if (!spdlog::default_logger()->name().empty()) return;
   spdlog::set_default_logger(
@@ -28,17 +25,15 @@ inline namespace v1 {
 struct Segmenter::State {
   World world;
   Predictor predictor;
-  std::string refinement;
+  Refinement refinement = Refinement::kAuto;
   std::mutex turn;
 };
 
 Segmenter::Segmenter(const SegmenterOptions& options) : state_(std::make_unique<State>()) {
-  if (const auto names = refinement_names(); std::ranges::count(names, options.refine) == 0) {
-    throw UsageError("refine is '{}', but must be one of {}.", options.refine, fmt::join(names, ", "));
-  }
+  Schema schema;
+  schema.add("refine", state_->refinement, "").except("both").set({options.refine});
   static std::once_flag once;
   std::call_once(once, keep_log_off_standard_output);
-  state_->refinement = options.refine;
   state_->predictor = load_predictor({.model = options.model,
                                       .encoder_weights = options.encoder_weights,
                                       .size = options.size,
@@ -50,8 +45,8 @@ Segmenter::Segmenter(Segmenter&&) noexcept = default;
 Segmenter& Segmenter::operator=(Segmenter&&) noexcept = default;
 Segmenter::~Segmenter() = default;
 
-Mask Segmenter::segment(const std::filesystem::path& photo) const {
-  const cv::Mat rgb = read_photo(photo);
+Mask Segmenter::segment(const std::filesystem::path& image) const {
+  const cv::Mat rgb = read_image(image);
   return segment(rgb.data, rgb.cols, rgb.rows, rgb.step);
 }
 
@@ -62,10 +57,9 @@ Mask Segmenter::segment(const std::uint8_t* rgb, int width, int height, std::siz
                      row_bytes);
   }
   // cv::Mat has no read-only view.
-  const cv::Mat photo = cv::Mat(height, width, CV_8UC3, const_cast<std::uint8_t*>(rgb), row_bytes).clone();
+  const cv::Mat image = cv::Mat(height, width, CV_8UC3, const_cast<std::uint8_t*>(rgb), row_bytes).clone();
   const std::scoped_lock lock(state_->turn);
-  const cv::Mat_<std::uint8_t> mask =
-      predict_mask(state_->predictor, photo, state_->refinement, photo.size());
+  const cv::Mat_<std::uint8_t> mask = state_->predictor.refined_mask(image, state_->refinement);
   return {.width = width, .height = height, .pixels = {mask.begin(), mask.end()}};
 }
 

@@ -3,15 +3,11 @@
 #include <ATen/ATen.h>
 
 #include <algorithm>
-#include <array>
 
 #include "io/error.h"
 
 namespace moveseg {
 namespace {
-
-constexpr std::array<std::string_view, kImageSets> kSetNames = {"composed", "pasted", "autoencoded",
-                                                                "unshifted", "photo"};
 
 Tensor soft_union(const Tensor& a, const Tensor& b) {
   return a + b - a * b;
@@ -20,32 +16,35 @@ Tensor soft_union(const Tensor& a, const Tensor& b) {
 }  // namespace
 
 void MethodOptions::declare(Schema& schema) {
-  schema.add("method.max_shift", max_shift, "The largest shift along each axis, as a share of the side")
+  schema
+      .add("method.max_shift", max_shift,
+           "The largest shift along each axis, as a fraction of the side: the paper's Delta")
       .between(0, 0.5);
   schema.add("method.real_pixels", real_pixels,
-             "Compose from the photo's own pixels, not from autoencoded ones");
+             "Compose from the image's own pixels, not autoencoded ones, as the paper does with the "
+             "MSE-trained MAE");
   schema.add("method.hard_hole", hard_hole,
-             "Threshold the hole, so that no gradient passes through the inpainter");
-  schema.add("method.fake", fake, "The sets that the discriminator learns to call fake")
+             "Threshold the hole, so that no gradient passes through the inpainter: the paper's "
+             "non-differentiable ablation");
+  schema.add("method.fake", fake, "The image sets that the discriminator learns to call fake")
       .one_of({"composed", "pasted"});
-  schema.add("method.real", real, "The sets that it learns to call real")
+  schema.add("method.real", real, "The image sets that the discriminator learns to call real")
       .one_of({"autoencoded", "unshifted", "photo"});
 }
 
 void MethodOptions::check() const {
-  if (std::ranges::count(fake, "composed") == 0) throw UsageError("method.fake must include composed.");
+  if (std::ranges::count(fake, ImageSet::kComposed) == 0)
+    throw UsageError("method.fake must include composed.");
   if (real.empty()) throw UsageError("method.real needs at least one set.");
-  if (sets().size() != fake.size() + real.size())
+  if (const auto all = sets(); std::ranges::adjacent_find(all) != all.end())
     throw UsageError("method.fake or method.real names a set twice.");
 }
 
 std::vector<ImageSet> MethodOptions::sets() const {
-  std::vector<ImageSet> chosen;
-  for (uint8_t set = 0; const auto name : kSetNames) {
-    if (std::ranges::count(fake, name) + std::ranges::count(real, name) > 0) chosen.push_back(ImageSet{set});
-    ++set;
-  }
-  return chosen;
+  auto all = fake;
+  all.insert(all.end(), real.begin(), real.end());
+  std::ranges::sort(all);
+  return all;
 }
 
 Tensor shift(const Tensor& maps, std::span<const Shift> shifts) {
@@ -57,38 +56,39 @@ Tensor shift(const Tensor& maps, std::span<const Shift> shifts) {
   return at::stack(moved);
 }
 
-Move move_objects(const Scenes& scenes, const Tensor& mask, std::span<const Shift> shifts,
-                  const Inpainter& inpainter, const MethodOptions& options) {
-  Move move{.mask = mask, .moved_mask = shift(mask, shifts)};
-  move.hole = at::max_pool2d(soft_union(mask, move.moved_mask), inpainter.tile());  // Equation 4
-  if (options.hard_hole) move.hole = (move.hole > 0.5).to(at::kFloat);
-  move.background = inpainter.fill(scenes, move.hole);
-  move.moved_foreground = shift(scenes.images, shifts);
+Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,
+                    const Inpainter& inpainter, const MethodOptions& options) {
+  Layers layers{.source = source, .mask = mask, .shifted_mask = shift(mask, shifts)};
+  layers.hole = at::max_pool2d(soft_union(mask, layers.shifted_mask), inpainter.tile());  // Equation 4
+  if (options.hard_hole) layers.hole = (layers.hole > 0.5).to(at::kFloat);
+  layers.background = inpainter.fill(source, layers.hole);
+  layers.shifted_foreground = shift(source.images, shifts);
   if (options.real_pixels) {
-    const auto hole = at::upsample_nearest2d(move.hole, {mask.size(2), mask.size(3)});
-    move.background = at::lerp(scenes.images, move.background, hole);
+    const auto hole = at::upsample_nearest2d(layers.hole, {mask.size(2), mask.size(3)});
+    layers.background = at::lerp(source.images, layers.background, hole);
   } else {
     // Shifting first keeps the inpainter's patch grid in one place in foreground and background.
-    move.moved_foreground = inpainter.autoencode(move.moved_foreground);
+    layers.shifted_foreground = inpainter.autoencode(layers.shifted_foreground);
   }
-  return move;
+  return layers;
 }
 
-Tensor compose(ImageSet set, const Scenes& scenes, const Move& move, const MethodOptions& options) {
-  const auto& intact = options.real_pixels ? scenes.images : scenes.autoencoded;
+Tensor compose(ImageSet set, const Layers& layers, const MethodOptions& options) {
+  const auto& source = layers.source;
+  const auto& intact = options.real_pixels ? source.images : source.autoencoded;
   switch (set) {
     case ImageSet::kComposed:
-      return at::lerp(move.background, move.moved_foreground, move.moved_mask);  // Equation 3
+      return at::lerp(layers.background, layers.shifted_foreground, layers.shifted_mask);  // Equation 3
     case ImageSet::kPasted:
-      return at::lerp(intact, move.moved_foreground, move.moved_mask);
+      return at::lerp(intact, layers.shifted_foreground, layers.shifted_mask);
     case ImageSet::kUnshifted:
-      return at::lerp(move.background, intact, move.mask);
+      return at::lerp(layers.background, intact, layers.mask);
     case ImageSet::kAutoencoded:
       return intact;
     case ImageSet::kPhoto:
       break;
   }
-  return scenes.images;
+  return source.images;
 }
 
 }  // namespace moveseg

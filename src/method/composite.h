@@ -1,9 +1,8 @@
-// Section 2 of the paper: cut out what the mask covers, inpaint the hole, and paste it back shifted.
+// Section 2.3 of the paper: cut out what the mask covers, inpaint the hole, and paste it back shifted.
 // A correct mask lets the object move without leaving a trace for the discriminator.
 #pragma once
 
 #include <span>
-#include <string>
 #include <vector>
 
 #include "config/schema.h"
@@ -11,24 +10,33 @@
 
 namespace moveseg {
 
-// The sets of images that the discriminator can be shown. The numbers select colour draws.
-enum class ImageSet : uint8_t { kComposed, kPasted, kAutoencoded, kUnshifted, kPhoto };
-inline constexpr int64_t kImageSets = 5;
+// The sets that the discriminator can be shown (the paper's figure 2). The values index DiffAugment's draws.
+enum class ImageSet : uint8_t {
+  kComposed,     // Fake: the shifted foreground on the inpainted background.
+  kPasted,       // Fake: the shifted foreground on the whole image, the paper's copy-paste.
+  kAutoencoded,  // Real: the image through the inpainter, without a hole.
+  kUnshifted,    // Real: the foreground in its own place on the inpainted background.
+  kPhoto,        // Real, in one ablation: the image itself.
+};
+constexpr auto names_of(ImageSet /*choice*/) {
+  return std::array{"composed", "pasted", "autoencoded", "unshifted", "photo"};
+}
+inline constexpr int64_t kImageSets = names_of(ImageSet{}).size();
 
 struct MethodOptions {
   double max_shift = 0.125;
   bool real_pixels = false;
   bool hard_hole = false;
-  std::vector<std::string> fake = {"composed", "pasted"};
-  std::vector<std::string> real = {"autoencoded", "unshifted"};
+  std::vector<ImageSet> fake = {ImageSet::kComposed, ImageSet::kPasted};
+  std::vector<ImageSet> real = {ImageSet::kAutoencoded, ImageSet::kUnshifted};
 
   void declare(Schema& schema);
   void check() const;
-  // The fake sets, `composed` first, and then the real ones.
+  // The fake sets, kComposed first, and then the real ones.
   std::vector<ImageSet> sets() const;
 };
 
-// In pixels.
+// The paper's delta, in pixels.
 struct Shift {
   int64_t right = 0;
   int64_t down = 0;
@@ -37,19 +45,20 @@ struct Shift {
 // Moves each of the maps [N, C, H, W] by its own shift, and fills with zeros.
 Tensor shift(const Tensor& maps, std::span<const Shift> shifts);
 
-struct Move {
-  Tensor mask;
-  Tensor moved_mask;
-  Tensor hole;
-  Tensor background;
-  Tensor moved_foreground;
+// The layers of which all image sets are composed. Images are normalised.
+struct Layers {
+  SourceImages source;
+  Tensor mask;                // m: [N, 1, S, S] in [0, 1]
+  Tensor shifted_mask;        // m_delta
+  Tensor hole;                // m-hat: [N, 1, S / tile, S / tile]
+  Tensor background;          // b-hat
+  Tensor shifted_foreground;  // The whole image, shifted, and autoencoded unless real_pixels is set.
 };
 
-// `mask` is [N, 1, S, S] in [0, 1].
-Move move_objects(const Scenes& scenes, const Tensor& mask, std::span<const Shift> shifts,
-                  const Inpainter& inpainter, const MethodOptions& options);
+Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,
+                    const Inpainter& inpainter, const MethodOptions& options);
 
-// Normalised images. Of the frozen work, only sets other than `composed` need scenes.autoencoded.
-Tensor compose(ImageSet set, const Scenes& scenes, const Move& move, const MethodOptions& options);
+// Only sets other than kComposed need source.autoencoded.
+Tensor compose(ImageSet set, const Layers& layers, const MethodOptions& options);
 
 }  // namespace moveseg

@@ -2,51 +2,64 @@
 
 #include <ATen/ATen.h>
 
+#include <algorithm>
+
 namespace moveseg {
+
+using at::Tensor;
 
 void LossOptions::declare(Schema& schema) {
   schema
       .add("loss.adversarial_weight", adversarial_weight,
-           "The weight of the discriminator's verdict on the composite")
+           "The weight of the segmenter's adversarial loss, L_advS")
       .at_least(0);
-  schema.add("loss.min_area", min_area, "The share of the image below which a mask is too small")
+  schema
+      .add("loss.min_area", min_area,
+           "The smallest mask that goes unpunished, as a fraction of the image: theta_min")
       .between(0, 1);
-  schema.add("loss.min_area_weight", min_area_weight, "The weight of that shortfall").at_least(0);
-  schema.add("loss.binarity_weight", binarity_weight, "The weight of the mask's distance from 0 or 1")
+  schema.add("loss.min_area_weight", min_area_weight, "The weight of the minimum-area loss, L_min")
       .at_least(0);
-  schema.add("loss.binarity_ramp_steps", binarity_ramp_steps, "The steps over which that weight rises from 0")
+  schema.add("loss.binarity_weight", binarity_weight, "The weight of the binarization loss, L_bin")
       .at_least(0);
-  schema.add("loss.pooled", pooled, "Apply both also to the mask pooled to the inpainter's tiles");
-  schema.add("loss.area_weight", area_weight, "The weight of the mask's area, which the paper does not have")
+  schema
+      .add("loss.binarity_ramp_steps", binarity_ramp_steps,
+           "The steps over which the weight of L_bin rises from 0")
       .at_least(0);
+  schema.add(
+      "loss.pooled", pooled,
+      "Apply L_min and L_bin also to the mask, average-pooled and max-pooled to the inpainter's tiles");
 }
 
-Tensor discriminator_loss(const Tensor& fake_logits, const Tensor& real_logits) {
-  return at::relu(1 + fake_logits).mean() + at::relu(1 - real_logits).mean();  // Equation 5
+double linear_ramp(int64_t step, int64_t steps) {
+  return step >= steps
+             ? 1
+             : std::max(0.0, static_cast<double>(step) / static_cast<double>(std::max<int64_t>(1, steps)));
+}
+
+Tensor min_area_loss(const Tensor& masks, double min_area) {
+  return at::relu(min_area - masks.mean({1, 2, 3})).mean();
+}
+
+Tensor binarization_loss(const Tensor& masks) {
+  return at::minimum(masks, 1 - masks).mean();
+}
+
+Tensor hinge_loss(const Tensor& fake_logits, const Tensor& real_logits) {
+  return at::relu(1 + fake_logits).mean() + at::relu(1 - real_logits).mean();
 }
 
 Tensor adversarial_loss(const Tensor& composed_logits) {
-  return -composed_logits.mean();  // Equation 6
+  return -composed_logits.mean();
 }
 
-Tensor greyness(const Tensor& masks) {
-  return at::minimum(masks, 1 - masks).mean();  // Equation 2
-}
-
-Tensor mask_loss(const Move& move, int64_t tile, int64_t step, const LossOptions& options) {
-  const double ramp = step >= options.binarity_ramp_steps
-                          ? 1
-                          : static_cast<double>(step) / static_cast<double>(options.binarity_ramp_steps);
-  std::vector maps = {move.moved_mask};
-  if (options.pooled)
-    maps.insert(maps.end(), {at::avg_pool2d(move.moved_mask, tile), at::max_pool2d(move.moved_mask, tile)});
-
-  auto loss = options.area_weight * move.mask.mean();
-  for (const auto& map : maps) {
-    const auto shortfall = at::relu(options.min_area - map.mean({1, 2, 3})).mean();  // Equation 1
-    loss = loss + options.min_area_weight * shortfall + ramp * options.binarity_weight * greyness(map);
-  }
-  return loss;
+Tensor mask_losses(const Tensor& masks, int64_t tile, int64_t step, const LossOptions& options) {
+  const double binarity_weight = linear_ramp(step, options.binarity_ramp_steps) * options.binarity_weight;
+  const auto losses_of = [&](const Tensor& maps) {
+    return options.min_area_weight * min_area_loss(maps, options.min_area) +
+           binarity_weight * binarization_loss(maps);
+  };
+  if (!options.pooled) return losses_of(masks);
+  return losses_of(masks) + losses_of(at::avg_pool2d(masks, tile)) + losses_of(at::max_pool2d(masks, tile));
 }
 
 }  // namespace moveseg

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "io/error.h"
-#include "models/bilinear.h"
+#include "models/resize.h"
 
 namespace moveseg {
 namespace {
@@ -37,22 +37,25 @@ Tensor spectral_norms(const Tensor& weight, const Tensor& u, const Tensor& v, in
 }  // namespace
 
 void DiscriminatorOptions::declare(Schema& schema) {
-  schema.add("discriminator.backbone", backbone, "The frozen network: EfficientNet-Lite0 or ResNet-18")
-      .one_of({"lite0", "resnet"});
-  schema.add("discriminator.weights", weights, "Its weights: a file, folder, URL or hub name").operational();
-  schema
-      .add("discriminator.input_gain", input_gain,
-           "Multiplies the images, in [-1, 1], before the frozen network")
+  schema.add("discriminator.backbone", backbone,
+             "The frozen feature network: EfficientNet-Lite0 or ResNet-18");
+  schema.add("discriminator.weights", weights, "The backbone's weights: a file, folder, URL or hub name")
+      .path();
+  schema.add("discriminator.input_gain", input_gain, "Multiplies the images, in [-1, 1], before the backbone")
       .at_least(0);
-  schema.add("discriminator.mixing", mixing, "The width to which each of its levels is mixed, finest first")
+  schema
+      .add("discriminator.mixing", mixing,
+           "The channels of each feature level after random mixing (CCM), finest first")
       .between(1, 8192);
-  schema.add("discriminator.upsample", upsample,
-             "Double each mixed level's resolution and mix it again, as Projected GAN does");
+  schema.add(
+      "discriminator.upsample", upsample,
+      "Double each level's resolution and mix it again, as Projected GAN's cross-scale mixing (CSM) does");
   schema
       .add("discriminator.widths", widths,
-           "The blocks of the finest level's head; each coarser one drops the first")
+           "The channels of the stride-2 blocks in the finest level's head; each coarser head has one block "
+           "fewer")
       .between(1, 8192);
-  schema.add("discriminator.logit_kernel", logit_kernel, "The side of each head's last convolution")
+  schema.add("discriminator.logit_kernel", logit_kernel, "The kernel size of each head's last convolution")
       .between(1, 16);
 }
 
@@ -120,43 +123,43 @@ Discriminator::Levels Discriminator::project(const Tensor& images) const {
   for (size_t i = levels.size(); i-- > 0;) {
     auto mixed = convolve(levels[i], levels_[i].mix_channels, dtype_);
     if (coarser.defined())
-      mixed += options_.upsample ? coarser : enlarge(coarser, mixed.size(2), mixed.size(3), false);
+      mixed += options_.upsample ? coarser : resize_bilinear(coarser, mixed.size(2), mixed.size(3));
     if (options_.upsample) {
-      // Projected GAN enlarges first. The two commute, and this order is a quarter of the work.
-      mixed =
-          enlarge(convolve(mixed, levels_[i].mix_scales, dtype_), 2 * mixed.size(2), 2 * mixed.size(3), true);
+      // Projected GAN upsamples first. The two commute, and this order is a quarter of the work.
+      mixed = resize_bilinear(convolve(mixed, levels_[i].mix_scales, dtype_), 2 * mixed.size(2),
+                              2 * mixed.size(3), true);
     }
     levels[i] = coarser = mixed;
   }
   return levels;
 }
 
-Tensor Discriminator::judge(Levels levels, int64_t sets, Communicator* ranks) const {
-  for (size_t depth = 0; depth < options_.widths.size(); ++depth) descend(levels, depth, sets, ranks);
+Tensor Discriminator::logits(Levels levels, int64_t sets, Communicator* ranks) const {
+  for (size_t depth = 0; depth < options_.widths.size(); ++depth) apply_blocks(levels, depth, sets, ranks);
   for (size_t i = 0; i < levels.size(); ++i)
-    levels[i] = apply(levels[i], levels_[i].output, sets, 1, 0).flatten(1);
+    levels[i] = spectral_conv(levels[i], levels_[i].output, sets, 1, 0).flatten(1);
   return at::cat(levels, 1).to(at::kFloat).unflatten(0, {sets, -1});
 }
 
-// One convolution serves all sets: dividing its output by a set's norm is dividing its weights.
-Tensor Discriminator::apply(const Tensor& maps, const SpectralConv& layer, int64_t sets, int64_t stride,
-                            int64_t padding) const {
+// Each set has its own spectral norm. Dividing the output, not the weights, lets one convolution serve all.
+Tensor Discriminator::spectral_conv(const Tensor& maps, const SpectralConv& layer, int64_t sets,
+                                    int64_t stride, int64_t padding) const {
   const auto norms = spectral_norms(layer.conv.weight, layer.u, layer.v, sets);
   const auto per_image = norms.unsqueeze(1).expand({sets, maps.size(0) / sets}).reshape({-1, 1, 1, 1});
   const auto scaled = convolve(maps, {.weight = layer.conv.weight}, dtype_, stride, padding) / per_image;
   return layer.conv.bias.defined() ? scaled.add_(layer.conv.bias.view({-1, 1, 1})) : scaled;
 }
 
-// The heads advance side by side, so that all their BatchNorms at one depth share a collective.
-void Discriminator::descend(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const {
+// Applies block number `depth` of every head at once, so that their BatchNorms share a collective.
+void Discriminator::apply_blocks(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const {
   std::vector<Tensor> maps;
   std::vector<BatchNorm> norms;
   for (size_t i = 0; i < levels.size() && depth < levels_[i].blocks.size(); ++i) {
     const auto& block = levels_[i].blocks[depth];
-    std::ranges::copy(apply(levels[i], block.conv, sets, 2, 1).chunk(sets), std::back_inserter(maps));
+    std::ranges::copy(spectral_conv(levels[i], block.conv, sets, 2, 1).chunk(sets), std::back_inserter(maps));
     norms.resize(maps.size(), block.norm);
   }
-  maps = normalize_batches(maps, norms, ranks);
+  maps = sync_batch_norm(maps, norms, ranks);
   const auto count = static_cast<size_t>(sets);
   for (size_t i = 0; i < maps.size() / count; ++i) {
     levels[i] = at::cat(at::TensorList(maps).slice(i * count, count));

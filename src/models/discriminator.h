@@ -1,4 +1,5 @@
-// A projected discriminator (Sauer et al. 2021): small trained heads on the mixed levels of a frozen network.
+// Projected GAN's discriminator (Sauer et al. 2021): a frozen backbone, frozen random mixing across channels
+// (CCM) and scales (CSM), and a small trained head with spectral norm (Miyato et al. 2018) on each level.
 #pragma once
 
 #include <memory>
@@ -12,7 +13,7 @@
 namespace moveseg {
 
 struct DiscriminatorOptions {
-  std::string backbone = "lite0";
+  BackboneKind backbone = BackboneKind::kLite0;
   std::string weights = "timm/tf_efficientnet_lite0.in1k";
   double input_gain = 1;
   std::vector<int> mixing = {64, 128, 256, 512};
@@ -37,10 +38,10 @@ class Discriminator {
   // The frozen part. Images [N, 3, H, W] in [-1, 1] to the mixed levels, finest first.
   Levels project(const Tensor& images) const;
 
-  // The trained part, on `sets` equal sets of images end to end. Each set has its own batch statistics and
-  // its own power iteration, as if it passed alone. Gives [sets, images in a set, logits], finest level
-  // first.
-  Tensor judge(Levels levels, int64_t sets, Communicator* ranks) const;
+  // The trained heads. The batch is `sets` equally large sets of images, concatenated. Each set gets its own
+  // BatchNorm statistics and its own power iteration, as if it passed alone. Returns logits [sets, images in
+  // a set, logits], finest level first.
+  Tensor logits(Levels levels, int64_t sets, Communicator* ranks) const;
 
  private:
   struct SpectralConv {
@@ -60,9 +61,9 @@ class Discriminator {
   };
 
   SpectralConv with_spectral_norm(const std::string& name, Conv conv);
-  Tensor apply(const Tensor& maps, const SpectralConv& layer, int64_t sets, int64_t stride,
-               int64_t padding) const;
-  void descend(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const;
+  Tensor spectral_conv(const Tensor& maps, const SpectralConv& layer, int64_t sets, int64_t stride,
+                       int64_t padding) const;
+  void apply_blocks(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const;
 
   DiscriminatorOptions options_;
   c10::ScalarType dtype_;

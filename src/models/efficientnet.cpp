@@ -1,10 +1,10 @@
-#include "models/efficientnet.h"
-
+// EfficientNet-Lite0 (Tan and Le 2019), frozen and tapped as in Projected GAN.
 #include <ATen/ATen.h>
 #include <fmt/format.h>
 
 #include <array>
 
+#include "models/backbone.h"
 #include "models/frozen_conv.h"
 
 namespace moveseg {
@@ -35,7 +35,7 @@ Tensor activate(Tensor map) {
   return map.requires_grad() ? at::hardtanh(map, 0, 6) : at::hardtanh_(map, 0, 6);
 }
 
-// Widens (but for the first block), filters each channel, and narrows.
+// MBConv (Sandler et al. 2018): 1x1 expansion (not in the first block), depthwise conv, 1x1 projection.
 class InvertedResidual {
  public:
   InvertedResidual(WeightReader& reader, const std::string& name, int64_t inputs, const Group& group,
@@ -74,7 +74,7 @@ class EfficientNetLite0 final : public Backbone {
     reader.require_nothing_left({"conv_head.", "bn2.", "classifier."});
     levels_.resize(levels);
     channels_.resize(levels);
-    // Projected GAN counts channels by passing this image in training mode, which moves every BatchNorm.
+    // Projected GAN passes this image in training mode, which shifts BatchNorm's running statistics.
     features(at::zeros({1, 3, 224, 224}));
     dtype_ = placement.dtype;
     stem_.freeze(placement);

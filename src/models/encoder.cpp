@@ -9,53 +9,63 @@
 namespace moveseg {
 namespace {
 
-ExpectedModel expected_model(VitFamily family) {
-  if (family == VitFamily::kDinov2) return {"DINOv2", "cls_token", "facebook/dinov2-small"};
-  if (family == VitFamily::kMae) return {"MAE's encoder", "cls_token", kMaeWithGanLoss};
-  return {"DINO", "cls_token", kDinoSmall8};
+constexpr std::string_view kTunedPrefix = "encoder.";
+
+struct Family {
+  const char* name;
+  const char* example;  // Weights that fit.
+  bool layer_scale = false;
+  bool penultimate_block = true;
+  double position_offset = 0;
+};
+
+// In the order of EncoderKind.
+constexpr std::array kFamilies = {
+    Family{.name = "DINO", .example = kDinoSmall8, .position_offset = 0.1},
+    Family{.name = "DINOv2", .example = "facebook/dinov2-small", .layer_scale = true},
+    Family{.name = "MAE's encoder", .example = kMaeWithGanLoss, .penultimate_block = false},
+};
+
+const Family& family_of(EncoderKind kind) {
+  return kFamilies.at(static_cast<size_t>(kind));
 }
 
-// MAE's table is not learned: CLS has zeros, and the first patch the sines and cosines of zero.
-bool has_fixed_positions(const WeightReader& reader) {
+// MAE's position table is fixed: zeros for CLS, and sin(0) and cos(0) for the first patch.
+bool has_sincos_positions(const WeightReader& reader) {
   const auto table = reader.peek("pos_embed", {1, kAnySide, kAnySide})[0];
   return table.size(0) > 1 && table[0].eq(0).all().item<bool>() &&
          2 * table[1].eq(1).sum().item<int64_t>() == table.size(1);
 }
 
-// The three families share most names and shapes, so a mix-up would load and give poor masks.
-void require_family(const WeightReader& reader, VitFamily family) {
-  const bool dinov2 = reader.has("blocks.0.ls1.gamma");
-  const bool mae = reader.has("decoder_embed.weight") || has_fixed_positions(reader);
-  if (reader.has("register_tokens") || reader.has("reg_token")) reader.refuse("it has register tokens");
-  if (dinov2 && family != VitFamily::kDinov2) reader.refuse("it has LayerScale, as DINOv2 does");
-  if (mae && family != VitFamily::kMae) reader.refuse("it is a MAE");
-  if (!dinov2 && family == VitFamily::kDinov2) reader.refuse("it has no LayerScale, like the first DINO");
+// The families share most names and shapes, so a mix-up would load and give poor masks.
+WeightReader open_family(EncoderKind kind, const WeightsFile& weights) {
+  const auto& family = family_of(kind);
+  WeightReader reader(weights, {family.name, "cls_token", family.example});
+  const bool layer_scale = reader.has("blocks.0.ls1.gamma");
+  const bool mae = reader.has("decoder_embed.weight") || has_sincos_positions(reader);
+  if (layer_scale && !family.layer_scale) reader.refuse("it has LayerScale, as DINOv2 does");
+  if (mae && kind != EncoderKind::kMae) reader.refuse("it is a MAE");
+  if (!layer_scale && family.layer_scale) reader.refuse("it has no LayerScale, like the first DINO");
+  return reader;
 }
 
-// Takes what VisionTransformer leaves of the blocks, and refuses anything foreign.
-void take_the_rest(WeightReader& reader, VitFamily family, int64_t width) {
-  if (family != VitFamily::kMae) {
-    const TransformerBlock last(reader, fmt::format("blocks.{}", reader.count("blocks") - 1), width,
-                                /*heads=*/1, family == VitFamily::kDinov2);
-  }
+void require_no_foreign_tensor(const WeightReader& reader) {
   reader.require_nothing_left({"norm.", "head.", "pooler.", "classifier.", "mask_token", "decoder_"});
 }
 
 class VitEncoder final : public Encoder {
  public:
-  VitEncoder(WeightReader reader, VitFamily family, Placement placement)
-      : network_(reader, family), identity_(reader.digest()) {
-    take_the_rest(reader, family, network_.width());
-    network_.place(placement);
-  }
+  VitEncoder(VisionTransformer network, std::string identity)
+      : network_(std::move(network)), identity_(std::move(identity)) {}
 
   int64_t width() const override { return network_.width(); }
   int64_t patch_size() const override { return network_.patch_size(); }
   std::string identity() const override { return identity_; }
 
   Tensor tokens(const Tensor& images) const override {
-    const auto patches = network_.tokens(images).slice(1, 1);
-    return patches.unflatten(1, {images.size(2) / patch_size(), images.size(3) / patch_size()}).contiguous();
+    const int64_t rows = images.size(-2) / patch_size();
+    const int64_t columns = images.size(-1) / patch_size();
+    return network_.tokens(images).slice(1, -rows * columns).unflatten(1, {rows, columns}).contiguous();
   }
 
  private:
@@ -63,33 +73,50 @@ class VitEncoder final : public Encoder {
   std::string identity_;
 };
 
-VitFamily family_named(const std::string& kind) {
-  if (kind == "dino") return VitFamily::kDino;
-  if (kind == "dinov2") return VitFamily::kDinov2;
-  if (kind == "mae") return VitFamily::kMae;
-  throw Error("there is no encoder of the kind '{}'. Choose dino, dinov2 or mae.", kind);
-}
-
 }  // namespace
 
-std::unique_ptr<Encoder> load_encoder(const std::string& kind, const WeightsFile& weights,
-                                      Placement placement) {
-  const auto family = family_named(kind);
-  WeightReader reader(weights, expected_model(family));
-  require_family(reader, family);
-  return std::make_unique<VitEncoder>(std::move(reader), family, placement);
+void EncoderOptions::declare(Schema& schema) {
+  schema.add("encoder.kind", kind, "The family of the pretrained ViT whose patch tokens are segmented");
+  schema.add("encoder.weights", weights, "The encoder's weights: a file, folder, URL or hub name").path();
 }
 
-NamedTensors read_whole_encoder(const std::string& kind, const WeightsFile& weights) {
-  const auto family = family_named(kind);
-  if (family == VitFamily::kMae)
+void Encoder::require_size(int64_t side) const {
+  if (side % patch_size() != 0)
+    throw UsageError("encoder.size is {}, but must be a multiple of the encoder's patch, {}.", side,
+                     patch_size());
+}
+
+std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement) {
+  const auto& family = family_of(kind);
+  auto reader = open_family(kind, weights);
+  const int depth = reader.count("blocks") - (family.penultimate_block ? 1 : 0);
+  const int64_t width = take_vit(reader, depth);
+  if (!family.penultimate_block) take_layer_norm(reader, "norm", width);
+  auto encoder = std::make_unique<VitEncoder>(
+      VisionTransformer(reader.taken(), placement, family.position_offset), reader.digest());
+  // The last block is checked too, but only now, since it is no part of the identity.
+  if (family.penultimate_block) take_block(reader, fmt::format("blocks.{}", depth), width, 1);
+  require_no_foreign_tensor(reader);
+  return encoder;
+}
+
+NamedTensors read_encoder_to_tune(EncoderKind kind, const WeightsFile& weights) {
+  if (kind == EncoderKind::kMae)
     throw UsageError("a MAE cannot be tuned. Set encoder.kind to dino or dinov2.");
-  WeightReader reader(weights, expected_model(family));
-  require_family(reader, family);
-  const auto width = VisionTransformer(reader, family).width();
-  FrozenLayerNorm::read(reader, "norm", width);
-  take_the_rest(reader, family, width);
-  return reader.taken("encoder.");
+  auto reader = open_family(kind, weights);
+  take_layer_norm(reader, "norm", take_vit(reader, reader.count("blocks")));
+  require_no_foreign_tensor(reader);
+  return reader.taken(std::string(kTunedPrefix));
+}
+
+std::unique_ptr<Encoder> tuned_encoder(const NamedTensors& initial, Parameters& parameters,
+                                       Placement placement) {
+  NamedTensors tensors;
+  for (const auto& [name, tensor] : initial) {
+    if (name.starts_with(kTunedPrefix))
+      tensors[name.substr(kTunedPrefix.size())] = parameters.add(name, tensor.clone(), Role::kTrained);
+  }
+  return std::make_unique<VitEncoder>(VisionTransformer(tensors, placement), "");
 }
 
 }  // namespace moveseg

@@ -1,17 +1,31 @@
-// The frozen vision transformer on whose tokens the segmenter works.
+// The pretrained vision transformer whose patch tokens are segmented.
 #pragma once
 
 #include <memory>
 #include <string>
 
+#include "config/schema.h"
 #include "distributed/placement.h"
-#include "io/tensor_file.h"
-#include "models/weights.h"
+#include "models/parameters.h"
+#include "weights/locate.h"
 
 namespace moveseg {
 
 inline constexpr const char* kDinoSmall8 =
     "https://dl.fbaipublicfiles.com/dino/dino_deitsmall8_pretrain/dino_deitsmall8_pretrain.pth";
+
+// Each has a line in the table of encoder.cpp.
+enum class EncoderKind { kDino, kDinov2, kMae };
+constexpr auto names_of(EncoderKind /*choice*/) {
+  return std::array{"dino", "dinov2", "mae"};
+}
+
+struct EncoderOptions {
+  EncoderKind kind = EncoderKind::kDino;
+  std::string weights = kDinoSmall8;
+
+  void declare(Schema& schema);
+};
 
 class Encoder {
  public:
@@ -19,21 +33,25 @@ class Encoder {
 
   virtual int64_t width() const = 0;
   virtual int64_t patch_size() const = 0;
-  // A digest of the numbers that tokens() uses, equal for one model in any file layout. Not depending on
-  // Placement.
+  // A digest of a frozen encoder's weights. It is the same for any file layout, device and precision.
   virtual std::string identity() const = 0;
-
-  // Normalised images [N, 3, H, W], the sides multiples of the patch size, to [N, H / patch, W / patch,
-  // width]. "dino" and "dinov2": the last block but one, through a LayerNorm (eps 1e-6) without scale and
-  // bias. "mae": the encoder's normed output. CLS is dropped.
+  // Normalised images [N, 3, H, W], the sides multiples of the patch size, to patch tokens
+  // [N, H / patch, W / patch, width].
   virtual Tensor tokens(const Tensor& images) const = 0;
+
+  // Throws UsageError unless `encoder.size` is a multiple of the patch size.
+  void require_size(int64_t side) const;
 };
 
-// `kind` is "dino", "dinov2" or "mae". Width, depth and patch size are the file's.
-std::unique_ptr<Encoder> load_encoder(const std::string& kind, const WeightsFile& weights,
-                                      Placement placement);
+// A frozen encoder. Width, depth and patch size are the file's. DINO and DINOv2 give the output of the
+// penultimate block, through a LayerNorm without an affine part; MAE gives that of its final norm.
+std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement);
 
-// All of a DINO or DINOv2 for a TunedEncoder, checked, as "encoder." and timm's names.
-NamedTensors read_whole_encoder(const std::string& kind, const WeightsFile& weights);
+// All blocks and the final norm of a DINO or DINOv2, named "encoder." and then as in timm.
+NamedTensors read_encoder_to_tune(EncoderKind kind, const WeightsFile& weights);
+
+// An encoder that is fine-tuned: it adds copies of the tensors "encoder.*" of `initial` to `parameters`.
+std::unique_ptr<Encoder> tuned_encoder(const NamedTensors& initial, Parameters& parameters,
+                                       Placement placement);
 
 }  // namespace moveseg

@@ -31,8 +31,7 @@ Tensor FrozenConv::convolve(const Tensor& input, const Tensor& bias) const {
     return at::conv2d(input, kernel_, bias, shape_.stride, shape_.kernel / 2, /*dilation=*/1, groups);
   }
   // TensorFlow pads as little as gives ceil(side / stride) outputs, and puts an odd pixel at the far edge.
-  // Padding both edges by one stride more, and dropping the first output, does that without a copy of the
-  // input.
+  // Padding both edges by one stride more, and dropping the first output, does that without a copy.
   const auto total = [&](int64_t side) { return shape_.kernel - 1 - ((side - 1) % shape_.stride); };
   const auto padding = [&](int64_t pixels) { return (pixels / 2) + (pixels % 2 * shape_.stride); };
   const int64_t rows = total(input.size(2));
@@ -45,7 +44,7 @@ Tensor FrozenConv::convolve(const Tensor& input, const Tensor& bias) const {
 
 Tensor FrozenConv::operator()(const Tensor& input) const {
   if (frozen_) return convolve(input, bias_);
-  // On channels-last maps BatchNorm sums in float32. For a nearly flat map that costs the features 1%.
+  // On channels-last maps BatchNorm sums in float32. On a nearly constant map that is an error of 1%.
   return at::batch_norm(convolve(input, {}).contiguous(), scale_, bias_, mean_, variance_, /*training=*/true,
                         /*momentum=*/0.1, epsilon(), /*cudnn_enabled=*/false);
 }

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "distributed/placement.h"
-#include "models/weight_reader.h"
+#include "weights/reader.h"
 
 namespace moveseg {
 
@@ -24,7 +24,7 @@ class FrozenConv {
   FrozenConv(WeightReader& reader, const std::string& conv, const std::string& norm, ConvShape shape,
              Framework framework);
 
-  // Until this is called, the layer runs on the host in training mode, and its input moves its statistics.
+  // Until this is called, the layer runs on the host in training mode, and updates its running statistics.
   void freeze(Placement placement);
 
   // Takes and gives channels-last maps in the placement's type. Gradients reach the input.

@@ -3,24 +3,25 @@
 #include <ATen/ATen.h>
 #include <ATen/core/grad_mode.h>
 
-#include "io/error.h"
-#include "models/bilinear.h"
-#include "models/likeness.h"
+#include <numbers>
+
+#include "models/affinity.h"
+#include "models/resize.h"
 
 namespace moveseg {
 namespace {
 
 constexpr double kSlope = 0.01;
 
-// Doubling by nearest neighbour and then a 3x3 kernel is this 4x4 kernel, transposed with stride 2:
-// 4 taps for each output in place of 9, and no enlarged map.
+// Nearest-neighbour 2x upsampling followed by a 3x3 convolution equals a transposed convolution of stride 2
+// with the 4x4 kernel returned here. That takes 4 taps for each output in place of 9.
 Tensor fuse_upsampling(const Tensor& kernel) {
   const auto flipped = kernel.flip({2, 3}).transpose(0, 1);
   const auto wide = at::constant_pad_nd(flipped, {0, 1}) + at::constant_pad_nd(flipped, {1, 0});
   return at::constant_pad_nd(wide, {0, 0, 0, 1}) + at::constant_pad_nd(wide, {0, 0, 1, 0});
 }
 
-Conv fold_statistics(const Conv& conv, const BatchNorm& norm) {
+Conv fold_batch_norm(const Conv& conv, const BatchNorm& norm) {
   const auto gain = norm.weight * at::rsqrt(norm.running_var + kBatchNormEpsilon);
   return {.weight = conv.weight * gain.view({-1, 1, 1, 1}),
           .bias = (conv.bias - norm.running_mean) * gain + norm.bias};
@@ -28,27 +29,29 @@ Conv fold_statistics(const Conv& conv, const BatchNorm& norm) {
 
 }  // namespace
 
-void HeadOptions::declare(Schema& schema) {
-  schema.add("head.norm", norm, "Train a scale and bias for the encoder's normed tokens");
-  schema.add("head.projection", projection, "Start with a 1x1 convolution to this width; 0 for none")
+void HeadShape::declare(Schema& schema) {
+  const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
+    return schema.add(key, variable, help).architectural();
+  };
+  add("head.norm", norm, "Train the affine part of the LayerNorm on the encoder's tokens");
+  add("head.projection", projection, "Start with a 1x1 convolution to this width; 0 for none")
       .between(0, 8192);
-  schema.add("head.widths", widths, "The width of each block of 3x3 convolutions").between(1, 8192);
-  schema.add("head.upsamplings", upsamplings, "How many of the first blocks double the resolution")
-      .between(0, 5);
-  schema.add("head.depth", depth, "Convolutions in each block").between(1, 8);
-  schema
-      .add(
-          "head.context", context,
-          "The first block also sees its input averaged this many times among like patches; 0 for not at all")
+  add("head.widths", widths, "The channels of each block of 3x3 convolution, BatchNorm and LeakyReLU")
+      .between(1, 8192);
+  add("head.upsamplings", upsamplings, "How many of the first blocks double the resolution").between(0, 5);
+  add("head.depth", depth, "Convolutions in each block").between(1, 8);
+  add("head.context", context,
+      "The first block also sees its input after this many rounds of propagation by token affinity; 0 for "
+      "none")
       .between(0, 32);
 }
 
-Head::Head(const HeadOptions& options, int64_t token_width, Placement placement, uint64_t seed)
+Head::Head(const HeadShape& shape, int64_t token_width, Placement placement, uint64_t seed)
     : dtype_(placement.dtype),
-      context_rounds_(options.context),
-      layers_before_context_(options.projection > 0 ? 1 : 0),
+      context_rounds_(shape.context),
+      layers_before_context_(shape.projection > 0 ? 1 : 0),
       parameters_(seed, placement.device) {
-  if (options.norm) {
+  if (shape.norm) {
     scale_ = parameters_.add("norm.weight", at::ones({token_width}), Role::kTrained);
     bias_ = parameters_.add("norm.bias", at::zeros({token_width}), Role::kTrained);
   }
@@ -59,11 +62,11 @@ Head::Head(const HeadOptions& options, int64_t token_width, Placement placement,
                        .upsamples = upsamples});
     width = out;
   };
-  if (options.projection > 0) add_layer("projection", options.projection, 1, false);
-  if (options.context > 0) width *= 2;
-  for (int block = 0; const int out : options.widths) {
-    for (int layer = 0; layer < options.depth; ++layer) {
-      add_layer(fmt::format("blocks.{}.{}", block, layer), out, 3, layer == 0 && block < options.upsamplings);
+  if (shape.projection > 0) add_layer("projection", shape.projection, 1, false);
+  if (shape.context > 0) width *= 2;
+  for (int block = 0; const int out : shape.widths) {
+    for (int layer = 0; layer < shape.depth; ++layer) {
+      add_layer(fmt::format("blocks.{}.{}", block, layer), out, 3, layer == 0 && block < shape.upsamplings);
     }
     ++block;
   }
@@ -72,21 +75,28 @@ Head::Head(const HeadOptions& options, int64_t token_width, Placement placement,
 
 Tensor Head::predict(const Tensor& tokens, cv::Size size) const {
   const at::NoGradGuard no_grad;
-  auto maps = with_context(enter(tokens), tokens, 0);
+  auto maps = with_context(affine_input(tokens), tokens, 0);
   for (size_t done = 0; const auto& layer : layers_) {
-    maps = apply(maps, fold_statistics(layer.conv, layer.norm), layer.upsamples);
+    maps = apply(maps, fold_batch_norm(layer.conv, layer.norm), layer.upsamples);
     maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
   }
-  return leave(maps, size);
+  return mask_output(maps, size);
 }
 
-Tensor Head::train(const Tensor& tokens, cv::Size size, Communicator* ranks, const Tensor& dropout) const {
-  auto maps = with_context(enter(dropout.defined() ? tokens * dropout : tokens), tokens, 0);
+Tensor Head::train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const {
+  auto maps = with_context(affine_input(dropped), tokens, 0);
   for (size_t done = 0; const auto& layer : layers_) {
-    maps = normalize_batches({apply(maps, layer.conv, layer.upsamples)}, {layer.norm}, ranks).front();
+    maps = sync_batch_norm({apply(maps, layer.conv, layer.upsamples)}, {layer.norm}, ranks).front();
     maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
   }
-  return leave(maps, size);
+  return mask_output(maps, size);
+}
+
+void Head::set_prior(double area) const {
+  const at::NoGradGuard no_grad;
+  const double mean_activation =
+      (1 - kSlope) / std::sqrt(2 * std::numbers::pi);  // LeakyReLU after BatchNorm.
+  output_.bias.copy_(std::log(area / (1 - area)) - mean_activation * output_.weight.sum());
 }
 
 void Head::start_from(const Head& other, const std::string& origin) const {
@@ -101,11 +111,11 @@ void Head::start_from(const Head& other, const std::string& origin) const {
 
 Tensor Head::with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const {
   if (context_rounds_ == 0 || layers_done != layers_before_context_) return maps;
-  return at::cat({maps, average_alike(maps, tokens, context_rounds_)}, 1)
+  return at::cat({maps, propagate_by_affinity(maps, tokens, context_rounds_)}, 1)
       .contiguous(at::MemoryFormat::ChannelsLast);
 }
 
-Tensor Head::enter(const Tensor& tokens) const {
+Tensor Head::affine_input(const Tensor& tokens) const {
   return (scale_.defined() ? at::addcmul(bias_, tokens, scale_) : tokens).contiguous().permute({0, 3, 1, 2});
 }
 
@@ -115,10 +125,10 @@ Tensor Head::apply(const Tensor& maps, const Conv& conv, bool upsamples) const {
                               2, 1);
 }
 
-Tensor Head::leave(const Tensor& maps, cv::Size size) const {
+Tensor Head::mask_output(const Tensor& maps, cv::Size size) const {
   auto logits = convolve(maps, output_, dtype_).to(at::kFloat);
   if (logits.size(2) != size.height || logits.size(3) != size.width) {
-    logits = enlarge(logits, size.height, size.width, false);
+    logits = resize_bilinear(logits, size.height, size.width);
   }
   return at::sigmoid(logits);
 }

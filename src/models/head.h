@@ -1,18 +1,14 @@
-// The trained part of the segmenter: from the encoder's tokens to a mask.
+// The segmenter's trained head (section 2.1): an upsampling CNN from the encoder's tokens to a mask.
 #pragma once
-
-#include <opencv2/core.hpp>
 
 #include <string>
 #include <vector>
 
-#include "config/schema.h"
-#include "distributed/placement.h"
-#include "models/parameters.h"
+#include "models/network.h"
 
 namespace moveseg {
 
-struct HeadOptions {
+struct HeadShape {
   bool norm = true;
   int projection = 0;
   std::vector<int> widths = {192, 128, 128, 128};
@@ -25,18 +21,27 @@ struct HeadOptions {
 
 class Head {
  public:
-  Head(const HeadOptions& options, int64_t token_width, Placement placement, uint64_t seed);
+  using Shape = HeadShape;
+
+  Head(const Shape& shape, int64_t token_width, Placement placement, uint64_t seed);
+  Head(const Shape& shape, const NetworkSetup& setup)
+      : Head(shape, setup.frozen_encoder->width(), setup.placement, setup.seed) {}
 
   const Parameters& parameters() const { return parameters_; }
 
-  // Tokens [N, h, w, C] to masks [N, 1, size] in [0, 1], with the running statistics.
+  // Tokens [N, h, w, C] to masks [N, 1, size] in [0, 1], with BatchNorm in eval mode.
   Tensor predict(const Tensor& tokens, cv::Size size) const;
+  Tensor predict(const NetworkInput& input) const { return predict(input.tokens, size_of(input.images)); }
 
-  // The same with the batch's statistics, which join the running ones. See normalize_batches for `ranks`.
-  // `dropout`, if defined, multiplies the tokens.
-  Tensor train(const Tensor& tokens, cv::Size size, Communicator* ranks, const Tensor& dropout = {}) const;
+  // The same with BatchNorm in training mode. See sync_batch_norm for `ranks`.
+  // `dropped` are the tokens after dropout; affinities come from the whole ones.
+  Tensor train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const;
 
-  // Takes over the numbers of `other`. If that one has no context, this one starts by ignoring its own.
+  // Sets the output bias so that the untrained masks have this mean, as RetinaNet's prior does (Lin et al.
+  // 2017).
+  void set_prior(double area) const;
+
+  // Copies the weights of `other`. If only this head has context channels, their weights start at zero.
   void start_from(const Head& other, const std::string& origin) const;
 
  private:
@@ -46,10 +51,10 @@ class Head {
     bool upsamples = false;
   };
 
-  Tensor enter(const Tensor& tokens) const;
+  Tensor affine_input(const Tensor& tokens) const;
   Tensor with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const;
   Tensor apply(const Tensor& maps, const Conv& conv, bool upsamples) const;
-  Tensor leave(const Tensor& maps, cv::Size size) const;
+  Tensor mask_output(const Tensor& maps, cv::Size size) const;
 
   c10::ScalarType dtype_;
   int context_rounds_;

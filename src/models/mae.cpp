@@ -5,14 +5,13 @@
 #include <regex>
 
 #include "io/error.h"
-#include "models/vision_transformer.h"
 
 namespace moveseg {
 namespace {
 
 constexpr int64_t kDecoderHeadWidth = 32;
 
-// Such a model has the names and shapes of a right one. Only its file's name and its settings tell.
+// A MAE trained with norm_pix_loss has the usual names and shapes. Only its file name or settings tell.
 bool predicts_normalised_patches(const WeightReader& reader, const fs::path& file) {
   if (std::regex_search(file.filename().string(), std::regex("^mae_pretrain_.*_full"))) return true;
   if (reader.setting("args.norm_pix_loss") == "true") return true;
@@ -22,7 +21,7 @@ bool predicts_normalised_patches(const WeightReader& reader, const fs::path& fil
          std::regex_search(read_bytes(config), std::regex(R"("norm_pix_loss"\s{0,9}:\s{0,9}true)"));
 }
 
-WeightReader open_inpainter(const WeightsFile& weights) {
+WeightReader take_mae(const WeightsFile& weights) {
   WeightReader reader(weights, {"the inpainter", "cls_token", kMaeWithGanLoss});
   if (!reader.has("decoder_embed.weight")) {
     reader.refuse("it has no decoder, like DINO and MAE's mae_pretrain_* and mae_finetuned_* files");
@@ -31,93 +30,56 @@ WeightReader open_inpainter(const WeightsFile& weights) {
     reader.refuse(
         "it predicts pixels that are normalised per patch (norm_pix_loss), like MAE's *_full files");
   }
+  const int64_t encoder_width = take_vit(reader, reader.count("blocks"));
+  take_layer_norm(reader, "norm", encoder_width);
+  const auto taken = reader.taken();
+  const int64_t patch = taken.at("patch_embed.proj.weight").size(2);
+  const int64_t width = take_linear(reader, "decoder_embed", encoder_width, kAnySide);
+  reader.take("mask_token", {1, 1, width});
+  reader.take("decoder_pos_embed", {1, taken.at("pos_embed").size(1), width});
+  for (int i = 0; i < std::max(1, reader.count("decoder_blocks")); ++i)
+    take_block(reader, fmt::format("decoder_blocks.{}", i), width, kDecoderHeadWidth);
+  take_layer_norm(reader, "decoder_norm", width);
+  take_linear(reader, "decoder_pred", width, 3 * patch * patch);
+  reader.require_nothing_left({});
   return reader;
 }
 
 }  // namespace
 
-struct Mae::Parts {
-  Parts(WeightReader reader, Placement where)
-      : placement(where),
-        encoder(reader, VitFamily::kMae),
-        projection(FrozenLinear::read(reader, "decoder_embed", encoder.width(), kAnySide)) {
-    const int64_t width = projection.outputs();
-    const int64_t grid = encoder.native_grid();
-    mask_token = placed(reader.take("mask_token", {1, 1, width}), placement.device);
-    positions = placed(reader.take("decoder_pos_embed", {1, 1 + (grid * grid), width}), placement.device);
-    const int64_t heads = count_heads(reader, width, kDecoderHeadWidth);
-    for (int i = 0; i < std::max(1, reader.count("decoder_blocks")); ++i) {
-      blocks.emplace_back(reader, fmt::format("decoder_blocks.{}", i), width, heads, false).place(placement);
-    }
-    norm = FrozenLayerNorm::read(reader, "decoder_norm", width);
-    norm.place(placement);
-    prediction =
-        FrozenLinear::read(reader, "decoder_pred", width, 3 * encoder.patch_size() * encoder.patch_size());
-    prediction.place(placement);
-    reader.require_nothing_left({});
-    identity = reader.digest();
+Mae::Mae(const WeightsFile& weights, Placement placement) : Mae(take_mae(weights), placement) {}
+
+Mae::Mae(const WeightReader& checked, Placement placement)
+    : placement_(placement),
+      identity_(checked.digest()),
+      tensors_(checked.taken()),
+      patch_size_(tensors_.at("patch_embed.proj.weight").size(2)),
+      decoder_embedding_(tensors_, "decoder_embed", placement),
+      mask_token_(placed(tensors_.at("mask_token"), placement.device)),
+      positions_(placed(tensors_.at("decoder_pos_embed"), placement.device)),
+      blocks_(make_blocks(tensors_, "decoder_blocks", kDecoderHeadWidth, placement)),
+      norm_(tensors_, "decoder_norm", placement),
+      prediction_(tensors_, "decoder_pred", placement) {}
+
+Tensor Mae::encode(const Tensor& images, const Tensor& visible) const {
+  if (images.size(-2) != image_size() || images.size(-1) != image_size()) {
+    throw Error("this MAE takes images of {0} x {0} pixels, not {1} x {2}.", image_size(), images.size(-1),
+                images.size(-2));
   }
-
-  Tensor encode(const Tensor& images, const Tensor& visible) {
-    const int64_t side = encoder.native_grid() * encoder.patch_size();
-    if (images.size(-2) != side || images.size(-1) != side) {
-      throw Error("this MAE takes images of {0} x {0} pixels, not {1} x {2}.", side, images.size(-1),
-                  images.size(-2));
-    }
-    if (!std::exchange(encoder_is_placed, true)) {
-      encoder.place(placement);
-      projection.place(placement);
-    }
-    return projection(encoder.tokens(images, visible)).to(at::kFloat);
-  }
-
-  Placement placement;
-  VisionTransformer encoder;
-  FrozenLinear projection;
-  bool encoder_is_placed = false;
-  Tensor mask_token;
-  Tensor positions;
-  std::vector<TransformerBlock> blocks;
-  FrozenLayerNorm norm;
-  FrozenLinear prediction;
-  std::string identity;
-};
-
-Mae::Mae(const WeightsFile& weights, Placement placement)
-    : parts_(std::make_unique<Parts>(open_inpainter(weights), placement)) {}
-
-Mae::~Mae() = default;
-
-int64_t Mae::patch_size() const {
-  return parts_->encoder.patch_size();
-}
-
-int64_t Mae::image_size() const {
-  return parts_->encoder.native_grid() * patch_size();
-}
-
-int64_t Mae::decoder_width() const {
-  return parts_->mask_token.size(2);
-}
-
-std::string Mae::identity() const {
-  return parts_->identity;
-}
-
-Tensor Mae::encode(const Tensor& images) const {
-  return parts_->encode(images, {});
+  if (!encoder_) encoder_.emplace(std::exchange(tensors_, {}), placement_);
+  return decoder_embedding_(encoder_->tokens(images, visible)).to(at::kFloat);
 }
 
 Tensor Mae::decode(const Tensor& tokens, const Tensor& hole) const {
   auto stream = tokens.to(at::kFloat);
   if (hole.defined()) {
-    const auto masked = at::constant_pad_nd(hole.flatten(1), {1, 0}).unsqueeze(2);  // CLS never is.
-    stream = at::addcmul(stream, masked, parts_->mask_token - stream);
+    const auto masked = at::constant_pad_nd(hole.flatten(1), {1, 0}).unsqueeze(2);  // CLS is never masked.
+    stream = at::addcmul(stream, masked, mask_token_ - stream);
   }
-  stream = stream + parts_->positions;
-  for (const auto& block : parts_->blocks) stream = block(stream);
-  const auto patches = parts_->prediction(parts_->norm(stream.slice(1, 1))).to(at::kFloat);
-  const int64_t grid = parts_->encoder.native_grid();
+  stream = stream + positions_;
+  for (const auto& block : blocks_) stream = block(stream);
+  const auto patches = prediction_(norm_(stream.slice(1, 1))).to(at::kFloat);
+  const int64_t grid = native_grid(positions_);
   return patches.reshape({tokens.size(0), grid, grid, patch_size(), patch_size(), 3})
       .permute({0, 5, 1, 3, 2, 4})
       .reshape({tokens.size(0), 3, image_size(), image_size()});
@@ -125,8 +87,8 @@ Tensor Mae::decode(const Tensor& tokens, const Tensor& hole) const {
 
 Tensor Mae::reconstruct_from(const Tensor& images, const Tensor& visible) const {
   const auto slots = at::constant_pad_nd(visible + 1, {1, 0}).unsqueeze(2).expand({-1, -1, decoder_width()});
-  const auto blank = parts_->mask_token.expand({images.size(0), parts_->positions.size(1), -1});
-  return decode(blank.scatter(1, slots, parts_->encode(images, visible)));
+  const auto blank = mask_token_.expand({images.size(0), positions_.size(1), -1});
+  return decode(blank.scatter(1, slots, encode(images, visible)));
 }
 
 }  // namespace moveseg

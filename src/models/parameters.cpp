@@ -68,6 +68,12 @@ NamedTensors Parameters::all() const {
   return tensors;
 }
 
+std::vector<Tensor> values_of(const NamedTensors& tensors) {
+  std::vector<Tensor> values;
+  for (const auto& [name, tensor] : tensors) values.push_back(tensor);
+  return values;
+}
+
 void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const std::string& origin) {
   constexpr std::string_view kCure =
       "It was made for another network: use the recipe and encoder that it was trained with.";
@@ -96,11 +102,11 @@ Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dty
   return at::linear(values.to(dtype), layer.weight.to(dtype), layer.bias.to(dtype));
 }
 
-Tensor apply_norm(const Tensor& values, const Conv& norm, double epsilon) {
+Tensor apply_layer_norm(const Tensor& values, const Conv& norm, double epsilon) {
   return at::layer_norm(values.to(at::kFloat), {values.size(-1)}, norm.weight, norm.bias, epsilon);
 }
 
-Tensor attend_by_heads(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads) {
+Tensor multi_head_attention(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads) {
   const auto split = [&](const Tensor& part) { return part.unflatten(2, {heads, -1}).transpose(1, 2); };
   return at::scaled_dot_product_attention(split(queries), split(keys), split(values))
       .transpose(1, 2)

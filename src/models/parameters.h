@@ -4,13 +4,14 @@
 #include <ATen/core/Generator.h>
 
 #include <string>
+#include <vector>
 
 #include "distributed/batch_norm.h"
 #include "io/tensor_file.h"
 
 namespace moveseg {
 
-// Also a linear layer or a LayerNorm. A convolution's bias may be undefined.
+// The weight and bias of a convolution, a linear layer or a LayerNorm. A convolution's bias may be undefined.
 struct Conv {
   Tensor weight;
   Tensor bias;
@@ -21,7 +22,7 @@ enum class Role { kTrained, kBuffer };
 
 class Parameters {
  public:
-  // The same seed gives the same numbers on every device.
+  // The same seed gives the same initial values on every device.
   Parameters(uint64_t seed, c10::Device device);
 
   Tensor add(const std::string& name, const Tensor& values, Role role);
@@ -46,18 +47,21 @@ class Parameters {
   NamedTensors buffers_;
 };
 
-// Copies the numbers in place. Throws, naming `origin`, unless names and shapes are the same on both sides.
+// PyTorch's strict load_state_dict: copies in place. Throws, naming `origin`, if names or shapes differ.
 void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const std::string& origin);
 
-// In `dtype`, whatever the types of the arguments.
+// In the order of their names.
+std::vector<Tensor> values_of(const NamedTensors& tensors);
+
+// These two cast their arguments to `dtype`, as autocast does.
 Tensor convolve(const Tensor& maps, const Conv& conv, c10::ScalarType dtype, int64_t stride = 1,
                 int64_t padding = 0);
 Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dtype);
 
 // A LayerNorm, in float32.
-Tensor apply_norm(const Tensor& values, const Conv& norm, double epsilon = 1e-5);
+Tensor apply_layer_norm(const Tensor& values, const Conv& norm, double epsilon = 1e-5);
 
 // Scaled dot-product attention on [N, tokens, width].
-Tensor attend_by_heads(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads);
+Tensor multi_head_attention(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads);
 
 }  // namespace moveseg

@@ -1,11 +1,11 @@
-#include "models/resnet.h"
-
+// ResNet-18 (He et al. 2016) as a frozen backbone.
 #include <ATen/ATen.h>
 #include <fmt/format.h>
 
 #include <array>
 #include <optional>
 
+#include "models/backbone.h"
 #include "models/frozen_conv.h"
 
 namespace moveseg {
@@ -67,7 +67,7 @@ class ResNet18 final : public Backbone {
 
   std::vector<Tensor> features(const Tensor& images) const override {
     auto map = stem_(images.to(dtype_).contiguous(at::MemoryFormat::ChannelsLast));
-    // ReLU and the maximum commute, and after pooling there is a quarter of the values.
+    // ReLU commutes with max pooling, and is a quarter of the work after it.
     map = at::max_pool2d(map, /*kernel_size=*/3, /*stride=*/2, /*padding=*/1).relu_();
     std::vector<Tensor> levels;
     for (const auto& stage : stages_) {

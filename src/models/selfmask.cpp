@@ -3,24 +3,26 @@
 #include <ATen/ATen.h>
 
 #include "io/error.h"
-#include "models/bilinear.h"
+#include "models/resize.h"
 
 namespace moveseg {
 
 void SelfMaskShape::declare(Schema& schema) {
-  schema.add("selfmask.tune_encoder", tune_encoder,
-             "Train the whole encoder too; it is then part of the model");
-  schema.add("selfmask.width", width, "First bring the tokens to this width, by two layers; 0 for not at all")
+  const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
+    return schema.add(key, variable, help).architectural();
+  };
+  add("selfmask.tune_encoder", tune_encoder, "Fine-tune the whole encoder, which is then part of the model");
+  add("selfmask.width", width, "Project the tokens to this width with a two-layer MLP; 0 for no projection")
       .between(0, 8192);
-  schema.add("selfmask.queries", queries, "The masks that are proposed for each photo").between(1, 1024);
-  schema.add("selfmask.layers", layers, "The decoder's depth").between(1, 64);
-  schema.add("selfmask.heads", heads, "Its heads of attention").between(1, 128);
+  add("selfmask.queries", queries, "The learned queries, each of which predicts a mask").between(1, 1024);
+  add("selfmask.layers", layers, "The layers of the transformer decoder").between(1, 64);
+  add("selfmask.heads", heads, "The attention heads of the transformer decoder").between(1, 128);
 }
 
-SelfMask::SelfMask(const SelfMaskShape& shape, const NamedTensors& initial, int64_t token_width,
-                   Placement placement, uint64_t seed)
-    : dtype_(placement.dtype), heads_(shape.heads), parameters_(seed, placement.device) {
-  if (shape.tune_encoder) token_width = encoder_.emplace(initial, parameters_, dtype_).width();
+SelfMask::SelfMask(const Shape& shape, const NetworkSetup& setup)
+    : dtype_(setup.placement.dtype), heads_(shape.heads), parameters_(setup.seed, setup.placement.device) {
+  if (shape.tune_encoder) encoder_ = tuned_encoder(setup.pretrained, parameters_, setup.placement);
+  const int64_t token_width = (encoder_ ? encoder_.get() : setup.frozen_encoder)->width();
   const int64_t width = shape.width > 0 ? shape.width : token_width;
   if (width % heads_ != 0)
     throw UsageError("selfmask.heads is {}, but must divide the decoder's width, {}.", heads_, width);
@@ -28,7 +30,7 @@ SelfMask::SelfMask(const SelfMaskShape& shape, const NamedTensors& initial, int6
   queries_ = parameters_.add_normal("queries", {shape.queries, width}, 1);
   for (int i = 0; i < shape.layers; ++i) {
     const auto name = fmt::format("layers.{}", i);
-    layers_.push_back({.own = add_attention(name + ".own", width),
+    layers_.push_back({.self = add_attention(name + ".own", width),
                        .cross = add_attention(name + ".cross", width),
                        .mlp = add_mlp(name + ".mlp", {width, 4 * width, width}),
                        .norm = parameters_.add_layer_norm(name + ".norm", width)});
@@ -50,7 +52,7 @@ std::vector<Conv> SelfMask::add_mlp(const std::string& name, const std::vector<i
   return mlp;
 }
 
-Tensor SelfMask::through(const std::vector<Conv>& mlp, Tensor values) const {
+Tensor SelfMask::apply_mlp(const std::vector<Conv>& mlp, Tensor values) const {
   for (size_t i = 0; i < mlp.size(); ++i)
     values = apply_linear(i > 0 ? values.relu() : values, mlp[i], dtype_);
   return values.to(at::kFloat);
@@ -63,34 +65,34 @@ Tensor SelfMask::attend(const Attention& attention, const Tensor& state, const T
   const auto part = [&](const Tensor& input, size_t i) {
     return apply_linear(input, {weights[i], biases[i]}, dtype_);
   };
-  const auto mixed = attend_by_heads(part(state + queries_, 0), part(keys, 1), part(values, 2), heads_);
-  return apply_norm(state + apply_linear(mixed, attention.output, dtype_), attention.norm);
+  const auto mixed = multi_head_attention(part(state + queries_, 0), part(keys, 1), part(values, 2), heads_);
+  return apply_layer_norm(state + apply_linear(mixed, attention.output, dtype_), attention.norm);
 }
 
 Candidates SelfMask::candidates(const Tensor& tokens) const {
-  const auto memory = through(projection_, tokens.flatten(1, 2));
+  const auto memory = apply_mlp(projection_, tokens.flatten(1, 2));
   auto state = at::zeros({tokens.size(0), queries_.size(0), queries_.size(1)}, memory.options());
   std::vector<Tensor> states;
   for (const auto& layer : layers_) {
-    state = attend(layer.own, state, state + queries_, state);
+    state = attend(layer.self, state, state + queries_, state);
     state = attend(layer.cross, state, memory, memory);
-    state = apply_norm(state + through(layer.mlp, state), layer.norm);
+    state = apply_layer_norm(state + apply_mlp(layer.mlp, state), layer.norm);
     states.push_back(state);
   }
-  const auto codes = apply_norm(at::stack(states, 1), norm_);
-  // Enlarging the products is the same as enlarging the tokens first, for a quarter of the work.
+  const auto codes = apply_layer_norm(at::stack(states, 1), norm_);
+  // Upsampling the logits equals upsampling the tokens first, as SelfMask does, for a quarter of the work.
   const auto logits =
       at::bmm(codes.flatten(1, 2), memory.transpose(1, 2)).unflatten(2, {tokens.size(1), tokens.size(2)});
-  const auto masks = enlarge(logits, 2 * tokens.size(1), 2 * tokens.size(2), false).sigmoid();
+  const auto masks = resize_bilinear(logits, 2 * tokens.size(1), 2 * tokens.size(2)).sigmoid();
   return {.masks = masks.unflatten(1, {codes.size(1), codes.size(2)}),
-          .objectness = through(objectness_, codes).squeeze(3).sigmoid()};
+          .objectness = apply_mlp(objectness_, codes).squeeze(3).sigmoid()};
 }
 
-Tensor SelfMask::predict(const Tensor& tokens, cv::Size size) const {
-  const auto [masks, objectness] = candidates(tokens);
+Tensor SelfMask::predict(const NetworkInput& input) const {
+  const auto [masks, objectness] = candidates(input.tokens);
   const auto best = objectness.select(1, -1).argmax(1).view({-1, 1, 1, 1});
   const auto mask = masks.select(1, -1).gather(1, best.expand({-1, 1, masks.size(3), masks.size(4)}));
-  return enlarge(mask, size.height, size.width, false);
+  return resize_bilinear(mask, input.images.size(2), input.images.size(3));
 }
 
 }  // namespace moveseg

@@ -1,14 +1,11 @@
-// SelfMask (Shin et al. 2022): learned queries read the tokens, and each proposes a mask and rates it.
+// SelfMask (Shin et al. 2022): a MaskFormer-style transformer decoder, whose learned queries each predict a
+// mask and its objectness.
 #pragma once
 
-#include <opencv2/core.hpp>
-
-#include <optional>
+#include <memory>
 #include <vector>
 
-#include "config/schema.h"
-#include "distributed/placement.h"
-#include "models/tuned_encoder.h"
+#include "models/network.h"
 
 namespace moveseg {
 
@@ -22,7 +19,7 @@ struct SelfMaskShape {
   void declare(Schema& schema);
 };
 
-// Of every layer's every query, in [0, 1].
+// The prediction of each query after each decoder layer, in [0, 1].
 struct Candidates {
   Tensor masks;       // [N, layers, queries, 2 h, 2 w]
   Tensor objectness;  // [N, layers, queries]
@@ -30,18 +27,18 @@ struct Candidates {
 
 class SelfMask {
  public:
-  // A tuned encoder starts as `initial`. A frozen one has `token_width`.
-  SelfMask(const SelfMaskShape& shape, const NamedTensors& initial, int64_t token_width, Placement placement,
-           uint64_t seed);
+  using Shape = SelfMaskShape;
+
+  SelfMask(const Shape& shape, const NetworkSetup& setup);
 
   const Parameters& parameters() const { return parameters_; }
-  // Null if it is frozen.
-  const TunedEncoder* encoder() const { return encoder_ ? &*encoder_ : nullptr; }
+  // Null if the encoder is frozen.
+  const Encoder* own_encoder() const { return encoder_.get(); }
 
   // From tokens [N, h, w, C].
   Candidates candidates(const Tensor& tokens) const;
-  // [N, 1, size]: the mask of the last layer's query of highest objectness.
-  Tensor predict(const Tensor& tokens, cv::Size size) const;
+  // [N, 1, H, W]: of the last layer's masks, the one with the highest objectness.
+  Tensor predict(const NetworkInput& input) const;
 
  private:
   struct Attention {
@@ -50,7 +47,7 @@ class SelfMask {
     Conv norm;
   };
   struct Layer {
-    Attention own;
+    Attention self;
     Attention cross;
     std::vector<Conv> mlp;
     Conv norm;
@@ -60,12 +57,12 @@ class SelfMask {
   std::vector<Conv> add_mlp(const std::string& name, const std::vector<int64_t>& widths);
   Tensor attend(const Attention& attention, const Tensor& state, const Tensor& keys,
                 const Tensor& values) const;
-  Tensor through(const std::vector<Conv>& mlp, Tensor values) const;
+  Tensor apply_mlp(const std::vector<Conv>& mlp, Tensor values) const;
 
   c10::ScalarType dtype_;
   int64_t heads_;
   Parameters parameters_;
-  std::optional<TunedEncoder> encoder_;
+  std::unique_ptr<Encoder> encoder_;
   std::vector<Conv> projection_;
   Tensor queries_;
   std::vector<Layer> layers_;

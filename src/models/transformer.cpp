@@ -6,65 +6,78 @@
 namespace moveseg {
 namespace {
 
-// `branch` is used up. Under autograd, writing to it would cost more copies than it saves.
-Tensor add_branch(const Tensor& stream, const Tensor& branch) {
+// Adds in place into `branch`, except under autograd, where that would cost more copies than it saves.
+Tensor add_residual(const Tensor& stream, const Tensor& branch) {
   const bool in_place = branch.scalar_type() == stream.scalar_type() && !branch.requires_grad();
   return in_place ? branch.add_(stream) : stream + branch;
 }
 
+Tensor optional_tensor(const NamedTensors& tensors, const std::string& name) {
+  return tensors.contains(name) ? tensors.at(name) : Tensor();
+}
+
 }  // namespace
 
-FrozenLayerNorm FrozenLayerNorm::read(WeightReader& reader, const std::string& name, int64_t width) {
-  return {reader.take(name + ".weight", {width}), reader.take(name + ".bias", {width})};
+int64_t take_linear(WeightReader& reader, const std::string& name, int64_t inputs, int64_t outputs) {
+  return reader.take(name + ".bias", {reader.take(name + ".weight", {outputs, inputs}).size(0)}).size(0);
 }
 
-void FrozenLayerNorm::place(Placement placement) {
-  if (!weight.defined()) return;
-  weight = placed(weight, placement.device);
-  bias = placed(bias, placement.device);
+void take_layer_norm(WeightReader& reader, const std::string& name, int64_t width) {
+  reader.take(name + ".weight", {width});
+  reader.take(name + ".bias", {width});
 }
 
-Tensor FrozenLayerNorm::operator()(const Tensor& input) const {
-  return at::layer_norm(input, {input.size(-1)}, weight, bias, /*eps=*/1e-6);
+void take_block(WeightReader& reader, const std::string& name, int64_t width, int64_t head_width) {
+  if (width % head_width != 0)
+    reader.refuse(fmt::format("its width, {}, is not a multiple of a head's {}", width, head_width));
+  take_layer_norm(reader, name + ".norm1", width);
+  take_linear(reader, name + ".attn.qkv", width, 3 * width);
+  take_linear(reader, name + ".attn.proj", width, width);
+  take_layer_norm(reader, name + ".norm2", width);
+  take_linear(reader, name + ".mlp.fc2", take_linear(reader, name + ".mlp.fc1", width, kAnySide), width);
+  if (!reader.has("blocks.0.ls1.gamma")) return;
+  reader.take(name + ".ls1.gamma", {width});
+  reader.take(name + ".ls2.gamma", {width});
 }
 
-TransformerBlock::TransformerBlock(WeightReader& reader, const std::string& name, int64_t width,
-                                   int64_t heads, bool layer_scale)
-    : heads_(heads),
-      attention_norm_(FrozenLayerNorm::read(reader, name + ".norm1", width)),
-      query_key_value_(FrozenLinear::read(reader, name + ".attn.qkv", width, 3 * width)),
-      projection_(FrozenLinear::read(reader, name + ".attn.proj", width, width)),
-      mlp_norm_(FrozenLayerNorm::read(reader, name + ".norm2", width)),
-      expansion_(FrozenLinear::read(reader, name + ".mlp.fc1", width, kAnySide)),
-      contraction_(FrozenLinear::read(reader, name + ".mlp.fc2", expansion_.outputs(), width)) {
-  if (!layer_scale) return;
-  projection_.scale(reader.take(name + ".ls1.gamma", {width}));
-  contraction_.scale(reader.take(name + ".ls2.gamma", {width}));
+LayerNorm::LayerNorm(const NamedTensors& tensors, const std::string& name, Placement placement) {
+  if (!tensors.contains(name + ".weight")) return;
+  weight_ = placed(tensors.at(name + ".weight"), placement.device);
+  bias_ = placed(tensors.at(name + ".bias"), placement.device);
 }
 
-void TransformerBlock::place(Placement placement) {
-  for (auto* norm : {&attention_norm_, &mlp_norm_}) norm->place(placement);
-  for (auto* layer : {&query_key_value_, &projection_, &expansion_, &contraction_}) layer->place(placement);
+Tensor LayerNorm::operator()(const Tensor& input) const {
+  return at::layer_norm(input, {input.size(-1)}, weight_, bias_, /*eps=*/1e-6);
 }
 
-Tensor TransformerBlock::attend(const Tensor& tokens) const {
-  const auto parts = query_key_value_(tokens).unflatten(2, {3, heads_, -1}).permute({2, 0, 3, 1, 4}).unbind();
-  return projection_(
-      at::scaled_dot_product_attention(parts[0], parts[1], parts[2]).transpose(1, 2).flatten(2));
+TransformerBlock::TransformerBlock(const NamedTensors& tensors, const std::string& name, int64_t head_width,
+                                   Placement placement)
+    : head_width_(head_width),
+      norm1_(tensors, name + ".norm1", placement),
+      qkv_(tensors, name + ".attn.qkv", placement),
+      projection_(tensors, name + ".attn.proj", placement, optional_tensor(tensors, name + ".ls1.gamma")),
+      norm2_(tensors, name + ".norm2", placement),
+      fc1_(tensors, name + ".mlp.fc1", placement),
+      fc2_(tensors, name + ".mlp.fc2", placement, optional_tensor(tensors, name + ".ls2.gamma")) {}
+
+Tensor TransformerBlock::attention(const Tensor& tokens) const {
+  const auto qkv = qkv_(tokens).unflatten(2, {3, -1, head_width_}).permute({2, 0, 3, 1, 4}).unbind();
+  return projection_(at::scaled_dot_product_attention(qkv[0], qkv[1], qkv[2]).transpose(1, 2).flatten(2));
 }
 
 Tensor TransformerBlock::operator()(const Tensor& tokens) const {
-  const auto attended = add_branch(tokens, attend(attention_norm_(tokens)));
-  auto hidden = expansion_(mlp_norm_(attended));
+  const auto attended = add_residual(tokens, attention(norm1_(tokens)));
+  auto hidden = fc1_(norm2_(attended));
   hidden = hidden.requires_grad() ? at::gelu(hidden) : at::gelu_(hidden);
-  return add_branch(attended, contraction_(hidden));
+  return add_residual(attended, fc2_(hidden));
 }
 
-int64_t count_heads(const WeightReader& reader, int64_t width, int64_t head_width) {
-  if (width % head_width != 0) {
-    reader.refuse(fmt::format("its width, {}, is not a multiple of a head's {}", width, head_width));
-  }
-  return width / head_width;
+std::vector<TransformerBlock> make_blocks(const NamedTensors& tensors, const std::string& stem,
+                                          int64_t head_width, Placement placement) {
+  std::vector<TransformerBlock> blocks;
+  while (tensors.contains(fmt::format("{}.{}.norm1.weight", stem, blocks.size())))
+    blocks.emplace_back(tensors, fmt::format("{}.{}", stem, blocks.size()), head_width, placement);
+  return blocks;
 }
 
 }  // namespace moveseg

@@ -1,47 +1,51 @@
-// The frozen layers of a pre-norm transformer, as DINO, DINOv2 and both halves of MAE use them.
-// Each is read on the host, and works once place() has been called. Gradients pass through to its input.
+// The pre-norm transformer block of DINO, DINOv2 and both halves of MAE. Tensors have timm's names.
 #pragma once
 
 #include <string>
+#include <vector>
 
-#include "distributed/placement.h"
-#include "models/frozen_linear.h"
-#include "models/weight_reader.h"
+#include "models/linear.h"
+#include "weights/reader.h"
 
 namespace moveseg {
 
-// In float32, with eps 1e-6. Without weight and bias it only normalises.
-struct FrozenLayerNorm {
-  Tensor weight;
-  Tensor bias;
+// Each of these checks the shapes of a layer's tensors in a file, and adds them to reader.taken().
+int64_t take_linear(WeightReader& reader, const std::string& name, int64_t inputs, int64_t outputs);
+void take_layer_norm(WeightReader& reader, const std::string& name, int64_t width);
+void take_block(WeightReader& reader, const std::string& name, int64_t width, int64_t head_width);
 
-  static FrozenLayerNorm read(WeightReader& reader, const std::string& name, int64_t width);
-  void place(Placement placement);
+// In float32, with eps 1e-6. If `tensors` lacks NAME.weight, it has no affine part.
+class LayerNorm {
+ public:
+  LayerNorm(const NamedTensors& tensors, const std::string& name, Placement placement);
   Tensor operator()(const Tensor& input) const;
+
+ private:
+  Tensor weight_;
+  Tensor bias_;
 };
 
 class TransformerBlock {
  public:
-  // `layer_scale` is DINOv2's factor per channel on each branch.
-  TransformerBlock(WeightReader& reader, const std::string& name, int64_t width, int64_t heads,
-                   bool layer_scale);
-  void place(Placement placement);
+  TransformerBlock(const NamedTensors& tensors, const std::string& name, int64_t head_width,
+                   Placement placement);
   // [N, tokens, width]. The residual stream stays in float32.
   Tensor operator()(const Tensor& tokens) const;
 
  private:
-  Tensor attend(const Tensor& tokens) const;
+  Tensor attention(const Tensor& tokens) const;
 
-  int64_t heads_;
-  FrozenLayerNorm attention_norm_;
-  FrozenLinear query_key_value_;
-  FrozenLinear projection_;
-  FrozenLayerNorm mlp_norm_;
-  FrozenLinear expansion_;
-  FrozenLinear contraction_;
+  int64_t head_width_;
+  LayerNorm norm1_;
+  Linear qkv_;
+  Linear projection_;
+  LayerNorm norm2_;
+  Linear fc1_;
+  Linear fc2_;
 };
 
-// A file does not say how many heads it has. Refuses a width that heads of this size do not divide.
-int64_t count_heads(const WeightReader& reader, int64_t width, int64_t head_width);
+// STEM.0, STEM.1, ..., as many as `tensors` has.
+std::vector<TransformerBlock> make_blocks(const NamedTensors& tensors, const std::string& stem,
+                                          int64_t head_width, Placement placement);
 
 }  // namespace moveseg

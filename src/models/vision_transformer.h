@@ -1,45 +1,44 @@
-// A frozen ViT from pixels to tokens: DINO, DINOv2, or MAE's encoder.
+// A ViT (Dosovitskiy et al. 2021) from pixels to tokens, frozen or fine-tuned: DINO, DINOv2 with or without
+// registers (Darcet et al. 2024), or MAE's encoder. Its tensors say which, and how large.
 #pragma once
 
-#include <map>
-#include <utility>
 #include <vector>
 
 #include "models/transformer.h"
 
 namespace moveseg {
 
-enum class VitFamily { kDino, kDinov2, kMae };
+// Checks a file's embeddings and first `depth` blocks, and adds them to reader.taken(). Returns the width.
+int64_t take_vit(WeightReader& reader, int depth);
 
 class VisionTransformer {
  public:
-  // Reads on the host what tokens() needs: for DINO and DINOv2, all but the last block and the final norm.
-  VisionTransformer(WeightReader& reader, VitFamily family);
-  // Call it once, before tokens().
-  void place(Placement placement);
+  // Runs all the blocks that `tensors` has, and then their "norm", or else a LayerNorm without an affine
+  // part. `position_offset` is DINO's interpolate_offset: 0.1 there, and 0 to resize to the exact grid.
+  VisionTransformer(const NamedTensors& tensors, Placement placement, double position_offset = 0);
 
   int64_t width() const { return class_token_.size(2); }
   int64_t patch_size() const { return patch_size_; }
-  // Patches along a side of the images that it was trained on.
-  int64_t native_grid() const { return native_grid_; }
 
-  // [N, 3, H, W] to normed tokens [N, 1 + patches, width], CLS first. With `visible` [N, K], only the patches
-  // of those numbers enter the blocks, and the result is [N, 1 + K, width].
+  // [N, 3, H, W] to [N, 1 + registers + patches, width], CLS first. With `visible` [N, K], only the patches
+  // of those indices enter the blocks, as in MAE's pre-training.
   Tensor tokens(const Tensor& images, const Tensor& visible = {}) const;
 
  private:
-  Tensor embed(const Tensor& images) const;
-  Tensor positions(int64_t rows, int64_t columns) const;
+  Tensor embed_patches(const Tensor& images) const;
+  Tensor patch_positions(int64_t rows, int64_t columns) const;
 
-  VitFamily family_;
-  int64_t patch_size_ = 0;
-  int64_t native_grid_ = 0;
-  Tensor class_token_;  // With its position added.
-  Tensor positions_;    // Of the patches: [1, grid x grid, width].
-  FrozenLinear patch_embedding_;
+  double position_offset_;
+  int64_t patch_size_;
+  Tensor class_token_;
+  Tensor registers_;  // May be undefined.
+  Tensor positions_;  // Of a square grid of patches, after that of CLS unless timm has folded it in.
+  Linear patch_embedding_;
   std::vector<TransformerBlock> blocks_;
-  FrozenLayerNorm norm_;
-  mutable std::map<std::pair<int64_t, int64_t>, Tensor> resized_positions_;
+  LayerNorm norm_;
 };
+
+// Patches along a side of the images that a ViT with this position table was trained on.
+int64_t native_grid(const Tensor& positions);
 
 }  // namespace moveseg

@@ -1,14 +1,4 @@
-move_layer(report
-  SOURCES
-    curves.cpp
-    evaluation_page.cpp
-    event_file.cpp
-    gallery.cpp
-    label_gallery.cpp
-    page.cpp
-    run_page.cpp
-    thumbnails.cpp
-  USES move_data move_evaluation move_inference move_io opencv::imgproc OpenSSL::Crypto Boost::headers)
+move_layer(report USES move_evaluation OpenSSL::Crypto Boost::headers)
 
 # Each file of web/ becomes a string literal, for #include "web/NAME.inc".
 foreach(name gallery.js page.css page.js run_page.js)

@@ -22,7 +22,7 @@ CurvePoint merged(std::span<const CurvePoint> points) {
   return result;
 }
 
-std::vector<CurvePoint> thinned(std::span<const CurvePoint> points, size_t most) {
+std::vector<CurvePoint> downsampled(std::span<const CurvePoint> points, size_t most) {
   const size_t count = std::min(points.size(), most);
   std::vector<CurvePoint> result;
   for (size_t i = 0; i < count; ++i) {
@@ -59,7 +59,7 @@ Curves read_curves(const fs::path& metrics, size_t most_points) {
       if (key != "step" && value.is_number()) add_point(curves.by_key[key], step, value);
     }
   }
-  for (auto& [key, curve] : curves.by_key) curve = thinned(curve, most_points);
+  for (auto& [key, curve] : curves.by_key) curve = downsampled(curve, most_points);
   return curves;
 }
 

@@ -17,25 +17,22 @@ GalleryItem item_for(const Evaluation& evaluation, size_t index) {
   for (const auto& [metric, value] : values) {
     if (!std::isnan(value)) caption += fmt::format(", {} {:.3g}", metric, value);
   }
-  // Where there is no object, none was missed.
+  // An image without objects has no recall, and sorts with the best.
   const double value = std::isnan(values.front().value) ? 1 : values.front().value;
-  return {.name = image.name, .photo = image.photo, .truth = image.mask, .value = value, .caption = caption};
+  return {.name = image.name, .image = image.file, .truth = image.mask, .value = value, .caption = caption};
 }
 
-void complete(const Evaluation& evaluation, size_t index, GalleryPictures& pictures) {
+void complete(const Evaluation& evaluation, size_t index, GalleryImages& images) {
   const auto& image = evaluation.set->images[index];
-  if (evaluation.mask_of) pictures.mask = evaluation.mask_of(index);
+  if (evaluation.mask_of) images.mask = evaluation.mask_of(index);
   if (!image.mask.empty()) return;
-  const auto size = image.size.empty() ? pictures.mask.size() : image.size;
-  if (pictures.photo.empty() && !size.empty()) pictures.photo = cv::Mat(size, CV_8UC3, cv::Scalar::all(128));
-  const auto in_photo = [&](const cv::Rect2d& box) {
-    if (size.empty()) return box;
-    const double across = static_cast<double>(pictures.photo.cols) / size.width;
-    const double down = static_cast<double>(pictures.photo.rows) / size.height;
-    return cv::Rect2d(box.x * across, box.y * down, box.width * across, box.height * down);
+  const auto size = image.size.empty() ? images.mask.size() : image.size;
+  if (images.image.empty() && !size.empty()) images.image = cv::Mat(size, CV_8UC3, cv::Scalar::all(128));
+  const auto in_image = [&](const cv::Rect2d& box) {
+    return size.empty() ? box : rescaled(box, size, images.image.size());
   };
-  for (const auto& each : evaluation.images[index].detections) pictures.boxes.push_back(in_photo(each.box));
-  for (const auto& each : image.boxes) pictures.true_boxes.push_back(in_photo(each.box));
+  for (const auto& each : evaluation.images[index].detections) images.boxes.push_back(in_image(each.box));
+  for (const auto& each : image.boxes) images.true_boxes.push_back(in_image(each.box));
 }
 
 }  // namespace
@@ -57,8 +54,8 @@ void write_evaluation_page(const fs::path& file, const std::string& subject,
   gallery.summary = scores_notes(scores);
   gallery.table = scores_rows(scores);
   gallery.value_label = fmt::format("{}", fmt::join(labels, " or "));
-  gallery.complete = [&](size_t item, GalleryPictures& pictures) {
-    complete(*origins[item].first, origins[item].second, pictures);
+  gallery.complete = [&](size_t item, GalleryImages& images) {
+    complete(*origins[item].first, origins[item].second, images);
   };
   write_gallery(file, gallery);
 }

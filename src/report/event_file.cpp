@@ -5,13 +5,10 @@
 
 #include <algorithm>
 #include <bit>
-#include <cerrno>
 #include <chrono>
 #include <cstdlib>
-#include <system_error>
 
-#include "data/photo.h"
-#include "io/error.h"
+#include "data/image_file.h"
 #include "io/places.h"
 
 namespace moveseg {
@@ -99,7 +96,7 @@ EventFile::EventFile(const fs::path& folder, int64_t first_step)
     : path_(next_file(folder)), stream_(path_, std::ios::binary) {
   require_written();
   add_event(0, bytes_field(kEventFileVersion, "brain.Event:2"));
-  // A start makes TensorBoard drop what it has read for that step and later ones.
+  // SessionLog.START makes TensorBoard drop what it has read for that step and later ones.
   add_event(first_step == 0 ? 0 : first_step + 1,
             bytes_field(kEventSessionLog, integer_field(kSessionLogStatus, kSessionStart)));
   flush();
@@ -129,9 +126,7 @@ void EventFile::add_event(int64_t step, const std::string& content) {
 }
 
 void EventFile::require_written() const {
-  if (stream_) return;
-  throw Error("cannot write {}: {}. Make room or choose another place, then run the same command again.",
-              path_.string(), std::generic_category().message(errno));
+  if (!stream_) throw write_error(path_);
 }
 
 }  // namespace moveseg

@@ -1,4 +1,4 @@
-// Scalars and pictures for TensorBoard.
+// Scalars and images for TensorBoard.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -14,8 +14,7 @@ namespace moveseg {
 // A new events.out.tfevents.* in a folder. Every method throws if the file cannot be written.
 class EventFile {
  public:
-  // `first_step` is the step that the run resumes from, or 0. What earlier files hold for later steps is
-  // superseded.
+  // `first_step` is the step that the run resumes from, or 0. Earlier files' later steps are superseded.
   explicit EventFile(const fs::path& folder, int64_t first_step);
 
   void add_scalar(const std::string& tag, int64_t step, double value);

@@ -7,7 +7,7 @@
 #include <limits>
 #include <numeric>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 #include "report/page.h"
 #include "report/thumbnails.h"
 
@@ -27,8 +27,8 @@ std::vector<size_t> lowest_first(const std::vector<GalleryItem>& items) {
   return order;
 }
 
-// Places in the order. Items without a value get none, lest skipped photos crowd out the others.
-std::vector<size_t> pictured_places(const Gallery& gallery) {
+// The positions, in the sorted list, of the items that get thumbnails. Skipped images (NaN) get none.
+std::vector<size_t> thumbnail_places(const Gallery& gallery) {
   const auto first = static_cast<size_t>(
       std::ranges::count_if(gallery.items, [](const GalleryItem& item) { return std::isnan(item.value); }));
   const size_t measured = gallery.items.size() - first;
@@ -43,24 +43,24 @@ std::vector<size_t> pictured_places(const Gallery& gallery) {
 
 cv::Mat read_grey(const fs::path& file) {
   cv::Mat grey;
-  if (!file.empty()) cv::extractChannel(read_photo(file), grey, 0);
+  if (!file.empty()) cv::extractChannel(read_image(file), grey, 0);
   return grey;
 }
 
 nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   const auto& item = gallery.items[index];
-  GalleryPictures pictures;
+  GalleryImages images;
   try {
-    if (!item.photo.empty()) pictures.photo = read_photo(item.photo);
-    pictures.mask = read_grey(item.mask);
-    pictures.truth = read_grey(item.truth);
-    if (gallery.complete) gallery.complete(index, pictures);
+    if (!item.image.empty()) images.image = read_image(item.image);
+    images.mask = read_grey(item.mask);
+    images.truth = read_grey(item.truth);
+    if (gallery.complete) gallery.complete(index, images);
   } catch (const Error& error) {
     return {{"problem", error.what()}};
   }
   nlohmann::ordered_json card;
-  for (const auto& [label, picture] : draw_thumbnails(pictures)) {
-    card["pictures"][label] = embed_jpeg(encode_jpeg(picture, 80));
+  for (const auto& [label, image] : draw_thumbnails(images)) {
+    card["pictures"][label] = embed_jpeg(encode_jpeg(image, 80));
   }
   return card;
 }
@@ -75,7 +75,7 @@ void write_gallery(const fs::path& file, const Gallery& gallery) {
     items.push_back(
         nlohmann::ordered_json::array({item.name, std::round(item.value * 1e4) / 1e4, item.caption}));
   }
-  for (const size_t place : pictured_places(gallery))
+  for (const size_t place : thumbnail_places(gallery))
     items[place].push_back(make_card(gallery, order[place]));
   write_page(file, kGalleryScript,
              {{"title", gallery.title},

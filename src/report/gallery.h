@@ -11,24 +11,23 @@
 
 namespace moveseg {
 
-// What is drawn for one item. Each part may be empty, and the pictures may differ in size.
-struct GalleryPictures {
-  cv::Mat photo;  // 8-bit RGB
+// What is drawn for one item. Each part may be empty, and the images may differ in size.
+struct GalleryImages {
+  cv::Mat image;  // 8-bit RGB
   cv::Mat mask;   // 8-bit grey, foreground above 127
   cv::Mat truth;  // the same
-  // In pixels of `photo`.
+  // In pixels of `image`.
   std::vector<cv::Rect2d> boxes;
   std::vector<cv::Rect2d> true_boxes;
 };
 
 struct GalleryItem {
   std::string name;
-  // Files that read_photo can read. Each may be empty.
-  fs::path photo;
+  // Files that read_image can read. Each may be empty.
+  fs::path image;
   fs::path mask;
   fs::path truth;
-  // The lowest comes first. NaN (nothing to measure, as for a skipped photo) is listed before, without
-  // pictures.
+  // The lowest comes first. NaN, as for a skipped image, is listed before it and without thumbnails.
   double value = 0;
   std::string caption;
 };
@@ -43,14 +42,14 @@ struct Gallery {
   // What the items' values are: "IoU", "certainty".
   std::string value_label;
   std::vector<GalleryItem> items;
-  // Optional. Adds what is in no file to the pictures read for items[index]. Called on the caller's thread,
+  // Optional. Adds what is in no file to the images read for items[index]. Called on the caller's thread,
   // only for the items that get thumbnails.
-  std::function<void(size_t index, GalleryPictures& pictures)> complete;
+  std::function<void(size_t index, GalleryImages& images)> complete;
   // How many items get thumbnails: most are the lowest, the others are spread evenly over the rest.
   size_t thumbnails = 240;
 };
 
-// Lists every item. One whose pictures cannot be had is listed with the reason.
+// Lists every item. One whose images cannot be had is listed with the reason.
 void write_gallery(const fs::path& file, const Gallery& gallery);
 
 }  // namespace moveseg

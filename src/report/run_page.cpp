@@ -61,8 +61,9 @@ void add_samples(const fs::path& folder, nlohmann::ordered_json& data) {
 
 }  // namespace
 
-void write_run_page(const fs::path& run_folder) {
-  nlohmann::ordered_json data = {{"title", "Run " + fs::canonical(run_folder).filename().string()}};
+void write_run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows) {
+  nlohmann::ordered_json data = {{"title", "Run " + fs::canonical(run_folder).filename().string()},
+                                 {"sample_rows", sample_rows}};
   add_scores(run_folder / "scores.json", data);
   add_samples(run_folder / "samples", data);
   add_curves(run_folder / "metrics.jsonl", data);

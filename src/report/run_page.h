@@ -1,6 +1,9 @@
 // One self-contained page about a training run.
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "io/files.h"
 
 namespace moveseg {
@@ -9,8 +12,8 @@ namespace moveseg {
 //   metrics.jsonl               one flat object a line, with "step"; each other number becomes a curve
 //   scores.json                 {"benchmark": {"score": number}}
 //   config.yaml
-//   samples/step-00000100.jpg   a column per photo; the rows are photo, mask, inpainting and composite
+//   samples/step-00000100.jpg   a column per image; its rows are named `sample_rows`
 // The page's size is bounded, however long the run.
-void write_run_page(const fs::path& run_folder);
+void write_run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows);
 
 }  // namespace moveseg

@@ -17,9 +17,9 @@ cv::Size thumbnail_size(cv::Size size) {
   return {std::max(1, cvRound(size.width * scale)), std::max(1, cvRound(size.height * scale))};
 }
 
-cv::Mat resized(const cv::Mat& picture, cv::Size size) {
+cv::Mat resized(const cv::Mat& image, cv::Size size) {
   cv::Mat result;
-  if (!picture.empty()) cv::resize(picture, result, size, 0, 0, cv::INTER_AREA);
+  if (!image.empty()) cv::resize(image, result, size, 0, 0, cv::INTER_AREA);
   return result;
 }
 
@@ -37,23 +37,23 @@ void draw_boxes(cv::Mat& canvas, const std::vector<cv::Rect2d>& boxes, double sc
 
 }  // namespace
 
-std::vector<Thumbnail> draw_thumbnails(const GalleryPictures& pictures) {
-  const cv::Mat& other = pictures.mask.empty() ? pictures.truth : pictures.mask;
-  const cv::Mat& first = pictures.photo.empty() ? other : pictures.photo;
+std::vector<Thumbnail> draw_thumbnails(const GalleryImages& images) {
+  const cv::Mat& other = images.mask.empty() ? images.truth : images.mask;
+  const cv::Mat& first = images.image.empty() ? other : images.image;
   if (first.empty()) return {};
   const auto size = thumbnail_size(first.size());
-  const cv::Mat mask = resized(pictures.mask, size);
-  const cv::Mat truth = resized(pictures.truth, size);
-  cv::Mat photo = resized(pictures.photo, size);
-  if (!photo.empty()) {
+  const cv::Mat mask = resized(images.mask, size);
+  const cv::Mat truth = resized(images.truth, size);
+  cv::Mat image = resized(images.image, size);
+  if (!image.empty()) {
     const double scale = kLongSide / std::max(first.cols, first.rows);
-    draw_outline(photo, truth, kTrueColour);
-    draw_boxes(photo, pictures.true_boxes, scale, kTrueColour);
-    draw_outline(photo, mask, kFoundColour);
-    draw_boxes(photo, pictures.boxes, scale, kFoundColour);
+    draw_outline(image, truth, kTrueColour);
+    draw_boxes(image, images.true_boxes, scale, kTrueColour);
+    draw_outline(image, mask, kFoundColour);
+    draw_boxes(image, images.boxes, scale, kFoundColour);
   }
-  std::vector<Thumbnail> thumbnails = {{"photo", photo}, {"mask", mask}, {"truth", truth}};
-  std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return thumbnail.picture.empty(); });
+  std::vector<Thumbnail> thumbnails = {{"photo", image}, {"mask", mask}, {"truth", truth}};
+  std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return thumbnail.image.empty(); });
   return thumbnails;
 }
 

@@ -1,4 +1,4 @@
-// Small pictures of a photo with what was found in it.
+// Small images of an image with what was found in it.
 #pragma once
 
 #include <string>
@@ -10,10 +10,10 @@ namespace moveseg {
 
 struct Thumbnail {
   std::string label;
-  cv::Mat picture;
+  cv::Mat image;
 };
 
-// The photo with outlines and boxes, the mask, and the truth: those that there are, all of one size.
-std::vector<Thumbnail> draw_thumbnails(const GalleryPictures& pictures);
+// The image with outlines and boxes, the mask, and the truth: those that there are, all of one size.
+std::vector<Thumbnail> draw_thumbnails(const GalleryImages& images);
 
 }  // namespace moveseg

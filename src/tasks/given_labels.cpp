@@ -8,22 +8,22 @@
 #include <map>
 #include <numeric>
 
+#include "data/image_file.h"
 #include "data/image_names.h"
-#include "data/photo.h"
-#include "data/photo_search.h"
+#include "data/image_search.h"
 #include "data/resample.h"
 #include "evaluation/coco_file.h"
-#include "inference/objects.h"
-#include "inference/rle.h"
 #include "io/digest.h"
+#include "postprocess/objects.h"
+#include "postprocess/rle.h"
 
 namespace moveseg {
 namespace {
 
 using NameTest = std::function<bool(const std::string&)>;
 
-std::string label_name(const fs::path& photo, const NameTest& is_known) {
-  const auto whole = fs::absolute(photo).lexically_normal().relative_path().string();
+std::string label_name(const fs::path& image, const NameTest& is_known) {
+  const auto whole = fs::absolute(image).lexically_normal().relative_path().string();
   for (size_t from = 0;; from = whole.find('/', from) + 1) {
     for (const auto& name : {whole.substr(from), image_name(whole.substr(from))}) {
       if (is_known(name)) return name;
@@ -32,24 +32,24 @@ std::string label_name(const fs::path& photo, const NameTest& is_known) {
   }
 }
 
-// For each photo; "" for one without a label.
-std::vector<std::string> label_names(const Photos& photos, const NameTest& is_known, const fs::path& source,
-                                     const World& world) {
+// The name of each image's label; "" for one without.
+std::vector<std::string> label_names(const TrainingSet& images, const NameTest& is_known,
+                                     const fs::path& source, const World& world) {
   std::vector<std::string> names;
   std::vector<std::string> without;
   std::map<std::string, std::string> owners;
-  for (const auto& photo : photos.files) {
-    const auto& name = names.emplace_back(label_name(photo, is_known));
+  for (const auto& image : images.files) {
+    const auto& name = names.emplace_back(label_name(image, is_known));
     if (name.empty()) {
-      without.push_back(photo);
-    } else if (!owners.emplace(name, photo).second) {
+      without.push_back(image);
+    } else if (!owners.emplace(name, image).second) {
       throw Error("{} and {} would both get the label '{}' of {}. Put their folders in the labels' names.",
-                  owners.at(name), photo, name, source.string());
+                  owners.at(name), image, name, source.string());
     }
   }
   if (owners.empty()) {
     throw NothingToLearn("{} has a label for none of the photos, such as {}. Name each label as its photo.",
-                         source.string(), photos.files.front());
+                         source.string(), images.files.front());
   }
   if (!without.empty() && world.is_root()) {
     spdlog::warn("{} has no label for {} photos, which count as having no object: {}.", source.string(),
@@ -58,34 +58,35 @@ std::vector<std::string> label_names(const Photos& photos, const NameTest& is_kn
   return names;
 }
 
-// A label may have another resolution than its photo.
-void require_same_shape(cv::Size label, const std::string& origin, const fs::path& photo) {
-  const auto size = photo_size(photo);
+// A label may have another resolution than its image.
+void require_same_shape(cv::Size label, const std::string& origin, const fs::path& image) {
+  const auto size = image_size(image);
   const double slack = 0.01 + (1.0 / std::min(label.width, label.height));
   if (std::abs(std::log(label.aspectRatio() / size.aspectRatio())) <= slack) return;
   throw Error(
       "{} is {} x {}, but {} is {} x {} when upright. Make the label for that photo, turned the same way.",
-      origin, label.width, label.height, photo.string(), size.width, size.height);
+      origin, label.width, label.height, image.string(), size.width, size.height);
 }
 
-void require_mask_of(const fs::path& mask, const fs::path& photo) {
-  if (fs::equivalent(mask, photo))
+void require_mask_of(const fs::path& mask, const fs::path& image) {
+  if (fs::equivalent(mask, image))
     throw Error("{} would be its own label. Give --labels the folder that holds only the masks.",
-                photo.string());
-  require_same_shape(photo_size(mask), mask.string(), photo);
+                image.string());
+  require_same_shape(image_size(mask), mask.string(), image);
 }
 
-std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Photos& photos, World& world) {
+std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const TrainingSet& images,
+                                               World& world) {
   const bool predicted = fs::exists(folder / kPredictionRecords);
   const NamedFiles masks(predicted ? folder / "masks" : folder, "mask");
   std::vector<fs::path> files;
   for (const auto& name :
-       label_names(photos, [&](const auto& each) { return masks.contains(each); }, folder, world))
+       label_names(images, [&](const auto& each) { return masks.contains(each); }, folder, world))
     files.push_back(name.empty() ? fs::path() : masks.files_for({name}).front());
   auto identity = world.from_root([&] {
     uint64_t digest = 0;
     for (size_t i = 0; i < files.size(); ++i) {
-      if (!files[i].empty()) require_mask_of(files[i], photos.files[i]);
+      if (!files[i].empty()) require_mask_of(files[i], images.files[i]);
       digest = hash64(files[i].empty() ? "" : read_bytes(files[i]), digest);
     }
     return fmt::format("masks {:016x}", digest);
@@ -94,7 +95,7 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Pho
   return mask_file_labels(std::move(files), predicted ? read_grey : read_mask, std::move(identity));
 }
 
-// Empty if they are not those of a picture of that size.
+// An RLE's run lengths; empty if they do not fit an image of that size.
 std::vector<int64_t> runs_of(const CocoOutline& outline, cv::Size size) {
   const auto pixels = int64_t{size.width} * size.height;
   if (!outline.size.empty() && outline.size != std::vector<double>{1.0 * size.height, 1.0 * size.width})
@@ -107,7 +108,7 @@ std::vector<int64_t> runs_of(const CocoOutline& outline, cv::Size size) {
   return std::reduce(runs.begin(), runs.end()) == pixels ? runs : std::vector<int64_t>();
 }
 
-bool is_sound(const CocoOutline& outline, cv::Size size) {
+bool is_valid(const CocoOutline& outline, cv::Size size) {
   if (outline.polygons.empty()) return !runs_of(outline, size).empty();
   return std::ranges::all_of(outline.polygons, [](const auto& numbers) {
     return numbers.size() % 2 == 0 &&
@@ -131,14 +132,14 @@ void paint_outline(const CocoOutline& outline, cv::Mat& mask) {
 
 class CocoLabels final : public PseudoLabels {
  public:
-  CocoLabels(const fs::path& file, const Photos& photos, bool needs_masks, World& world)
-      : coco_(read_coco_file(file, needs_masks)), entries_(photos.files.size()) {
-    const auto places = place_images(file, photos, world);
+  CocoLabels(const fs::path& file, const TrainingSet& images, bool needs_masks, World& world)
+      : coco_(read_coco_file(file, needs_masks)), entries_(images.files.size()) {
+    const auto places = place_images(file, images, world);
     for (size_t i = 0; i < coco_.boxes.size(); ++i) {
       const auto place = places.find(coco_.boxes[i].image_id);
       if (place == places.end() || coco_.boxes[i].crowd) continue;
       auto& entry = entries_[place->second];
-      if (needs_masks && !is_sound(coco_.outlines[i], entry.size)) {
+      if (needs_masks && !is_valid(coco_.outlines[i], entry.size)) {
         throw Error(
             "{}: annotation {} has no sound \"segmentation\". SelfMask needs polygons, or an RLE of the "
             "image's size; boxes alone can train the detector.",
@@ -151,15 +152,15 @@ class CocoLabels final : public PseudoLabels {
 
   std::string identity() const override { return identity_; }
 
-  cv::Mat mask(int64_t photo, cv::Size size) const override {
-    const auto& entry = entries_.at(static_cast<size_t>(photo));
+  cv::Mat mask(int64_t image, cv::Size size) const override {
+    const auto& entry = entries_.at(static_cast<size_t>(image));
     cv::Mat mask = cv::Mat::zeros(entry.annotations.empty() ? size : entry.size, CV_8U);
     for (const auto i : entry.annotations) paint_outline(coco_.outlines.at(i), mask);
     return at_size(mask, size) > kForegroundAbove;
   }
 
-  std::vector<cv::Rect2d> boxes(int64_t photo, cv::Size size) const override {
-    const auto& entry = entries_.at(static_cast<size_t>(photo));
+  std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const override {
+    const auto& entry = entries_.at(static_cast<size_t>(image));
     std::vector<cv::Rect2d> found;
     for (const auto i : entry.annotations) found.push_back(rescaled(coco_.boxes[i].box, entry.size, size));
     return found;
@@ -171,29 +172,29 @@ class CocoLabels final : public PseudoLabels {
     std::vector<size_t> annotations;
   };
 
-  // From the ids of the file's images to the photos.
-  std::map<std::string, size_t> place_images(const fs::path& file, const Photos& photos, World& world) {
+  // Maps the file's image ids to indices in the training set.
+  std::map<std::string, size_t> place_images(const fs::path& file, const TrainingSet& images, World& world) {
     if (coco_.images.empty())
       throw Error("{} has no \"images\", whose file names would say which photo a label is of. Add them.",
                   file.string());
-    std::map<std::string, const CocoImage*> images;
-    for (const auto& image : coco_.images) images.emplace(image.file_name, &image);
-    for (const auto& image : coco_.images) images.emplace(image_name(image.file_name), &image);
+    std::map<std::string, const CocoImage*> by_name;
+    for (const auto& image : coco_.images) by_name.emplace(image.file_name, &image);
+    for (const auto& image : coco_.images) by_name.emplace(image_name(image.file_name), &image);
     const auto names =
-        label_names(photos, [&](const auto& each) { return images.contains(each); }, file, world);
+        label_names(images, [&](const auto& each) { return by_name.contains(each); }, file, world);
     std::map<std::string, size_t> places;
     for (size_t i = 0; i < names.size(); ++i) {
       if (names[i].empty()) continue;
-      const auto& image = *images.at(names[i]);
+      const auto& image = *by_name.at(names[i]);
       places.emplace(image.id, i);
-      entries_[i].size = image.size.empty() ? photo_size(photos.files[i]) : image.size;
+      entries_[i].size = image.size.empty() ? image_size(images.files[i]) : image.size;
     }
     world.on_root([&] {
       for (const auto& [id, i] : places) {
         const auto origin = fmt::format("the image {} of {}", id, file.string());
         if (int64_t{entries_[i].size.width} * entries_[i].size.height > kMostPixels)
           throw Error("{} is said to be larger than any photo may be. Correct its width and height.", origin);
-        require_same_shape(entries_[i].size, origin, photos.files[i]);
+        require_same_shape(entries_[i].size, origin, images.files[i]);
       }
     });
     return places;
@@ -206,14 +207,14 @@ class CocoLabels final : public PseudoLabels {
 
 }  // namespace
 
-std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const Photos& photos, bool needs_masks,
-                                           World& world) {
+std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const TrainingSet& images,
+                                           bool needs_masks, World& world) {
   if (!fs::exists(source))
     throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.string());
   const bool in_folder = fs::is_directory(source);
-  auto labels = in_folder ? labels_in_folder(source, photos, world)
-                          : std::make_unique<CocoLabels>(source, photos, needs_masks, world);
-  if (!has_an_object(*labels, photos, needs_masks, world)) {
+  auto labels = in_folder ? labels_in_folder(source, images, world)
+                          : std::make_unique<CocoLabels>(source, images, needs_masks, world);
+  if (!has_an_object(*labels, images, needs_masks, world)) {
     throw NothingToLearn("{} has no object for any of the photos. {}.", source.string(),
                          in_folder
                              ? "Make objects white in the masks"

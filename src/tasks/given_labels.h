@@ -7,10 +7,10 @@
 
 namespace moveseg {
 
-// Collective. `source` is a folder of masks, an output folder of move_predict, or a COCO JSON file. A photo's
-// label is the one whose name is the longest ending of its path. Throws NothingToLearn if none has an object,
-// and Error if two photos would share a label, or if masks are needed and there are only boxes.
-std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const Photos& photos, bool needs_masks,
-                                           World& world);
+// Collective. `source` is a folder of masks, an output folder of move_predict, or a COCO JSON file. An
+// image's label is the one whose name is the longest ending of its path. Throws NothingToLearn if none has an
+// object, and Error if two images would share a label, or if masks are needed and there are only boxes.
+std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const TrainingSet& images,
+                                           bool needs_masks, World& world);
 
 }  // namespace moveseg

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 #include "data/resample.h"
-#include "inference/refine.h"
+#include "inference/predictor.h"
 #include "io/digest.h"
 #include "io/progress.h"
 
@@ -21,15 +21,15 @@ class MaskFileLabels final : public PseudoLabels {
 
   std::string identity() const override { return identity_; }
 
-  cv::Mat mask(int64_t photo, cv::Size size) const override {
-    const auto& file = files_.at(static_cast<size_t>(photo));
+  cv::Mat mask(int64_t image, cv::Size size) const override {
+    const auto& file = files_.at(static_cast<size_t>(image));
     if (file.empty()) return cv::Mat::zeros(size, CV_8U);
     return at_size(read_(file), size) > kForegroundAbove;
   }
 
-  std::vector<cv::Rect2d> boxes(int64_t photo, cv::Size size) const override {
+  std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const override {
     std::vector<cv::Rect2d> found;
-    for (const auto& object : find_objects(mask(photo, size))) found.emplace_back(object.box);
+    for (const auto& object : find_objects(mask(image, size))) found.emplace_back(object.box);
     return found;
   }
 
@@ -47,7 +47,7 @@ bool is_readable(const fs::path& file) try { return !read_grey(file).empty(); } 
   return false;
 }
 
-// Collective. One photo for each file that is missing, as rank 0 sees it.
+// Collective. The indices of the mask files that rank 0 finds missing, without duplicates.
 std::vector<size_t> unlabelled(const std::vector<fs::path>& files, bool verify, World& world) {
   const auto is_made = [&](const fs::path& file) { return verify ? is_readable(file) : fs::exists(file); };
   const auto marks = world.from_root([&] {
@@ -58,29 +58,31 @@ std::vector<size_t> unlabelled(const std::vector<fs::path>& files, bool verify, 
     for (const auto& file : files) text += seen.insert(file).second && !is_made(file) ? 'x' : ' ';
     return text;
   });
-  std::vector<size_t> photos;
+  std::vector<size_t> images;
   for (size_t i = 0; i < marks.size(); ++i) {
-    if (marks[i] == 'x') photos.push_back(i);
+    if (marks[i] == 'x') images.push_back(i);
   }
-  return photos;
+  return images;
 }
 
 }  // namespace
 
 void LabelSource::declare(Schema& schema) {
-  // A checkpoint holds the labels' identity in their stead.
+  // All are operational, since a checkpoint holds a digest of the labels themselves.
   const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
     return schema.add(key, variable, help).operational();
   };
   add("teacher", teacher,
-      "The model that labels the photos for a second stage: a run, a model file or move-small");
-  add("labels", given, "Or else their labels: a folder of masks, or a COCO JSON file");
+      "The model that labels the photos for a second stage: a run, a model file or move-small")
+      .path();
+  add("labels", given, "Ready-made labels, in place of a teacher: a folder of masks, or a COCO JSON file")
+      .path();
   add("labelling.encoder_weights", teacher_encoder_weights,
-      "The teacher's encoder, if it is not where the model says");
+      "The teacher's encoder, if it is not where the model says")
+      .path();
   add("labelling.size", teacher_size, "The short side at which the teacher predicts; 0 for its own")
       .between(0, 4096);
-  add("labelling.refine", teacher_refine, "How its masks are fitted to the photo's edges")
-      .one_of(refinement_names());
+  add("labelling.refine", teacher_refine, "The refinement of the teacher's masks").except("both");
 }
 
 void LabelSource::check() const {
@@ -90,14 +92,14 @@ void LabelSource::check() const {
       "--labels with a folder of masks or a COCO JSON file.");
 }
 
-bool has_an_object(const PseudoLabels& labels, const Photos& photos, bool in_masks, World& world) {
+bool has_an_object(const PseudoLabels& labels, const TrainingSet& images, bool in_masks, World& world) {
   const auto is_visible = [](const cv::Rect2d& box) { return box.width > 1 && box.height > 1; };
   bool found = false;
   world.on_root([&] {
-    for (int64_t photo = 0; photo < photos.size() && !found; ++photo) {
-      const auto size = photo_size(photos.files[static_cast<size_t>(photo)]);
-      found = in_masks ? cv::countNonZero(labels.mask(photo, size)) > 0
-                       : std::ranges::any_of(labels.boxes(photo, size), is_visible);
+    for (int64_t image = 0; image < images.size() && !found; ++image) {
+      const auto size = images.size_of(image);
+      found = in_masks ? cv::countNonZero(labels.mask(image, size)) > 0
+                       : std::ranges::any_of(labels.boxes(image, size), is_visible);
     }
   });
   return world.any(found);
@@ -109,7 +111,7 @@ std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, Mask
 }
 
 std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
-                                             const Photos& photos, const fs::path& store, bool verify,
+                                             const TrainingSet& images, const fs::path& store, bool verify,
                                              World& world, const StopCheck& check_stop) {
   const auto teacher = load_predictor({.model = source.teacher,
                                        .encoder_weights = source.teacher_encoder_weights,
@@ -118,28 +120,28 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
                                        .encoder_key = "labelling.encoder_weights"},
                                       world);
   const auto identity = fingerprint(teacher.identity + " " +
-                                    chosen_refinement(teacher, source.teacher_refine, "labelling.refine"));
+                                    name_of(teacher.resolve(source.teacher_refine, "labelling.refine")));
   std::vector<fs::path> files;
-  for (const auto id : photos.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
+  for (const auto id : images.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
 
   const auto missing = unlabelled(files, verify, world);
   spdlog::info("the teacher's masks are in {}; {} to make", (store / identity).string(), missing.size());
-  constexpr int64_t kPhotosBetweenMeetings = 8;
+  constexpr int64_t kImagesPerRound = 8;
   Progress progress("labelling", std::ssize(missing));
   for (int64_t i = 0; i < std::ssize(missing); ++i) {
-    if (i % (kPhotosBetweenMeetings * world.size()) == 0) check_stop();
+    if (i % (kImagesPerRound * world.size()) == 0) check_stop();
     if (i % world.size() != world.rank()) continue;
     const auto index = missing[static_cast<size_t>(i)];
-    const auto photo = photos.read(static_cast<int64_t>(index));
-    const auto mask = predict_mask(teacher, photo, source.teacher_refine, photo.size());
+    const auto image = images.read(static_cast<int64_t>(index));
+    const auto mask = teacher.refined_mask(image, source.teacher_refine);
     write_atomically(files[index], encode_png(mask > kForegroundAbove));
     progress.update(i + 1);
   }
   world.barrier();
   auto labels = mask_file_labels(std::move(files), read_teachers_mask, "teacher " + identity);
-  if (!has_an_object(*labels, photos, true, world)) {
+  if (!has_an_object(*labels, images, true, world)) {
     throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-small.",
-                         source.teacher, photos.size());
+                         source.teacher, images.size());
   }
   return labels;
 }

@@ -2,7 +2,7 @@
 
 #include <ATen/ATen.h>
 
-#include "tasks/phase.h"
+#include "models/parameters.h"
 
 namespace moveseg {
 

@@ -1,4 +1,4 @@
-// Means over steps and ranks. They stay on the device until someone asks.
+// Running means of training metrics. They stay on the device, and cross ranks only when they are logged.
 #pragma once
 
 #include <map>

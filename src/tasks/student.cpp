@@ -5,31 +5,26 @@
 
 namespace moveseg {
 
-void StudentOptions::declare_learning(Schema& schema, const std::string& name) {
-  optimiser.declare_with_schedule(schema, name);
-  schema
-      .add(name + ".dropout", dropout,
-           "The share of a frozen encoder's channels that is hidden from each view")
-      .between(0, 0.9);
+void StudentOptions::declare(Schema& schema, const std::string& task) {
+  optimizer.declare_with_schedule(schema, task);
+  schema.add(task + ".dropout", dropout, "Channel dropout on a frozen encoder's tokens").between(0, 0.9);
 }
 
-Student::Student(const std::string& name, const StudentOptions& options, const BatchOptions& batch,
-                 const Parameters& parameters, const FrozenNetworks* frozen, Communicator& ranks)
-    : dropout_(options.dropout),
-      micro_batches_(batch.micro_batches),
+Student::Student(const std::string& task, const StudentOptions& options, const Parameters& parameters,
+                 const TaskContext& context)
+    : context_(context),
+      dropout_(options.dropout),
       parameters_(parameters),
-      frozen_(frozen),
-      ranks_(ranks),
-      phase_(name, parameters.trained(), options.optimiser, ranks) {}
+      optimizer_(task, parameters.trained(), options.optimizer, context.ranks) {}
 
 void Student::train(int64_t step, const NextBatch& next_batch) {
-  for (int64_t part = 0; part < micro_batches_; ++part) {
+  for (int64_t part = 0; part < context_.batch.micro_batches; ++part) {
     const auto batch = next_batch();
     const auto terms = losses(batch);
-    phase_.accumulate(at::stack(values_of(terms)).sum() * batch.share);
+    optimizer_.backward(at::stack(values_of(terms)).sum() * batch.share);
     for (const auto& [name, term] : terms) statistics_.add("loss/" + name, term, batch.share);
   }
-  phase_.update(step, step);
+  optimizer_.update(step, step);
 }
 
 std::string Student::summarise(const Metrics& metrics) const {
@@ -43,13 +38,12 @@ std::string Student::summarise(const Metrics& metrics) const {
 }
 
 Tensor Student::frozen_tokens(const Batch& batch, bool training) const {
-  auto tokens = frozen_->complete(batch.views, FrozenWork::kTokens).tokens;
-  if (!training || dropout_ == 0) return tokens;
-  return tokens * upload(draw_dropout(batch, tokens.size(3), dropout_), tokens.device());
+  return drop_channels(context_.frozen->complete(batch.views, FrozenWork::kTokens).tokens, batch.keys,
+                       training ? dropout_ : 0);
 }
 
 NamedTensors Student::state() const {
-  auto state = phase_.moments();
+  auto state = optimizer_.moments();
   state.merge(model());
   return state;
 }

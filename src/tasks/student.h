@@ -1,25 +1,25 @@
-// What the second stages share: one network, which learns from labels, with one optimiser.
+// What the second stages share: one network and one optimizer, supervised by pseudo-labels.
 #pragma once
 
 #include <string>
 
-#include "cache/frozen.h"
-#include "tasks/phase.h"
-#include "tasks/training_task.h"
+#include "tasks/optimizer.h"
+#include "tasks/task.h"
 
 namespace moveseg {
 
 struct StudentOptions {
-  OptimiserOptions optimiser;
+  OptimizerOptions optimizer;
   double dropout = 0;
 
-  void declare_learning(Schema& schema, const std::string& name);
+  // `task` is the first part of the keys.
+  void declare(Schema& schema, const std::string& task);
 };
 
-class Student : public TrainingTask {
+class Student : public Learner {
  public:
   void train(int64_t step, const NextBatch& next_batch) final;
-  Metrics collect_metrics() final { return statistics_.collect(ranks_); }
+  Metrics collect_metrics() final { return statistics_.collect(context_.ranks); }
   std::string summarise(const Metrics& metrics) const final;
 
   NamedTensors state() const final;
@@ -28,24 +28,21 @@ class Student : public TrainingTask {
   void start_from(const Model& other, const std::string& origin) const final;
 
  protected:
-  // `name` starts its options' keys. `frozen` is null for a network that starts from pixels.
-  Student(const std::string& name, const StudentOptions& options, const BatchOptions& batch,
-          const Parameters& parameters, const FrozenNetworks* frozen, Communicator& ranks);
+  Student(const std::string& task, const StudentOptions& options, const Parameters& parameters,
+          const TaskContext& context);
 
   // Collective. The terms of the loss by name, each a mean over this rank's images.
   virtual NamedTensors losses(const Batch& batch) const = 0;
 
-  // The frozen encoder's, and in training with dropout.
+  // The frozen encoder's tokens; in training, with channel dropout.
   Tensor frozen_tokens(const Batch& batch, bool training) const;
-  Communicator& ranks() const { return ranks_; }
+  const TaskContext& context() const { return context_; }
 
  private:
+  TaskContext context_;
   double dropout_;
-  int64_t micro_batches_;
   Parameters parameters_;  // Shares its tensors with the network.
-  const FrozenNetworks* frozen_;
-  Communicator& ranks_;
-  Phase phase_;
+  Optimizer optimizer_;
   Statistics statistics_;
 };
 

@@ -8,8 +8,7 @@
 
 #include <algorithm>
 
-#include "cache/builder.h"
-#include "cache/cache.h"
+#include "cache/store.h"
 #include "distributed/cuda.h"
 #include "distributed/transport.h"
 #include "io/text.h"
@@ -19,7 +18,7 @@
 namespace moveseg {
 namespace {
 
-// A step that takes longer is not repeated, although the first is the slowest.
+// Work is timed on its second, warm run, unless the first took longer than this.
 constexpr double kPatienceSeconds = 5;
 
 class Checker {
@@ -27,8 +26,8 @@ class Checker {
   Checker(const Config& config, World& world)
       : config_(config),
         world_(world),
-        files_(list_photos(config, world)),
-        photos_(world.sum(std::ssize(files_))),
+        files_(list_images(config, world)),
+        images_(world.sum(std::ssize(files_))),
         networks_(config, world) {}
 
   void run() {
@@ -44,12 +43,12 @@ class Checker {
     const Benchmarks benchmarks(config_.eval, config_.data.root, world_);
     const auto uncached = try_disks();
     const auto [batch, seconds_per_view] = try_data();
-    const auto steps = config_.total_steps(photos_);
+    const auto steps = config_.total_steps(images_);
     const double training = try_steps(batch, steps);
     const double caching =
         seconds_per_view * static_cast<double>(uncached * config_.cache.views) / world_.size();
     say("estimate", "{} to cache and {} for {} steps, without {}evaluation", describe_seconds(caching),
-        describe_seconds(training), steps, config_.task.labels.teacher.empty() ? "" : "labelling and ");
+        describe_seconds(training), steps, config_.labels.teacher.empty() ? "" : "labelling and ");
     say("verdict", "ready to train");
   }
 
@@ -61,7 +60,7 @@ class Checker {
     std::fflush(stdout);
   }
 
-  // Until every rank's device is done.
+  // Times `work` until every rank's device has finished it.
   double seconds_for(const std::function<void()>& work) const {
     networks_.ranks->wait();
     world_.barrier();
@@ -92,22 +91,15 @@ class Checker {
 
   static void require_writable(fs::path folder, const char* key) {
     while (!fs::exists(folder)) folder = folder.parent_path();
-    if (!fs::is_directory(folder) || access(folder.c_str(), W_OK) != 0) {
-      throw Error("cannot write in {}. Choose another {}.", folder.string(), key);
-    }
+    if (access((folder / ".").c_str(), W_OK) != 0) throw Error("{}: {}", key, write_error(folder).what());
   }
 
-  CachePlan plan() const {
-    return {config_.cache, config_.views, config_.device.precision, *networks_.frozen,
-            config_.task.frozen_work()};
-  }
-
-  // Returns about how many photos are still to be cached.
+  // Returns about how many images are still to be cached.
   int64_t try_disks() const {
     int64_t uncached = 0;
     world_.on_root([&] {
       double needed = 0;
-      for (const auto& tensor : values_of(networks_.task->state()))
+      for (const auto& tensor : values_of(networks_.learner->state()))
         needed += static_cast<double>(tensor.nbytes());
       needed *= config_.schedule.checkpoints_kept + 1;
       const auto free = static_cast<double>(free_bytes(config_.run_dir));
@@ -116,16 +108,16 @@ class Checker {
         throw Error("checkpoints need {}, but only {} are free. Choose another run.dir.",
                     describe_bytes(needed), describe_bytes(free));
       say("run folder", "{} for checkpoints, {} free", describe_bytes(needed), describe_bytes(free));
-      if (config_.cache.level == "none") return;
+      if (config_.cache.level == CacheLevel::kNone) return;
 
-      const auto cache = plan();
-      uncached = photos_;
-      for (const auto& shard : find_shards(cache))
-        uncached = std::max<int64_t>(0, uncached - std::ssize(shard.photos));
+      const auto cache = cache_plan(config_, *networks_.frozen);
+      uncached = images_;
+      for (const auto& shard : find_shards(cache.folder, cache.layout))
+        uncached = std::max<int64_t>(0, uncached - std::ssize(shard.images));
       if (uncached > 0) require_writable(cache.folder, "cache.dir");
-      require_room(cache, uncached);
+      require_room(cache.folder, cache.layout, uncached);
       say("cache", "at least {} still to write, {} free",
-          describe_bytes(static_cast<double>(uncached) * static_cast<double>(cache.layout.bytes_per_photo())),
+          describe_bytes(static_cast<double>(uncached) * static_cast<double>(cache.layout.bytes_per_image())),
           describe_bytes(static_cast<double>(free_bytes(cache.folder))));
     });
     return uncached;
@@ -133,31 +125,30 @@ class Checker {
 
   std::pair<Batch, double> try_data() const {
     try {
-      return try_photos(config_.task.batch.size);
+      return try_images(config_.batch.size);
     } catch (const NothingToLearn&) {
-      if (config_.task.labels.given.empty()) throw;
-      return try_photos(photos_);  // Later ones may have labels.
+      if (config_.labels.given.empty()) throw;
+      return try_images(images_);  // Later ones may have labels.
     }
   }
 
-  // This rank's part of a batch as training would get it, and the time that the cache's work took for each
-  // view.
-  std::pair<Batch, double> try_photos(int64_t count) const {
-    const auto& task = config_.task;
+  // This rank's part of a batch as training would get it, and the seconds that caching took for each view.
+  std::pair<Batch, double> try_images(int64_t count) const {
     const std::vector few(files_.begin(), files_.begin() + std::min(std::ssize(files_), count));
-    const auto photos = survey_photos(few, {}, world_, [] {});
-    const auto labels = open_labels(config_, photos, world_, [] {});
+    const auto images = scan_images(few, {}, world_, [] {});
+    const auto labels = open_labels(config_, images, world_, [] {});
     const auto source =
-        task_views(task, live_views(photos, config_.views), config_.views, photos, labels.get());
-    auto batch = Batches(*source, photos.size(), {0, 1}, task.batch, task.move.method.max_shift, world_,
-                         networks_.placement.device)
-                     .next();
-    say("data", "{} photos; {} of the first {} were read{}", photos_, photos.size(), few.size(),
+        config_.task().views(live_views(images, config_.views), {images, labels.get(), config_.views});
+    auto batch =
+        Batches(*source, images.size(), {0, 1}, config_.batch, world_, networks_.placement.device).next();
+    say("data", "{} photos; {} of the first {} were read{}", images_, images.size(), few.size(),
         labels ? ", with their labels" : "");
-    if (config_.cache.level == "none") return {batch, 0};
+    if (config_.cache.level == CacheLevel::kNone) return {batch, 0};
     const auto uploaded = batch.views;
-    const auto cache_work = [&] { batch.views = networks_.frozen->complete(uploaded, plan().work); };
-    return {batch, warm_seconds_for(cache_work) / static_cast<double>(batch.shifts.size())};
+    const auto cache_work = [&] {
+      batch.views = networks_.frozen->complete(uploaded, cache_plan(config_, *networks_.frozen).work);
+    };
+    return {batch, warm_seconds_for(cache_work) / static_cast<double>(batch.keys.size())};
   }
 
   double warm_seconds_for(const std::function<void()>& work) const {
@@ -166,14 +157,14 @@ class Checker {
   }
 
   double seconds_for_step(int64_t step, const Batch& batch) {
-    return warm_seconds_for([&] { networks_.task->train(step, [&] { return batch; }); });
+    return warm_seconds_for([&] { networks_.learner->train(step, [&] { return batch; }); });
   }
 
-  // Returns about how long all of them take.
+  // Times one step of each kind, and estimates the seconds for all `steps`.
   double try_steps(const Batch& batch, int64_t steps) {
     std::vector<double> seconds;
     double total = 0;
-    for (const auto& [step, count] : networks_.task->step_kinds(steps))
+    for (const auto& [step, count] : networks_.learner->step_kinds(steps))
       total += static_cast<double>(count) * seconds.emplace_back(seconds_for_step(step, batch));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
@@ -189,7 +180,7 @@ class Checker {
   const Config& config_;
   World& world_;
   std::vector<fs::path> files_;  // On rank 0.
-  int64_t photos_;
+  int64_t images_;
   Networks networks_;
 };
 
@@ -197,7 +188,7 @@ class Checker {
 
 void check_job(const Config& config, World& world) {
   config.check_task();
-  config.task.batch.check(world.size());
+  config.batch.check(world.size());
   Checker(config, world).run();
 }
 

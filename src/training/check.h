@@ -6,7 +6,7 @@
 
 namespace moveseg {
 
-// Collective. Tries each thing that training needs on a few photos, and prints what it finds. Writes nothing
+// Collective. Tries each thing that training needs on a few images, and prints what it finds. Writes nothing
 // but downloaded weights. Throws on the first that fails.
 void check_job(const Config& config, World& world);
 

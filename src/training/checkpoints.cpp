@@ -11,7 +11,7 @@
 namespace moveseg {
 namespace {
 
-constexpr Format kFormat{.name = "move-checkpoint", .version = 1};
+constexpr SealedFormat kFormat{.name = "move-checkpoint", .version = 1};
 constexpr std::string_view kPrefix = "step-";
 
 std::vector<fs::path> newest_first(const fs::path& folder) {
@@ -20,7 +20,7 @@ std::vector<fs::path> newest_first(const fs::path& folder) {
   for (const auto& entry : fs::directory_iterator(folder)) {
     const auto stem = entry.path().stem().string();
     if (entry.path().extension() != ".safetensors" || !stem.starts_with(kPrefix)) continue;
-    // A copy that a user has named otherwise is theirs to keep.
+    // Ignores a user's renamed copy, so that it is never pruned.
     if (stem.find_first_not_of("0123456789", kPrefix.size()) != std::string::npos) continue;
     by_step[std::strtoll(stem.c_str() + kPrefix.size(), nullptr, 10)] = entry;
   }
@@ -69,7 +69,7 @@ std::optional<Checkpoint> load_newest_checkpoint(const fs::path& folder) {
               folder.string());
 }
 
-void require_same_recipe(const Recipe& stored, const Recipe& current, const Schema& schema,
+void require_same_recipe(const Settings& stored, const Settings& current, const Schema& schema,
                          const fs::path& run) {
   std::vector<std::string> changes;
   for (const auto& [key, value] : current) {

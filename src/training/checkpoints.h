@@ -1,33 +1,28 @@
 // A run's checkpoints. For rank 0.
 #pragma once
 
-#include <map>
 #include <optional>
-#include <string>
 
 #include "config/schema.h"
 #include "io/tensor_file.h"
 
 namespace moveseg {
 
-// By key, everything that a step's result depends on: the options, and digests of the photos and frozen
-// weights.
-using Recipe = std::map<std::string, std::string>;
-
 struct Checkpoint {
   int64_t step = 0;  // The steps done.
-  Recipe recipe;
+  // All that a step's result depends on: the options, and digests of the images and frozen weights.
+  Settings recipe;
   NamedTensors tensors;
 };
 
 // Atomic. Then removes all but the newest `keep`.
 void save_checkpoint(const fs::path& folder, const Checkpoint& checkpoint, int keep);
 
-// The newest that is whole. Damaged ones are named and set aside; throws if there are only such.
+// The newest intact checkpoint. Damaged ones are renamed with a warning; throws if all are damaged.
 std::optional<Checkpoint> load_newest_checkpoint(const fs::path& folder);
 
 // Throws a UsageError that names the keys that differ. An option newer than the checkpoint had its default.
-void require_same_recipe(const Recipe& stored, const Recipe& current, const Schema& schema,
+void require_same_recipe(const Settings& stored, const Settings& current, const Schema& schema,
                          const fs::path& run);
 
 }  // namespace moveseg

@@ -3,13 +3,11 @@
 
 #include <string>
 
-#include "cache/frozen.h"
-#include "cache/plan.h"
 #include "distributed/device.h"
 #include "evaluation/benchmarks.h"
 #include "inference/model.h"
-#include "io/places.h"
-#include "tasks/task_options.h"
+#include "tasks/tasks.h"
+#include "training/cache_plan.h"
 
 namespace moveseg {
 
@@ -33,7 +31,7 @@ struct Schedule {
   int checkpoints_kept = 3;
 };
 
-// Its schema points into it, so it stays where it is made.
+// Not copyable, since its schema points into it.
 struct Config {
   Config();
   Config(const Config&) = delete;
@@ -43,9 +41,10 @@ struct Config {
   // ranks, fills in the folders left empty, and makes paths absolute so that the result reruns from anywhere.
   void resolve(World& world);
 
-  // Throws UsageError for a task that cannot work with these options.
+  const Task& task() const { return tasks.chosen(); }
+  // Throws UsageError if the task cannot work with these options.
   void check_task() const;
-  int64_t total_steps(int64_t photos) const;
+  int64_t total_steps(int64_t images) const;
 
   std::string run_dir;
   std::string init;
@@ -53,12 +52,14 @@ struct Config {
   bool verify_cache = false;
   DataOptions data;
   ViewOptions views;
-  FrozenOptions frozen;
+  EncoderOptions encoder;
   CacheOptions cache;
-  TaskOptions task;
+  BatchOptions batch;
+  LabelSource labels;
+  Tasks tasks;
   Schedule schedule;
   EvalOptions eval;
-  Protocol protocol;
+  PredictSettings predict;
   DeviceOptions device;
   Schema schema;
 };

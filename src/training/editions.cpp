@@ -3,7 +3,6 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <map>
 
 #include "config/recipe.h"
 #include "io/error.h"
@@ -13,10 +12,8 @@
 namespace moveseg {
 namespace {
 
-using Values = std::map<std::string, std::string>;
-
-// What `edition` would have set otherwise. Nothing, if its successor is not in use.
-Values differences(Schema& schema, const fs::path& edition) {
+// The options that `edition` sets differently from today's recipe of that name. Empty if that is not in use.
+Settings differences(Schema& schema, const fs::path& edition) {
   const auto name = edition.stem().string();
   const auto successor = installed_folder() / "configs" / (name.substr(0, name.rfind('-')) + ".yaml");
   const auto text = read_bytes(successor);  // A checkout's copy counts too.
@@ -27,7 +24,7 @@ Values differences(Schema& schema, const fs::path& edition) {
   if (std::ranges::none_of(schema.options(), from_successor)) return {};
   Config earlier;
   apply_recipe(earlier.schema, edition.string());
-  Values values;
+  Settings values;
   for (const auto& then : earlier.schema.options()) {
     const auto& now = schema.at(then.key());
     if ((from_successor(now) || (now.origin().empty() && !then.origin().empty())) &&
@@ -37,8 +34,8 @@ Values differences(Schema& schema, const fs::path& edition) {
   return values;
 }
 
-// Empty if the run has no sound config.yaml, which is for resuming to deal with.
-Values recipe_of(const fs::path& run) try {
+// The recipe in the run's config.yaml. Empty if that is missing or unreadable, which Run reports.
+Settings recipe_of(const fs::path& run) try {
   if (!fs::exists(run / "config.yaml")) return {};
   Config stored;
   Deadlines deadlines;  // The file has these keys too.
@@ -67,7 +64,7 @@ std::string find_edition(Schema& schema, const fs::path& run) {
 void keep_edition_of_run(Schema& schema, const fs::path& run, World& world) {
   const auto edition = world.from_root([&] { return find_edition(schema, run); });
   if (edition.empty()) return;
-  for (const auto& [key, value] : differences(schema, edition)) apply_value(schema.at(key), value);
+  apply_settings(schema, differences(schema, edition));
   spdlog::info("this run began with {}, and goes on with it. A new run.dir gets today's recipe.", edition);
 }
 

@@ -2,74 +2,79 @@
 
 #include <spdlog/spdlog.h>
 
-#include "cache/cache.h"
-#include "data/training_photos.h"
+#include "data/training_images.h"
 #include "io/digest.h"
 #include "tasks/given_labels.h"
+#include "training/cached_views.h"
+#include "training/networks.h"
 
 namespace moveseg {
 namespace {
 
-std::unique_ptr<Cache> open_cache(const Config& config, const Photos& photos, const FrozenNetworks& frozen,
-                                  World& world, StopRequests& stop) {
-  CachePlan plan(config.cache, config.views, config.device.precision, frozen, config.task.frozen_work());
-  return std::make_unique<Cache>(std::move(plan), photos, frozen, config.verify_cache, world,
-                                 [&] { stop.check(); });
+std::unique_ptr<CachedViews> open_cache(const Config& config, const TrainingSet& images,
+                                        const FrozenNetworks& frozen, World& world, StopRequests& stop) {
+  return std::make_unique<CachedViews>(cache_plan(config, frozen), images, frozen, config.verify_cache, world,
+                                       [&] { stop.check(); });
 }
 
 }  // namespace
 
-std::vector<fs::path> list_photos(const Config& config, World& world) {
+CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
+  return {config.cache, config.views, config.device.precision, frozen, config.task().traits().frozen_work};
+}
+
+std::vector<fs::path> list_images(const Config& config, World& world) {
   std::vector<fs::path> files;
-  world.on_root([&] { files = training_photos(config.data.train, config.data.root); });
+  world.on_root([&] { files = training_images(config.data.train, config.data.root); });
   return files;
 }
 
-Photos survey_photos(const Config& config, const std::vector<fs::path>& files, World& world,
-                     StopRequests& stop) {
+TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files, World& world,
+                        StopRequests& stop) {
   const auto memo = config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root);
-  return survey_photos(files, memo, world, [&] { stop.check(); });
+  return scan_images(files, memo, world, [&] { stop.check(); });
 }
 
-std::unique_ptr<PseudoLabels> open_labels(const Config& config, const Photos& photos, World& world,
+std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,
                                           const StopCheck& check_stop) {
-  if (!config.task.needs_labels()) return nullptr;
-  const auto& source = config.task.labels;
-  if (source.teacher.empty()) return given_labels(source.given, photos, config.task.needs_masks(), world);
-  return teacher_labels(source, config.device, photos, config.cache.root() / "labels", config.verify_cache,
+  const auto kind = config.task().traits().labels;
+  if (kind == LabelKind::kNone) return nullptr;
+  const auto& source = config.labels;
+  if (source.teacher.empty()) return given_labels(source.given, images, kind == LabelKind::kMasks, world);
+  return teacher_labels(source, config.device, images, config.cache.root() / "labels", config.verify_cache,
                         world, check_stop);
 }
 
-std::unique_ptr<ViewSource> open_views(const Config& config, const Photos& photos, const PseudoLabels* labels,
-                                       const FrozenNetworks* frozen, World& world, StopRequests& stop) {
-  auto crops = live_views(photos, config.views);
-  if (config.cache.level != "none") crops = open_cache(config, photos, *frozen, world, stop);
-  return task_views(config.task, std::move(crops), config.views, photos, labels);
+std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingSet& images,
+                                       const PseudoLabels* labels, const FrozenNetworks* frozen, World& world,
+                                       StopRequests& stop) {
+  auto crops = live_views(images, config.views);
+  if (config.cache.level != CacheLevel::kNone) crops = open_cache(config, images, *frozen, world, stop);
+  return config.task().views(std::move(crops), {images, labels, config.views});
 }
 
-int closing_status(const Config& config, const Photos& photos, const World& world) {
-  if (photos.unreadable == 0 || !world.is_root()) return 0;
+int closing_status(const Config& config, const TrainingSet& images, const World& world) {
+  if (images.unreadable == 0 || !world.is_root()) return 0;
   spdlog::warn(
-      "done with {} photos, but {} unreadable ones were skipped.{}", photos.size(), photos.unreadable,
+      "done with {} photos, but {} unreadable ones were skipped.{}", images.size(), images.unreadable,
       config.data.allow_unreadable ? "" : " Remove them, or pass --data.allow_unreadable, to exit with 0.");
   return config.data.allow_unreadable ? 0 : kExitFailure;
 }
 
 int fill_cache(const Config& config, World& world) {
   if (config.check) throw UsageError("--check belongs to move_dist.");
-  if (config.task.needs_labels()) config.check_task();
+  if (config.task().traits().labels != LabelKind::kNone) config.check_task();
   StopRequests stop(world);
-  const auto files = list_photos(config, world);
-  const auto frozen =
-      load_frozen(config.task, config.frozen, config.views, take_device(config.device, world), world);
-  const auto photos = survey_photos(config, files, world, stop);
-  const auto labels = open_labels(config, photos, world, [&] { stop.check(); });
-  if (config.cache.level == "none") {
+  const auto files = list_images(config, world);
+  const auto frozen = load_frozen(config, take_device(config.device, world), world);
+  const auto images = scan_images(config, files, world, stop);
+  const auto labels = open_labels(config, images, world, [&] { stop.check(); });
+  if (config.cache.level == CacheLevel::kNone) {
     spdlog::info("cache.level is none, so there is nothing {}to cache", labels ? "else " : "");
-  } else if (const auto cache = open_cache(config, photos, *frozen, world, stop); world.is_root()) {
+  } else if (const auto cache = open_cache(config, images, *frozen, world, stop); world.is_root()) {
     fmt::print("{}\n", cache->folder().string());
   }
-  return closing_status(config, photos, world);
+  return closing_status(config, images, world);
 }
 
 }  // namespace moveseg

@@ -2,9 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
-#include "inference/segmenter.h"
+#include "inference/networks.h"
 #include "io/sealed_file.h"
-#include "training/journal.h"
+#include "training/run_log.h"
 
 namespace moveseg {
 
@@ -12,7 +12,8 @@ Run::Run(const Config& config, World& world)
     : config_(config), world_(world), folder_(config.run_dir), recipe_(config.schema.recipe()) {
   world.on_root([&] {
     make_folder(folder_);
-    lock_.emplace(folder_);
+    lock_.emplace(folder_ / ".lock",
+                  fmt::format("is training in {}. Stop it, or choose another run.dir.", folder_.string()));
     start_log_file(folder_);
     for (const auto* part : {"", "checkpoints", "samples"}) remove_abandoned_files(folder_ / part);
     found_ = load_newest_checkpoint(folder_ / "checkpoints");
@@ -27,8 +28,8 @@ Run::Run(const Config& config, World& world)
   });
 }
 
-int64_t Run::resume(const Networks& networks, const Photos& photos, const PseudoLabels* labels) {
-  auto sources = networks.task->sources();
+int64_t Run::resume(const Networks& networks, const TrainingSet& images, const PseudoLabels* labels) {
+  auto sources = networks.learner->weight_digests;
   if (const auto& frozen = networks.frozen) {
     sources["encoder.weights"] = frozen->encoder()->identity();
     sources["inpainter.weights"] = frozen->mae() != nullptr ? frozen->mae()->identity() : "none";
@@ -36,10 +37,10 @@ int64_t Run::resume(const Networks& networks, const Photos& photos, const Pseudo
   for (const auto& [key, digest] : sources)
     world_.require_same(digest, key, "Give every host the same file.");
   recipe_.merge(sources);
-  recipe_["data.train"] = photos.identity();
+  recipe_["data.train"] = images.identity();
   if (labels != nullptr) recipe_["labels"] = labels->identity();
   const auto step = std::stoll(world_.from_root([&] {
-    const auto done = restore(networks, config_.total_steps(photos.size()));
+    const auto done = restore(networks, config_.total_steps(images.size()));
     write_atomically(folder_ / "config.yaml", config_.schema.to_yaml());
     return std::to_string(done);
   }));
@@ -55,7 +56,7 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
           "{} is at step {}, beyond the {} asked for. Raise train.steps, or choose a new run.dir.",
           folder_.string(), checkpoint->step, total_steps);
     }
-    load_tensors(networks.task->state(), checkpoint->tensors, "the checkpoint");
+    load_tensors(networks.learner->state(), checkpoint->tensors, "the checkpoint");
     // A kill may have come between the checkpoint and its model.
     write_model(folder_ / kModelFile, model(networks, checkpoint->step));
     spdlog::info("resuming from step {}", checkpoint->step);
@@ -63,14 +64,14 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
   }
   if (!config_.init.empty()) {
     const auto start = read_model(config_.init);
-    if (start.network.task != config_.task.kind) {
+    if (start.task != config_.tasks.name()) {
       throw UsageError(
           "segmenter.init is a model of the task {}, and cannot start one of {}. Leave it out; --teacher "
           "takes a model to learn from.",
-          start.network.task, config_.task.kind);
+          start.task, config_.tasks.name());
     }
     if (networks.frozen) require_its_encoder(start, config_.init, *networks.frozen->encoder());
-    networks.task->start_from(start, config_.init);
+    networks.learner->start_from(start, config_.init);
   }
   return 0;
 }
@@ -78,13 +79,13 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
 void Run::save(const Networks& networks, int64_t step) const {
   networks.ranks->wait();
   world_.require_same(
-      fingerprint(networks.task->trained()), fmt::format("copy of the weights at step {}", step),
+      fingerprint(networks.learner->trained()), fmt::format("copy of the weights at step {}", step),
       "Its memory or device may be faulty. Run the same command again, without that host if you can.");
-  networks.share_state();  // Statistics and spectral norms may differ by rank.
+  networks.share_state();  // BatchNorm and spectral-norm buffers may differ between ranks.
   if (world_.is_root()) {
     lock_->require_held();
     save_checkpoint(folder_ / "checkpoints",
-                    {.step = step, .recipe = recipe_, .tensors = networks.task->state()},
+                    {.step = step, .recipe = recipe_, .tensors = networks.learner->state()},
                     config_.schedule.checkpoints_kept);
     write_model(folder_ / kModelFile, model(networks, step));
   }
@@ -93,12 +94,12 @@ void Run::save(const Networks& networks, int64_t step) const {
 
 Model Run::model(const Networks& networks, int64_t step) const {
   const auto& frozen = networks.frozen;
-  return {.encoder = config_.frozen.encoder,
-          .encoder_weights = frozen ? frozen->encoder_source() : "",
+  return {.task = config_.tasks.name(),
+          .encoder = {config_.encoder.kind, frozen ? frozen->encoder_source() : ""},
           .encoder_identity = frozen ? frozen->encoder()->identity() : "",
-          .network = config_.task.architecture(),
-          .protocol = config_.protocol,
-          .tensors = networks.task->model(),
+          .architecture = config_.schema.architecture(),
+          .predict = config_.predict,
+          .tensors = networks.learner->model(),
           .step = step,
           .recipe = recipe_};
 }

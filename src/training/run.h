@@ -3,10 +3,10 @@
 
 #include <optional>
 
-#include "cache/survey.h"
+#include "data/training_set.h"
+#include "io/file_lock.h"
 #include "training/checkpoints.h"
 #include "training/config.h"
-#include "training/folder_lock.h"
 #include "training/networks.h"
 
 namespace moveseg {
@@ -20,9 +20,9 @@ class Run {
   const fs::path& folder() const { return folder_; }
 
   // Loads the newest checkpoint, or else segmenter.init, into the networks. Returns the steps done.
-  int64_t resume(const Networks& networks, const Photos& photos, const PseudoLabels* labels);
+  int64_t resume(const Networks& networks, const TrainingSet& images, const PseudoLabels* labels);
 
-  // Proves that all ranks hold the same weights, and writes a checkpoint and the model.
+  // Checks that all ranks hold the same weights, and writes a checkpoint and the model.
   void save(const Networks& networks, int64_t step) const;
 
   Model model(const Networks& networks, int64_t step) const;
@@ -35,7 +35,7 @@ class Run {
   fs::path folder_;
   std::optional<FolderLock> lock_;
   std::optional<Checkpoint> found_;
-  Recipe recipe_;
+  Settings recipe_;
 };
 
 }  // namespace moveseg

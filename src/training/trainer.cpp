@@ -2,11 +2,12 @@
 
 #include <spdlog/spdlog.h>
 
-#include "inference/segmenter.h"
-#include "tasks/samples.h"
+#include <numeric>
+
+#include "inference/networks.h"
 #include "training/inputs.h"
-#include "training/journal.h"
 #include "training/run.h"
+#include "training/run_log.h"
 
 namespace moveseg {
 namespace {
@@ -16,54 +17,55 @@ class Trainer {
   Trainer(const Config& config, const std::vector<fs::path>& files, World& world)
       : config_(config),
         schedule_(config.schedule),
+        traits_(config.task().traits()),
         world_(world),
         run_(config, world),
         stop_(world, run_.folder() / "STOP"),
         benchmarks_(config.eval, config.data.root, world),
         networks_(config, world),
-        photos_(survey_photos(config, files, world, stop_)),
-        labels_(open_labels(config, photos_, world, [this] { stop_.check(); })),
-        total_steps_(config.total_steps(photos_.size())),
-        step_(run_.resume(networks_, photos_, labels_.get())) {
-    if (world.is_root()) journal_.emplace(run_.folder(), step_, total_steps_);
+        images_(scan_images(config, files, world, stop_)),
+        labels_(open_labels(config, images_, world, [this] { stop_.check(); })),
+        total_steps_(config.total_steps(images_.size())),
+        step_(run_.resume(networks_, images_, labels_.get())) {
+    if (world.is_root()) log_.emplace(run_.folder(), step_, total_steps_);
   }
 
   int run() {
-    if (step_ < total_steps_ || config_.task.closing_batches() > 0)
-      loop(*open_views(config_, photos_, labels_.get(), networks_.frozen.get(), world_, stop_));
+    if (step_ < total_steps_ || traits_.closing_batches > 0)
+      loop(*open_views(config_, images_, labels_.get(), networks_.frozen.get(), world_, stop_));
     evaluate();
-    if (journal_) journal_->write_page();
+    if (log_) log_->write_page(traits_.sample_rows);
     spdlog::info("done: see {}", (run_.folder() / "report.html").string());
-    return closing_status(config_, photos_, world_);
+    return closing_status(config_, images_, world_);
   }
 
  private:
   void loop(const ViewSource& views) {
-    const auto& task = config_.task;
     Batches batches(
-        views, photos_.size(),
-        {step_ * task.batches_per_step(), total_steps_ * task.batches_per_step() + task.closing_batches()},
-        task.batch, task.move.method.max_shift, world_, networks_.placement.device);
+        views, images_.size(),
+        {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
+        config_.batch, world_, networks_.placement.device);
     const auto next_batch = [&] { return batches.next(); };
-    if (step_ == total_steps_) {  // The checkpoint may be of a run that was meant to go further.
-      networks_.task->conclude(next_batch);
+    if (step_ ==
+        total_steps_) {  // A longer run was cut short at this checkpoint, so the model is not yet concluded.
+      networks_.learner->conclude(next_batch);
       save();
       return;
     }
     if (scores_due()) evaluate();
-    spdlog::info("training on {} photos, in batches of {}, to step {}", photos_.size(), task.batch.size,
+    spdlog::info("training on {} photos, in batches of {}, to step {}", images_.size(), config_.batch.size,
                  total_steps_);
     const auto first_step = step_ + 1;
     for (Stopwatch since_save; step_ < total_steps_;) {
       const Stopwatch watch;
-      networks_.task->train(step_++, next_batch);
-      interval_.add(watch.seconds());
+      networks_.learner->train(step_++, next_batch);
+      step_seconds_.push_back(watch.seconds());
 
       const bool stopping = stop_.pending();
       const bool overdue =
           world_.any(schedule_.checkpoint_seconds > 0 && since_save.seconds() > schedule_.checkpoint_seconds);
       if (due(schedule_.log_every) || step_ == first_step) report(batches.take_waited_seconds());
-      if (step_ == total_steps_) networks_.task->conclude(next_batch);
+      if (step_ == total_steps_) networks_.learner->conclude(next_batch);
       if (due(schedule_.samples_every)) draw_samples(views);
       if (due(schedule_.checkpoint_every) || due(schedule_.eval_every) || overdue || stopping) {
         save();
@@ -84,27 +86,27 @@ class Trainer {
   bool scores_due() const { return step_ == 0 ? schedule_.eval_at_start : due(schedule_.eval_every); }
 
   void report(double waited_seconds) {
-    auto metrics = networks_.task->collect_metrics();
-    const auto [steps, seconds] = std::exchange(interval_, {});
-    const auto images = static_cast<double>(config_.task.batch.size * config_.task.batches_per_step());
+    auto metrics = networks_.learner->collect_metrics();
+    const double seconds = std::reduce(step_seconds_.begin(), step_seconds_.end());
+    const auto steps = static_cast<double>(std::exchange(step_seconds_, {}).size());
+    const auto images = static_cast<double>(config_.batch.size * traits_.batches_per_step);
     metrics["speed/images_per_second"] = images * steps / seconds;
     metrics["speed/data_wait"] = waited_seconds / seconds;
-    if (!journal_) return;
-    journal_->add_progress(step_, metrics, networks_.task->summarise(metrics), seconds / steps);
-    if (const auto warning = networks_.task->diagnose(step_, metrics); !warning.empty())
+    if (!log_) return;
+    log_->add_progress(step_, metrics, networks_.learner->summarise(metrics), seconds / steps);
+    if (const auto warning = networks_.learner->diagnose(step_, metrics); !warning.empty())
       spdlog::warn("{}", warning);
   }
 
   void draw_samples(const ViewSource& views) {
-    if (!journal_ || schedule_.samples == 0) return;
-    const auto batch =
-        sample_batch(views, photos_.size(), schedule_.samples, config_.task.move.method.max_shift);
-    journal_->add_samples(step_, networks_.task->draw_samples(batch));
+    if (!log_ || schedule_.samples == 0) return;
+    const auto batch = fixed_batch(views, images_.size(), schedule_.samples, networks_.placement.device);
+    log_->add_samples(step_, networks_.learner->draw_samples(batch));
   }
 
   void save() {
     run_.save(networks_, step_);
-    if (journal_) journal_->write_page();
+    if (log_) log_->write_page(traits_.sample_rows);
     world_.barrier();
   }
 
@@ -117,41 +119,31 @@ class Trainer {
                          networks_.frozen ? networks_.frozen->encoder() : nullptr, networks_.placement);
       scores = benchmarks_.score(predictor, world_, [&] { return stop_.pending(); });
     }
-    world_.on_root([&] { journal_->add_scores(step_, scores); });
+    world_.on_root([&] { log_->add_scores(step_, scores); });
   }
-
-  // The steps since the last report.
-  struct Interval {
-    double steps = 0;
-    double seconds = 0;
-
-    void add(double step_seconds) {
-      ++steps;
-      seconds += step_seconds;
-    }
-  };
 
   const Config& config_;
   const Schedule& schedule_;
+  TaskTraits traits_;
   World& world_;
   Run run_;
   StopRequests stop_;
   Benchmarks benchmarks_;
   Networks networks_;
-  Photos photos_;
+  TrainingSet images_;
   std::unique_ptr<PseudoLabels> labels_;
   int64_t total_steps_;
   int64_t step_;
-  std::optional<Journal> journal_;  // On rank 0.
-  Interval interval_;
+  std::optional<RunLog> log_;         // On rank 0.
+  std::vector<double> step_seconds_;  // Since the last report.
 };
 
 }  // namespace
 
 int train(const Config& config, World& world) {
   config.check_task();
-  config.task.batch.check(world.size());
-  Trainer trainer(config, list_photos(config, world), world);
+  config.batch.check(world.size());
+  Trainer trainer(config, list_images(config, world), world);
   return trainer.run();
 }
 

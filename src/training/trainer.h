@@ -1,4 +1,4 @@
-// When things happen in a run.
+// The training loop: steps, logs, samples, checkpoints and evaluations.
 #pragma once
 
 #include "distributed/world.h"

@@ -89,7 +89,7 @@ TEST_P(Contract, BatchNormOverUnequalPartsIsBatchNormOverTheWhole) {
       maps.push_back(whole.slice(0, begin, end).clone().requires_grad_());
       norms.push_back({ramp.clone().requires_grad_(), (-ramp).requires_grad_(), ramp.clone(), ramp.clone()});
     }
-    const auto outputs = normalize_batches(maps, norms, across);
+    const auto outputs = sync_batch_norm(maps, norms, across);
     ((outputs[0] * upstream[0].slice(0, begin, end)).sum() +
      (outputs[1] * upstream[1].slice(0, begin, end)).sum())
         .backward();

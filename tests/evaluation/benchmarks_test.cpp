@@ -1,23 +1,23 @@
 #include "evaluation/benchmarks.h"
 
-#include "data/photo.h"
+#include "data/image_file.h"
 #include "support/fixtures.h"
 #include "support/mpi_main.h"
 
 namespace moveseg {
 namespace {
 
-constexpr int kPhotos = 5;
+constexpr int kImages = 5;
 
-// Photo i is red in its first i + 1 of 10 columns, and its truth is all foreground.
+// Image i is red in its first i + 1 of 10 columns, and its truth is all foreground.
 class BenchmarksTest : public ::testing::Test {
  protected:
   BenchmarksTest() {
     root = world().from_root([&] {
-      for (int i = 0; i < kPhotos; ++i) {
-        cv::Mat photo = cv::Mat::zeros(4, 10, CV_8UC3);
-        photo.colRange(0, i + 1).setTo(cv::Scalar(255, 0, 0));
-        scratch.write(fmt::format("ECSSD/images/{}.png", i), encode_png(photo));
+      for (int i = 0; i < kImages; ++i) {
+        cv::Mat image = cv::Mat::zeros(4, 10, CV_8UC3);
+        image.colRange(0, i + 1).setTo(cv::Scalar(255, 0, 0));
+        scratch.write(fmt::format("ECSSD/images/{}.png", i), encode_png(image));
         scratch.write(fmt::format("ECSSD/ground_truth_mask/{}.png", i),
                       encode_png(cv::Mat(4, 10, CV_8U, 255.0)));
       }
@@ -30,27 +30,27 @@ class BenchmarksTest : public ::testing::Test {
   ScratchFolder scratch;
   fs::path root;
   int predictions = 0;
-  Predictor redness{.segment = [this](const cv::Mat& photo) {
+  Predictor redness{.segment = [this](const cv::Mat& image) {
     ++predictions;
     cv::Mat mask;
-    cv::extractChannel(photo, mask, 0);
+    cv::extractChannel(image, mask, 0);
     return mask;
   }};
 };
 
-TEST_F(BenchmarksTest, RanksShareThePhotosAndEachCountsOnce) {
+TEST_F(BenchmarksTest, RanksShareTheImagesAndEachCountsOnce) {
   const Benchmarks benchmarks({.benchmarks = {"ecssd", "ecssd"}}, root, world());
   const auto scores = benchmarks.score(redness, world(), [] { return world().any(false); });
-  EXPECT_GE(predictions, kPhotos / world().size());
-  EXPECT_EQ(world().sum(predictions), kPhotos);
+  EXPECT_GE(predictions, kImages / world().size());
+  EXPECT_EQ(world().sum(predictions), kImages);
   ASSERT_EQ(scores.size(), world().is_root() ? 1 : 0);
   if (!world().is_root()) return;
-  EXPECT_EQ(scores[0].images, kPhotos);
+  EXPECT_EQ(scores[0].images, kImages);
   EXPECT_EQ(scores[0].values[0].metric, "iou");
   EXPECT_DOUBLE_EQ(scores[0].values[0].value, 0.3);
 }
 
-TEST_F(BenchmarksTest, FewerPhotosThanRanksAreScored) {
+TEST_F(BenchmarksTest, FewerImagesThanRanksAreScored) {
   const auto scores =
       Benchmarks({.benchmarks = {"ecssd"}, .limit = 1}, root, world()).score(redness, world(), {});
   EXPECT_EQ(world().sum(predictions), 1);
@@ -68,7 +68,7 @@ TEST_F(BenchmarksTest, OneWhoseFolderWasGivenMustBeThere) {
   EXPECT_THAT(message, HasSubstr("lacks JPEGImages"));
 }
 
-TEST_F(BenchmarksTest, AllRanksStopBetweenPhotos) {
+TEST_F(BenchmarksTest, AllRanksStopBetweenImages) {
   const Benchmarks benchmarks({.benchmarks = {"ecssd"}}, root, world());
   EXPECT_THROW(
       benchmarks.score(redness, world(), [&] { return world().any(world().is_root() && predictions > 0); }),
@@ -77,16 +77,16 @@ TEST_F(BenchmarksTest, AllRanksStopBetweenPhotos) {
 }
 
 TEST_F(BenchmarksTest, AModelsOwnRefinementIsTheDefault) {
-  redness.refinement = "smooth";
+  redness.refinement = Refinement::kSmooth;
   for (const auto& each : Benchmarks({.benchmarks = {"ecssd"}}, root, world()).score(redness, world(), {})) {
-    EXPECT_EQ(each.refinement, "smooth");
+    EXPECT_EQ(each.refinement, Refinement::kSmooth);
   }
 }
 
 TEST_F(BenchmarksTest, ScoringWithAndWithoutTheSolverPredictsOnce) {
-  const Benchmarks benchmarks({.benchmarks = {"ecssd"}, .refine = "both"}, root, world());
+  const Benchmarks benchmarks({.benchmarks = {"ecssd"}, .refine = Refinement::kBoth}, root, world());
   EXPECT_EQ(benchmarks.score(redness, world(), {}).size(), world().is_root() ? 2 : 0);
-  EXPECT_EQ(world().sum(predictions), kPhotos);
+  EXPECT_EQ(world().sum(predictions), kImages);
 }
 
 }  // namespace

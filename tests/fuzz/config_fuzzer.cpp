@@ -20,7 +20,7 @@ struct Options {
   std::string folder;
   std::vector<int> widths;
   std::vector<double> betas;
-  std::vector<std::string> photos;
+  std::vector<std::string> images;
 
   void declare(Schema& schema) {
     schema.add("data.flip", flip, "");
@@ -31,7 +31,7 @@ struct Options {
     schema.add("run.dir", folder, "");
     schema.add("head.widths", widths, "");
     schema.add("train.adam.betas", betas, "");
-    schema.add("photos", photos, "");
+    schema.add("photos", images, "");
   }
 };
 

@@ -1,1 +1,1 @@
-move_test(method TENSOR_SOURCES method_test.cpp target_test.cpp USES move_inference move_method)
+move_test(method TENSOR_SOURCES method_test.cpp USES move_tasks)

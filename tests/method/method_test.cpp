@@ -1,8 +1,10 @@
 // What the authors' record (tasks/parity_test.cpp) does not reach.
+#include "method/composite.h"
 #include "method/losses.h"
-#include "models/bilinear.h"
+#include "models/resize.h"
 #include "support/fixtures.h"
 #include "support/tensors.h"
+#include "tasks/move/pyramid_inpainter.h"
 
 namespace moveseg {
 namespace {
@@ -21,12 +23,12 @@ TEST(Shift, MovesEachImageItsOwnWayAndFillsWithZeros) {
 
 TEST(Composite, ARightMaskMovesTheObjectWithoutATraceAndAWrongOneDoesNot) {
   const auto scene_with = [](const Tensor& mask) { return (0.25 + mask).expand({1, 3, 32, 32}); };
-  const Scenes scenes{.images = scene_with(square_mask())};
+  const SourceImages source{.images = scene_with(square_mask())};
   const std::vector<Shift> shifts = {{.right = 11, .down = 3}};
   const MethodOptions options{.real_pixels = true};
   const auto error_with = [&](const Tensor& mask) {
-    const auto move = move_objects(scenes, mask, shifts, *pyramid_inpainter(8), options);
-    return relative_error(compose(ImageSet::kComposed, scenes, move, options),
+    const auto layers = move_objects(source, mask, shifts, *pyramid_inpainter(8), options);
+    return relative_error(compose(ImageSet::kComposed, layers, options),
                           scene_with(shift(square_mask(), shifts)));
   };
   EXPECT_LT(error_with(square_mask()), 1e-4);  // The pyramid's guard against an empty image.
@@ -35,10 +37,10 @@ TEST(Composite, ARightMaskMovesTheObjectWithoutATraceAndAWrongOneDoesNot) {
 
 TEST(Composite, GradientsReachTheMaskThroughASoftHoleOnly) {
   at::manual_seed(0);
-  const Scenes scenes{.images = at::randn({1, 3, 32, 32})};
+  const SourceImages source{.images = at::randn({1, 3, 32, 32})};
   const auto mask = at::rand({1, 1, 32, 32}).requires_grad_();
   const auto background = [&](bool hard) {
-    return move_objects(scenes, mask, std::vector<Shift>(1), *pyramid_inpainter(8),
+    return move_objects(source, mask, std::vector<Shift>(1), *pyramid_inpainter(8),
                         {.real_pixels = true, .hard_hole = hard})
         .background;
   };
@@ -49,25 +51,23 @@ TEST(Composite, GradientsReachTheMaskThroughASoftHoleOnly) {
 
 TEST(Losses, EachMaskTermHasItsWeight) {
   const auto grey = at::full({2, 1, 32, 32}, 0.03);
-  const Move move{.mask = 2 * grey, .moved_mask = grey};
   const auto loss = [&](int64_t step, const LossOptions& options) {
-    return mask_loss(move, 8, step, options).item<double>();
+    return mask_losses(grey, 8, step, options).item<double>();
   };
   EXPECT_NEAR(loss(0, {}), 3 * 100 * 0.02, 1e-4);
   EXPECT_NEAR(loss(1250, {.min_area_weight = 0}), 3 * 6.25 * 0.03, 1e-4);
   EXPECT_NEAR(loss(9999, {.min_area_weight = 0, .pooled = false}), 12.5 * 0.03, 1e-4);
-  EXPECT_NEAR(loss(0, {.min_area_weight = 0, .area_weight = 3}), 3 * 0.06, 1e-4);
 }
 
-TEST(Enlarge, TheDeterministicFormGivesTheSameMaps) {
+TEST(ResizeBilinear, TheDeterministicFormGivesTheSameMaps) {
   at::manual_seed(0);
   for (const bool align_corners : {false, true}) {
     for (const int64_t side : {1, 7}) {
       const auto maps = at::randn({2, 3, side, side + 1});
       at::globalContext().setDeterministicAlgorithms(true, false);
-      const auto ours = enlarge(maps, 14, 21, align_corners);
+      const auto ours = resize_bilinear(maps, 14, 21, align_corners);
       at::globalContext().setDeterministicAlgorithms(false, false);
-      EXPECT_LT(relative_error(ours, enlarge(maps, 14, 21, align_corners)), 1e-5);
+      EXPECT_LT(relative_error(ours, resize_bilinear(maps, 14, 21, align_corners)), 1e-5);
     }
   }
 }

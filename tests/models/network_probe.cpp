@@ -59,9 +59,11 @@ TensorFile probe(const std::string& task, const WeightsFile& weights, const Name
   if (task == "inpainter") return probe_inpainter(Mae(weights, placement), inputs);
   if (const auto colon = task.find(':'); colon != std::string::npos) {  // KIND:LEVELS
     const int levels = std::stoi(task.substr(colon + 1));
-    return probe_backbone(*load_backbone(task.substr(0, colon), levels, weights, placement), inputs);
+    return probe_backbone(
+        *load_backbone(choice_named<BackboneKind>(task.substr(0, colon)), levels, weights, placement),
+        inputs);
   }
-  return probe_encoder(*load_encoder(task, weights, placement), inputs);
+  return probe_encoder(*load_encoder(choice_named<EncoderKind>(task), weights, placement), inputs);
 }
 
 }  // namespace

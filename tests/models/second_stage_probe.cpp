@@ -3,21 +3,21 @@
 #include <ATen/ATen.h>
 #include <ATen/CPUGeneratorImpl.h>
 
-#include "method/detector_loss.h"
-#include "method/selfmask_loss.h"
 #include "models/detection/roi_align.h"
+#include "tasks/detector/loss.h"
+#include "tasks/selfmask/loss.h"
 
 namespace moveseg {
 namespace {
 
-NamedTensors probe_box_math(const NamedTensors& inputs) {
+NamedTensors probe_box_ops(const NamedTensors& inputs) {
   const auto& boxes = inputs.at("boxes");
   return {{"iou", box_iou(boxes, inputs.at("others"))},
-          {"encoded", kRegionCode.encode(boxes, inputs.at("others"))},
-          {"decoded", kRegionCode.decode(boxes, inputs.at("deltas"))},
+          {"encoded", kRoiCoder.encode(boxes, inputs.at("others"))},
+          {"decoded", kRoiCoder.decode(boxes, inputs.at("deltas"))},
           {"clipped", clip_boxes(boxes, 120, 90)},
-          {"kept_0.4", suppress_overlaps(boxes, inputs.at("scores"), 0.4, boxes.size(0))},
-          {"kept_0.7", suppress_overlaps(boxes, inputs.at("scores"), 0.7, 300)},
+          {"kept_0.4", nms(boxes, inputs.at("scores"), 0.4, boxes.size(0))},
+          {"kept_0.7", nms(boxes, inputs.at("scores"), 0.7, 300)},
           {"anchors", make_anchors(DetectorShape().anchors, 5, 7, kResNetStride)}};
 }
 
@@ -28,19 +28,19 @@ NamedTensors probe_roi_align(const NamedTensors& inputs) {
   return {{"pooled", pooled}, {"gradient", map.grad()}};
 }
 
-NamedTensors probe_lessons(const NamedTensors& inputs) {
+NamedTensors probe_targets(const NamedTensors& inputs) {
   const auto random = at::detail::createCPUGenerator(0);
   const auto& boxes = inputs.at("boxes");
   NamedTensors result;
-  const auto note = [&](const std::string& name, const Lesson& lesson, BoxCode code) {
-    const auto chosen = [&](const char* key) { return inputs.at(key).index_select(0, lesson.chosen); };
-    const auto loss = box_loss({chosen("boxes"), chosen("logits"), chosen("deltas")}, lesson, code);
-    result[name + "/chosen"] = lesson.chosen;
-    result[name + "/is_object"] = lesson.is_object.to(at::kLong);
-    result[name + "/losses"] = at::stack({loss.objectness, loss.fit});
+  const auto note = [&](const std::string& name, const BoxTargets& targets, BoxCoder code) {
+    const auto chosen = [&](const char* key) { return inputs.at(key).index_select(0, targets.chosen); };
+    const auto loss = box_loss({chosen("boxes"), chosen("logits"), chosen("deltas")}, targets, code);
+    result[name + "/chosen"] = targets.chosen;
+    result[name + "/is_object"] = targets.is_object.to(at::kLong);
+    result[name + "/losses"] = at::stack({loss.objectness, loss.regression});
   };
-  note("anchors", choose_anchors(boxes, inputs.at("truth"), random), kAnchorCode);
-  note("regions", choose_regions(boxes, inputs.at("truth"), 512, random), kRegionCode);
+  note("anchors", sample_anchors(boxes, inputs.at("truth"), random), kRpnCoder);
+  note("regions", sample_proposals(boxes, inputs.at("truth"), 512, random), kRoiCoder);
   return result;
 }
 
@@ -63,11 +63,11 @@ NamedTensors probe_resnet_body(const WeightsFile& weights, const NamedTensors& i
   return result;
 }
 
-NamedTensors probe_selfmask(const std::string& kind, const WeightsFile& weights, const NamedTensors& inputs,
+NamedTensors probe_selfmask(EncoderKind kind, const WeightsFile& weights, const NamedTensors& inputs,
                             Placement placement) {
-  const SelfMask network({.heads = inputs.at("heads").item<int>()}, read_whole_encoder(kind, weights), 0,
-                         placement, 0);
-  const auto tokens = network.encoder()->tokens(inputs.at("images"));
+  const SelfMask network({.heads = inputs.at("heads").item<int>()},
+                         {.pretrained = read_encoder_to_tune(kind, weights), .placement = placement});
+  const auto tokens = network.own_encoder()->tokens(inputs.at("images"));
   const auto candidates = network.candidates(tokens);
   const auto loss = selfmask_loss(candidates, inputs.at("targets"));
   auto result = with_gradients(network.parameters(), loss.dice + loss.ranking);
@@ -75,7 +75,7 @@ NamedTensors probe_selfmask(const std::string& kind, const WeightsFile& weights,
                  {"masks", candidates.masks},
                  {"objectness", candidates.objectness},
                  {"losses", at::stack({loss.dice, loss.ranking})},
-                 {"predicted", network.predict(tokens, {50, 30})}});
+                 {"predicted", network.predict({.images = at::empty({0, 3, 30, 50}), .tokens = tokens})}});
   return result;
 }
 
@@ -83,12 +83,13 @@ NamedTensors probe_selfmask(const std::string& kind, const WeightsFile& weights,
 
 std::optional<NamedTensors> probe_second_stage(const std::string& task, const WeightsFile& weights,
                                                const NamedTensors& inputs, Placement placement) {
-  if (task == "box_math") return probe_box_math(inputs);
+  if (task == "box_ops") return probe_box_ops(inputs);
   if (task == "roi_align") return probe_roi_align(inputs);
-  if (task == "lessons") return probe_lessons(inputs);
+  if (task == "targets") return probe_targets(inputs);
   if (task == "resnet_body") return probe_resnet_body(weights, inputs, placement);
   if (task.starts_with("selfmask/"))
-    return probe_selfmask(task.substr(task.find('/') + 1), weights, inputs, placement);
+    return probe_selfmask(choice_named<EncoderKind>(task.substr(task.find('/') + 1)), weights, inputs,
+                          placement);
   return std::nullopt;
 }
 

@@ -4,11 +4,19 @@
 #include <optional>
 #include <string>
 
+#include "config/schema.h"
 #include "distributed/placement.h"
 #include "io/tensor_file.h"
-#include "models/weights.h"
+#include "weights/locate.h"
 
 namespace moveseg {
+
+template <Choice T>
+T choice_named(const std::string& name) {
+  T choice{};
+  Schema().add("kind", choice, "").set({name});
+  return choice;
+}
 
 // Nothing for any other task.
 std::optional<NamedTensors> probe_second_stage(const std::string& task, const WeightsFile& weights,

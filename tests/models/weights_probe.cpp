@@ -2,7 +2,7 @@
 #include <fmt/format.h>
 
 #include "distributed/program.h"
-#include "models/weights.h"
+#include "weights/locate.h"
 
 int main(int argc, char** argv) {
   std::string source;

@@ -32,12 +32,12 @@ void write_items(const std::vector<std::string>& words) {
     auto& item = gallery.items.emplace_back(
         GalleryItem{.name = name, .value = std::stod(value), .caption = "1 object"});
     if (words.size() > 2)
-      std::tie(item.photo, item.mask, item.truth) = std::tie(words.at(2), words.at(3), words.at(4));
+      std::tie(item.image, item.mask, item.truth) = std::tie(words.at(2), words.at(3), words.at(4));
   }
-  gallery.complete = [&](size_t index, GalleryPictures& pictures) {
+  gallery.complete = [&](size_t index, GalleryImages& images) {
     const auto& name = gallery.items.at(index).name;
-    if (name == "strip") pictures.mask = cv::Mat(1, 1000, CV_8U, 255);
-    if (name == "boxed") pictures.boxes = {{40, 40, 80, 80}};
+    if (name == "strip") images.mask = cv::Mat(1, 1000, CV_8U, 255);
+    if (name == "boxed") images.boxes = {{40, 40, 80, 80}};
   };
   write_gallery(words.at(1), gallery);
 }
@@ -49,7 +49,8 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv + 1, argv + argc);
   if (words.at(0) == "events") moveseg::write_events(words);
   if (words.at(0) == "gallery") moveseg::write_items(words);
-  if (words.at(0) == "run") moveseg::write_run_page(words.at(1));
+  if (words.at(0) == "run")
+    moveseg::write_run_page(words.at(1), {"photo", "mask", "inpainting", "composite"});
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return moveseg::kExitFailure;

@@ -33,7 +33,7 @@ class ScratchFolder {
 // The checkout's root.
 fs::path source_folder();
 
-// Real photos and right answers: $MOVE_TEST_DATA, else ../shared/data beside the checkout.
+// Published data with right answers: $MOVE_TEST_DATA, else ../shared/data beside the checkout.
 fs::path real_data();
 
 // The message that `action` throws. Fails the test if it throws nothing.
@@ -43,5 +43,4 @@ std::string error_of(const std::function<void()>& action);
 
 #define REQUIRE_REAL_DATA()                                 \
   if (!::moveseg::fs::is_directory(::moveseg::real_data())) \
-  GTEST_SKIP() << "no real data: set "                      \
-                  "MOVE_TEST_DATA"
+  GTEST_SKIP() << "it checks a published result, whose data is not here: set MOVE_TEST_DATA"

@@ -1,4 +1,2 @@
-move_test(batches RANKS 1 2 3 TENSOR_SOURCES batches_test.cpp USES move_tasks)
-move_test(collapse SOURCES collapse_test.cpp USES move_tasks)
-move_test(labelled_views TENSOR_SOURCES labelled_views_test.cpp USES move_tasks)
-move_test(parity LABEL slow RANKS 1 2 TENSOR_SOURCES parity_test.cpp USES move_inference move_tasks)
+move_test(tasks TENSOR_SOURCES additions_test.cpp collapse_test.cpp labelled_views_test.cpp USES move_tasks)
+move_test(parity LABEL slow TENSOR_SOURCES parity_test.cpp USES move_tasks)

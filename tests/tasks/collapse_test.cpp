@@ -1,32 +1,61 @@
-#include "tasks/collapse.h"
+#include "tasks/move/collapse.h"
 
 #include "support/fixtures.h"
+#include "support/tensors.h"
 
 namespace moveseg {
 namespace {
 
+Metrics masks(double area, double grey, double edge_contrast = 2) {
+  return {{"mask/area", area}, {"mask/grey", grey}, {"mask/edge_contrast", edge_contrast}};
+}
+
 TEST(CollapseWatch, WarnsOnceOfACollapseThatLasts) {
   CollapseWatch watch(0);
-  EXPECT_EQ(watch.observe(10, 0.001, 0), "");
-  EXPECT_EQ(watch.observe(50, 0.3, 0), "");
-  EXPECT_EQ(watch.observe(100, 0.001, 0), "");
-  EXPECT_THAT(watch.observe(150, 0.001, 0),
+  EXPECT_EQ(watch.observe(10, masks(0.001, 0)), "");
+  EXPECT_EQ(watch.observe(50, masks(0.3, 0)), "");
+  EXPECT_EQ(watch.observe(100, masks(0.001, 0)), "");
+  EXPECT_THAT(watch.observe(150, masks(0.001, 0)),
               HasSubstr("since step 100 the masks have collapsed to empty. Raise"));
-  EXPECT_EQ(watch.observe(200, 0.001, 0), "");
-  watch.observe(250, 0.99, 0);
-  EXPECT_THAT(watch.observe(300, 0.99, 0), HasSubstr("full"));
+  EXPECT_EQ(watch.observe(200, masks(0.001, 0)), "");
+  watch.observe(250, masks(0.99, 0));
+  EXPECT_THAT(watch.observe(300, masks(0.99, 0)), HasSubstr("full"));
 }
 
 TEST(CollapseWatch, AllowsGreyMasksUntilTheBinarityLossIsWhole) {
   CollapseWatch watch(500);
-  for (int step = 100; step <= 500; step += 100) EXPECT_EQ(watch.observe(step, 0.5, 0.45), "");
-  EXPECT_THAT(watch.observe(600, 0.5, 0.45), HasSubstr("loss.binarity_weight"));
+  for (int step = 100; step <= 500; step += 100) EXPECT_EQ(watch.observe(step, masks(0.5, 0.45)), "");
+  EXPECT_THAT(watch.observe(600, masks(0.5, 0.45)), HasSubstr("loss.binarity_weight"));
 }
 
 TEST(CollapseWatch, NamesTheTermThatMakesMasksFirm) {
   CollapseWatch watch(120, "target.weight");
-  watch.observe(120, 0.5, 0.45);
-  EXPECT_THAT(watch.observe(200, 0.5, 0.45), HasSubstr("grey. Raise target.weight"));
+  watch.observe(120, masks(0.5, 0.45));
+  EXPECT_THAT(watch.observe(200, masks(0.5, 0.45)), HasSubstr("grey. Raise target.weight"));
+}
+
+TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreFirmAndOfAFaintHaze) {
+  const auto lasting = [](const Metrics& metrics) {
+    CollapseWatch watch(1000);
+    watch.observe(100, metrics);
+    return watch.observe(200, metrics);
+  };
+  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1)), HasSubstr("had a halo"));
+  EXPECT_EQ(lasting(masks(0.5, 0.25, 1.1)), "");
+  EXPECT_EQ(lasting(masks(0.5, 0.03, 1.7)), "");
+  EXPECT_THAT(lasting(masks(0.06, 0.06)), HasSubstr("faint haze"));
+  EXPECT_EQ(lasting(masks(0.06, 0.01)), "");
+}
+
+TEST(EdgeContrast, TellsATightMaskFromOneWithAHalo) {
+  at::manual_seed(0);
+  const auto square = [](int64_t margin) {
+    return at::constant_pad_nd(at::ones({1, 1, 64 - 2 * margin, 64 - 2 * margin}),
+                               {margin, margin, margin, margin});
+  };
+  const auto images = 0.3 * square(20) + 0.5 * at::rand({1, 3, 64, 64});
+  EXPECT_GT(edge_contrast(square(20), images).item<double>(), 2);
+  EXPECT_NEAR(edge_contrast(square(14), images).item<double>(), 1, 0.2);
 }
 
 }  // namespace

@@ -1,25 +1,25 @@
-#include "tasks/labelled_views.h"
-
 #include <opencv2/imgproc.hpp>
 
 #include <set>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 #include "support/fixtures.h"
 #include "support/tensors.h"
+#include "tasks/detector/views.h"
+#include "tasks/selfmask/views.h"
 
 namespace moveseg {
 namespace {
 
-// One wide photo that is its own mask: a white block off the centre.
+// One wide image that is its own mask: a white block off the centre.
 class LabelledViews : public ::testing::Test {
  protected:
   LabelledViews() {
-    cv::Mat picture = cv::Mat::zeros(120, 200, CV_8U);
-    picture(cv::Rect(10, 20, 80, 60)) = 255;
-    const auto file = folder.write("photo.png", encode_png(picture));
+    cv::Mat image = cv::Mat::zeros(120, 200, CV_8U);
+    image(cv::Rect(10, 20, 80, 60)) = 255;
+    const auto file = folder.write("photo.png", encode_png(image));
     World alone;
-    photos = survey_photos({file}, {}, alone, [] {});
+    images = scan_images({file}, {}, alone, [] {});
     labels = mask_file_labels({file}, read_mask, "");
     for (uint64_t key = 0; key < 40; ++key) samples.push_back({.key = key});
   }
@@ -42,31 +42,33 @@ class LabelledViews : public ::testing::Test {
   }
 
   ScratchFolder folder;
-  Photos photos;
+  TrainingSet images;
   std::unique_ptr<PseudoLabels> labels;
   std::vector<Sample> samples;
   ViewOptions options{.size = 64, .encoder_size = 64};
 };
 
 TEST_F(LabelledViews, MasksFollowTheCrop) {
-  const auto views = crops_with_masks(live_views(photos, options), photos, *labels)->read(samples);
+  const auto views = crops_with_masks(live_views(images, options), images, *labels)->read(samples);
   EXPECT_TRUE(views.masks.equal(views.pixels.select(3, 0)));
   EXPECT_TRUE(views.masks.ne(views.masks[0]).any().item<bool>());
 }
 
 TEST_F(LabelledViews, BoxesFollowTheCropAndTheMirror) {
-  const auto views = crops_with_boxes(live_views(photos, options), photos, *labels, false, 64)->read(samples);
+  const auto views =
+      crops_with_boxes(live_views(images, options), images, *labels, BoxChoice::kBiggest, 64)->read(samples);
   EXPECT_EQ(expect_boxes_on_the_block(views).size(), 2U);
 }
 
-TEST_F(LabelledViews, WholePhotosTakeEachSideUpToTheCap) {
-  const auto views = whole_photos_with_boxes(photos, *labels, false, {60, 240}, 300)->read(samples);
+TEST_F(LabelledViews, WholeImagesTakeEachSideUpToTheCap) {
+  const auto views =
+      whole_images_with_boxes(images, *labels, BoxChoice::kBiggest, {60, 240}, 300)->read(samples);
   EXPECT_EQ(expect_boxes_on_the_block(views).size(), 4U);
   EXPECT_THAT(views.sizes, ::testing::Each(::testing::AnyOf(cv::Size(100, 60), cv::Size(300, 180))));
 }
 
 TEST_F(LabelledViews, AugmentedMasksStayOnTheBlockAtManyScales) {
-  const auto views = augmented_views(photos, *labels, options)->read(samples);
+  const auto views = augmented_views(images, *labels, options)->read(samples);
   const auto inside = (views.masks > 127).to(at::kFloat);
   const auto brightness = views.pixels.select(3, 1).to(at::kFloat);
   const auto mean_over = [&](const at::Tensor& part) {

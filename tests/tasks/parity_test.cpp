@@ -1,12 +1,14 @@
 // Four steps of the authors' program on small models. The record's README lists the errors of a right
-// implementation; they are the constants below.
+// implementation; they are the constants below. They grow with each step, as Adam amplifies rounding.
+// training/test_parity.py is the tight check, and covers the schedule and several ranks.
 #include <boost/algorithm/string/replace.hpp>
 
+#include "data/pixels.h"
 #include "inference/authors_checkpoint.h"
 #include "support/fixtures.h"
-#include "support/mpi_main.h"
 #include "support/tensors.h"
-#include "tasks/move_task.h"
+#include "tasks/frozen.h"
+#include "tasks/move/objective.h"
 
 namespace moveseg {
 namespace {
@@ -17,10 +19,7 @@ constexpr double kGradientNorms = 4e-4;
 constexpr double kGradient = 5e-3;
 constexpr double kAdversarialGradient = 4e-2;
 constexpr double kLosses = 2e-4;
-constexpr double kFewTimes = 5;
-// The record's masks are this far from a float64 computation, because one thread added up BatchNorm's
-// statistics in float32. One rank repeats that rounding. Two add in halves, and cannot.
-constexpr double kRecordsOwnError = 1.3e-5;
+constexpr double kFewTimes = 3;
 constexpr std::array kSets = {"composed", "pasted", "ae", "unshifted"};
 
 NamedTensors rename_discriminator(const NamedTensors& theirs) {
@@ -54,153 +53,152 @@ bool is_noise(const std::string& name) {
   return name.ends_with("conv.bias");
 }
 
-class Parity : public ::testing::TestWithParam<bool> {
- protected:
-  void SetUp() override {
-    REQUIRE_REAL_DATA();
-    const auto folder = real_data() / "parity";
-    record = read_tensor_file(folder / (GetParam() ? "steps-real-pixels.safetensors" : "steps.safetensors"))
-                 .tensors;
-    images = read_tensor_file(folder / "steps.safetensors").tensors.at("images");
-    const auto placement = take_device({.device = "cpu", .threads = 1}, world());
-    ranks = connect(world(), placement.device);
-    frozen.emplace(
-        FrozenOptions{.encoder_weights = folder / "dino.pth", .inpainter_weights = folder / "mae.pth"},
-        ViewOptions{}, placement, world());
-    task.emplace(MoveOptions{.head = {.widths = {64, 32, 16, 16}},
-                             .method = {.real_pixels = GetParam()},
-                             .loss = {.min_area = 0.6, .binarity_ramp_steps = 2}},
-                 BatchOptions{}, *frozen,
-                 locate_weights("discriminator.weights", folder / "lite0.safetensors", world()), placement,
-                 *ranks);
-    start = rename_authors_head(read_tensor_file(folder / "segmenter.safetensors").tensors);
-    load_tensors(task->head().parameters().all(), start, "segmenter");
-    load_tensors(task->discriminator().parameters().all(),
-                 rename_discriminator(read_tensor_file(folder / "discriminator.safetensors").tensors),
+// MOVE's networks at the record's start, on one thread, as the record was made.
+class Replay {
+ public:
+  explicit Replay(bool real_pixels)
+      : options_{.head = {.widths = {64, 32, 16, 16}},
+                 .method = {.real_pixels = real_pixels},
+                 .loss = {.min_area = 0.6, .binarity_ramp_steps = 2}},
+        record_(read(real_pixels ? "steps-real-pixels" : "steps")) {
+    load_tensors(head_.parameters().all(), start_, "segmenter");
+    load_tensors(discriminator_.parameters().all(), rename_discriminator(read("discriminator")),
                  "discriminator");
   }
 
-  const Tensor& right(int step, const std::string& key) const {
-    return record.at(fmt::format("{}/{}", step, key));
-  }
-  static Tensor mine(const Tensor& both) {
-    return both.chunk(world().size())[static_cast<size_t>(world().rank())];
-  }
-
-  NamedTensors under(const std::string& prefix) const {
-    NamedTensors found;
-    for (const auto& [name, tensor] : record) {
-      if (name.starts_with(prefix)) found[name.substr(prefix.size())] = tensor;
-    }
-    return found;
-  }
-
-  Pass forward(int step) const {
-    Batch batch{.views = {.pixels = mine(images.narrow(0, 2 * step, 2)).permute({0, 2, 3, 1})},
-                .colours = at::zeros({kImageSets, 2 / world().size(), 3})};
-    for (const auto& shift : mine(right(step, "shift")).unbind()) {
-      batch.shifts.push_back({shift[0].item<int64_t>(), shift[1].item<int64_t>()});
-    }
-    for (size_t set = 0; set < (step % 2 == 0 ? kSets.size() : 1); ++set) {
-      batch.colours[static_cast<int64_t>(set)] = mine(right(step, fmt::format("colour/{}", kSets.at(set))));
-    }
-    return task->forward(turn(step), step / 2, batch);
-  }
-
-  static Turn turn(int step) { return step % 2 == 0 ? Turn::kDiscriminator : Turn::kSegmenter; }
-
-  void update(int step, const Pass& pass) {
-    task->accumulate(pass, 1.0 / world().size());
-    task->update(turn(step), step / 2);
-  }
-
-  void expect_images(int step, const Pass& pass) const {
-    const double limit = kFewTimes * kImages + (world().size() == 1 ? 0 : kRecordsOwnError);
-    const auto thinned = [](const Tensor& maps) { return maps.slice(2, 0, {}, 3).slice(3, 0, {}, 3); };
-    for (const auto& [key, ours] : NamedTensors{{"mask", thinned(pass.move.mask)},
-                                                {"shifted_mask", thinned(pass.move.moved_mask)},
-                                                {"hole", pass.move.hole},
-                                                {"background", thinned(pass.move.background)},
-                                                {"composed", thinned(pass.composed)}}) {
-      EXPECT_LT(relative_error(ours, mine(right(step, key))), limit) << key;
-    }
-  }
-
-  void expect_logits_and_losses(int step, const Pass& pass) const {
-    const auto logits = step % 2 == 0 ? pass.logits : pass.composed_logits;
-    for (size_t set = 0; const auto& ours : logits.unbind()) {
-      const auto key = fmt::format("logits/{}", kSets.at(set++));
-      EXPECT_LT(relative_error(ours, mine(right(step, key))),
-                kFewTimes * kLogits.at(static_cast<size_t>(step)))
-          << key;
-    }
-    const auto over_ranks = [&](const Tensor& loss) {
-      const auto part = loss.detach() / world().size();
-      ranks->all_sum(part);
-      return part;
-    };
-    EXPECT_LT(relative_error(over_ranks(step % 2 == 0 ? pass.discriminator_loss : pass.segmenter_loss),
-                             right(step, "loss")),
-              kFewTimes * kLosses);
-    if (step % 2 == 0) return;
-    // A mean of logits, which may lie near 0: its error is measured against theirs.
-    EXPECT_NEAR(over_ranks(pass.adversarial_loss).item<double>(), right(step, "adversarial").item<double>(),
-                kFewTimes * kLogits.at(static_cast<size_t>(step)) *
-                    right(step, "logits/composed").abs().mean().item<double>());
-  }
-
-  void expect_segmenter_gradients(const std::string& prefix, double limit) const {
-    const auto theirs = rename_authors_head(under(prefix));
-    for (const auto& [name, ours] : task->segmenter_phase().gradients()) {
-      if (is_noise(name)) continue;
-      EXPECT_LT(relative_error(ours, theirs.at(name)), limit) << name;
-    }
-  }
-
-  NamedTensors record;
-  NamedTensors start;
-  Tensor images;
-  std::unique_ptr<Communicator> ranks;
-  std::optional<FrozenNetworks> frozen;
-  std::optional<MoveTask> task;
-};
-
-TEST_P(Parity, FourStepsGiveTheAuthorsNumbers) {
-  for (int step = 0; step < 4; ++step) {
-    SCOPED_TRACE(fmt::format("step {}", step));
-    const auto pass = forward(step);
-    if (step < 2) expect_images(step, pass);
-    expect_logits_and_losses(step, pass);
-    update(step, pass);
-    if (step == 1) expect_segmenter_gradients("1/grad/", kFewTimes * kGradient);
-    if (step != 0) continue;
+  void discriminator_step(int step) {
+    const auto composite = forward(step);
+    const auto [logits, loss] = objective_.discriminator_loss(composite);
+    expect_logits_and_loss(step, logits, loss);
+    discriminator_optimizer_.backward(loss);
+    discriminator_optimizer_.update(step / 2, step / 2);
+    if (step != 0) return;
     const auto norms = rename_discriminator(under("0/grad_norm/"));
-    for (const auto& [name, ours] : task->discriminator_phase().gradients()) {
+    for (const auto& [name, ours] : discriminator_optimizer_.gradients()) {
       if (is_noise(name)) continue;
       EXPECT_LT(relative_error(ours.to(at::kDouble).norm(), norms.at(name)), kFewTimes * kGradientNorms)
           << name;
     }
   }
+
+  void segmenter_step(int step, bool adversarial_alone = false) {
+    const auto [adversarial, loss] = objective_.segmenter_loss(forward(step), step / 2);
+    expect_logits_and_loss(step, adversarial.logits, loss);
+    // A mean of logits may lie near 0, so its error is measured against their size.
+    EXPECT_NEAR(adversarial.loss.item<double>(), right(step, "adversarial").item<double>(),
+                kFewTimes * kLogits.at(static_cast<size_t>(step)) *
+                    right(step, "logits/composed").abs().mean().item<double>());
+    segmenter_optimizer_.backward(adversarial_alone ? adversarial.loss : loss);
+    segmenter_optimizer_.update(step / 2, step / 2);
+    if (step != 1) return;
+    const auto theirs = rename_authors_head(under(adversarial_alone ? "1/grad_adversarial/" : "1/grad/"));
+    for (const auto& [name, ours] : segmenter_optimizer_.gradients()) {
+      if (is_noise(name)) continue;
+      EXPECT_LT(relative_error(ours, theirs.at(name)),
+                kFewTimes * (adversarial_alone ? kAdversarialGradient : kGradient))
+          << name;
+    }
+  }
+
   // Measured against the change, which is a thousandth of the weights. Adam follows the sign of a small
   // gradient, so single elements go the other way and the median counts. A wrong rate would move it.
-  const auto end = rename_authors_head(under("end/"));
-  for (const auto& [name, ours] : task->model()) {
-    if (is_noise(name)) continue;
-    const auto errors = (ours - end.at(name)) / (end.at(name) - start.at(name));
-    EXPECT_LT(errors.abs().nanmedian().item<double>(), 0.05) << name;
+  void expect_final_weights() const {
+    const auto end = rename_authors_head(under("end/"));
+    for (const auto& [name, ours] : head_.parameters().all()) {
+      if (is_noise(name)) continue;
+      const auto errors = (ours - end.at(name)) / (end.at(name) - start_.at(name));
+      EXPECT_LT(errors.abs().nanmedian().item<double>(), 0.05) << name;
+    }
+  }
+
+ private:
+  static fs::path file(const std::string& name) { return real_data() / "parity" / name; }
+  static NamedTensors read(const std::string& name) {
+    return read_tensor_file(file(name + ".safetensors")).tensors;
+  }
+
+  const Tensor& right(int step, const std::string& key) const {
+    return record_.at(fmt::format("{}/{}", step, key));
+  }
+
+  NamedTensors under(const std::string& prefix) const {
+    NamedTensors found;
+    for (const auto& [name, tensor] : record_) {
+      if (name.starts_with(prefix)) found[name.substr(prefix.size())] = tensor;
+    }
+    return found;
+  }
+
+  Composite forward(int step) const {
+    const auto views = frozen_.complete({.pixels = images_.narrow(0, 2 * step, 2).permute({0, 2, 3, 1})},
+                                        FrozenWork::kAutoencoded);
+    Draws draws{.colours = at::zeros({kImageSets, 2, 3})};
+    for (const auto& shift : right(step, "shift").unbind())
+      draws.shifts.push_back({shift[0].item<int64_t>(), shift[1].item<int64_t>()});
+    for (size_t set = 0; set < (step % 2 == 0 ? kSets.size() : 1); ++set)
+      draws.colours[static_cast<int64_t>(set)] = right(step, fmt::format("colour/{}", kSets.at(set)));
+    auto composite =
+        objective_.composite({normalize(views.pixels), views.inpainter_tokens, views.autoencoded},
+                             head_.train(views.tokens, views.tokens, {224, 224}, nullptr), draws);
+    if (step < 2) expect_images(step, composite.layers);
+    return composite;
+  }
+
+  void expect_images(int step, const Layers& layers) const {
+    const auto every_third = [](const Tensor& maps) { return maps.slice(2, 0, {}, 3).slice(3, 0, {}, 3); };
+    for (const auto& [key, ours] :
+         NamedTensors{{"mask", every_third(layers.mask)},
+                      {"shifted_mask", every_third(layers.shifted_mask)},
+                      {"hole", layers.hole},
+                      {"background", every_third(layers.background)},
+                      {"composed", every_third(compose(ImageSet::kComposed, layers, options_.method))}}) {
+      EXPECT_LT(relative_error(ours, right(step, key)), kFewTimes * kImages) << key << " in step " << step;
+    }
+  }
+
+  void expect_logits_and_loss(int step, const Tensor& logits, const Tensor& loss) const {
+    for (size_t set = 0; const auto& ours : logits.unbind()) {
+      const auto key = fmt::format("logits/{}", kSets.at(set++));
+      EXPECT_LT(relative_error(ours, right(step, key)), kFewTimes * kLogits.at(static_cast<size_t>(step)))
+          << key << " in step " << step;
+    }
+    EXPECT_LT(relative_error(loss, right(step, "loss")), kFewTimes * kLosses) << "step " << step;
+  }
+
+  MoveOptions options_;
+  NamedTensors record_;
+  NamedTensors start_ = rename_authors_head(read("segmenter"));
+  Tensor images_ = read("steps").at("images");
+  World world_;
+  Placement placement_ = take_device({.device = "cpu", .threads = 1}, world_);
+  std::unique_ptr<Communicator> ranks_ = connect(world_, placement_.device);
+  FrozenNetworks frozen_{{.weights = file("dino.pth")}, file("mae.pth").string(), {}, placement_, world_};
+  std::unique_ptr<Inpainter> inpainter_ = mae_inpainter(*frozen_.mae());
+  Head head_{options_.head, frozen_.encoder()->width(), placement_, 0};
+  Discriminator discriminator_{options_.discriminator, {.file = file("lite0.safetensors")}, placement_, 0};
+  Objective objective_{options_, *inpainter_, discriminator_, nullptr};
+  Optimizer segmenter_optimizer_{"segmenter", head_.parameters().trained(), options_.segmenter_optimizer,
+                                 *ranks_};
+  Optimizer discriminator_optimizer_{"discriminator", discriminator_.parameters().trained(),
+                                     options_.discriminator_optimizer, *ranks_};
+};
+
+TEST(Parity, FourStepsGiveTheAuthorsNumbers) {
+  REQUIRE_REAL_DATA();
+  for (const bool real_pixels : {false, true}) {
+    SCOPED_TRACE(real_pixels ? "real pixels" : "autoencoded");
+    Replay whole(real_pixels);
+    for (const int step : {0, 2}) {
+      whole.discriminator_step(step);
+      whole.segmenter_step(step + 1);
+    }
+    whole.expect_final_weights();
+
+    Replay adversarial(real_pixels);
+    adversarial.discriminator_step(0);
+    adversarial.segmenter_step(1, /*adversarial_alone=*/true);
   }
 }
-
-TEST_P(Parity, TheAdversarialTermAloneGivesTheAuthorsGradient) {
-  update(0, forward(0));
-  auto pass = forward(1);
-  pass.segmenter_loss = pass.adversarial_loss;
-  update(1, pass);
-  expect_segmenter_gradients("1/grad_adversarial/", kFewTimes * kAdversarialGradient);
-}
-
-INSTANTIATE_TEST_SUITE_P(Variants, Parity, ::testing::Bool(),
-                         [](const auto& test) { return test.param ? "real_pixels" : "autoencoded"; });
 
 }  // namespace
 }  // namespace moveseg

@@ -1,6 +1,5 @@
 #include <array>
 #include <bit>
-#include <cstdlib>
 
 #include "data/formats/formats.h"
 
@@ -87,7 +86,7 @@ void read_runs(std::FILE* file, const Layout& layout, cv::Mat_<cv::Vec4b>& pixel
       paint(count, std::string(count, static_cast<char>(code)));
     } else if (code == 0) {  // The end of a row.
       at = {0, at.y + 1};
-    } else if (code == 1) {  // The end of the picture.
+    } else if (code == 1) {  // The end of the image.
       break;
     } else if (code == 2) {  // A jump.
       at.x = std::min(at.x + next(), pixels.cols);
@@ -100,16 +99,16 @@ void read_runs(std::FILE* file, const Layout& layout, cv::Mat_<cv::Vec4b>& pixel
 
 }  // namespace
 
-StoredPicture decode_bmp(std::FILE* file, Extent extent) {
+StoredImage decode_bmp(std::FILE* file, Extent extent) {
   constexpr int kUpsideDown = 4;
   const auto layout = read_layout(file);
-  StoredPicture picture{layout.size, layout.top_down ? 1 : kUpsideDown};
-  if (extent == Extent::kHeader) return picture;
+  StoredImage image{layout.size, layout.top_down ? 1 : kUpsideDown};
+  if (extent == Extent::kHeader) return image;
   cv::Mat_<cv::Vec4b> pixels(layout.size);
   (layout.compression == kRuns8 || layout.compression == kRuns4 ? read_runs : read_rows)(file, layout,
                                                                                          pixels);
-  picture.pixels = std::move(pixels);
-  return picture;
+  image.pixels = std::move(pixels);
+  return image;
 }
 
 }  // namespace moveseg

@@ -5,7 +5,7 @@
 #include <cerrno>
 #include <system_error>
 
-#include "data/photo.h"
+#include "data/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 using namespace std::string_view_literals;
 
 // In a signature, '?' stands for any byte. The first that fits counts.
-constexpr auto kSignatures = std::to_array<std::pair<std::string_view, Format>>({
+constexpr auto kSignatures = std::to_array<std::pair<std::string_view, ImageFormat>>({
     {"\xFF\xD8\xFF", {"JPEG", decode_jpeg}},
     {"\x89PNG\r\n\x1A\n", {"PNG", decode_png}},
     {"RIFF????WEBP", {"WebP", decode_webp}},
@@ -49,7 +49,7 @@ bool is_pnm(std::string_view start) {
 
 }  // namespace
 
-Format identify_format(std::FILE* file) {
+ImageFormat identify_format(std::FILE* file) {
   std::array<char, 18> buffer{};
   const std::string_view start(buffer.data(), std::fread(buffer.data(), 1, buffer.size(), file));
   if (std::ferror(file) != 0 || std::fseek(file, 0, SEEK_SET) != 0) return {};
@@ -57,7 +57,7 @@ Format identify_format(std::FILE* file) {
     const auto fits = [](char wanted, char found) { return wanted == '?' || wanted == found; };
     if (std::ranges::equal(signature, start.substr(0, signature.size()), fits)) return format;
   }
-  return is_pnm(start) ? Format{"PNM", decode_pnm} : Format{};
+  return is_pnm(start) ? ImageFormat{"PNM", decode_pnm} : ImageFormat{};
 }
 
 Error truncated() {

@@ -1,5 +1,5 @@
-// One decoder per file format. Each gives Pillow's samples, prints nothing, and throws an Error that says
-// what is wrong with "it", the file. OpenCV's codecs do none of these, and take 0.2 s to load.
+// One decoder per file format. Each gives Pillow's samples, prints nothing, and throws an Error that calls
+// the file "it"; the caller adds the name. OpenCV's codecs do none of these, and take 0.2 s to load.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -13,8 +13,8 @@
 
 namespace moveseg {
 
-// A picture as its file holds it.
-struct StoredPicture {
+// An image as its file holds it.
+struct StoredImage {
   cv::Size size;
   int orientation = 1;  // As in EXIF: 1 to 8.
   cv::Mat pixels;       // 8 or 16 bits of grey, grey and alpha, RGB or RGBA. Empty for Extent::kHeader.
@@ -22,24 +22,24 @@ struct StoredPicture {
 
 enum class Extent { kHeader, kPixels };
 
-// The file stands at its start.
-using Decoder = StoredPicture(std::FILE* file, Extent extent);
+// The file position must be 0.
+using Decoder = StoredImage(std::FILE* file, Extent extent);
 Decoder decode_bmp, decode_gif, decode_jpeg, decode_png, decode_pnm, decode_tiff, decode_webp;
 
-struct Format {
-  std::string_view name;      // Empty if the file is no picture that we know of.
+struct ImageFormat {
+  std::string_view name;      // Empty if the file is no image that we know of.
   Decoder* decode = nullptr;  // Null for a format that we can only name.
 };
 
 // Leaves the file at its start.
-Format identify_format(std::FILE* file);
+ImageFormat identify_format(std::FILE* file);
 
 // The rest serves the decoders.
 
 Error truncated();
 Error damaged(std::string_view detail);
 
-// Throws if the picture is empty or beyond the pixel limit.
+// Throws if the image is empty or beyond the pixel limit.
 cv::Size checked_size(int64_t width, int64_t height);
 
 // The next `count` bytes. Throws if the file ends before them.

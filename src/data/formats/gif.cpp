@@ -35,7 +35,7 @@ int find_first_frame(GifFileType& gif) {
 }  // namespace
 
 // Of an animation, the first frame.
-StoredPicture decode_gif(std::FILE* file, Extent extent) {
+StoredImage decode_gif(std::FILE* file, Extent extent) {
   const auto read = [](GifFileType* from, GifByteType* bytes, int count) {
     return static_cast<int>(std::fread(bytes, 1, count, static_cast<std::FILE*>(from->UserData)));
   };
@@ -44,27 +44,26 @@ StoredPicture decode_gif(std::FILE* file, Extent extent) {
   if (!gif) throw truncated();
   const int transparent = find_first_frame(*gif);
   const auto& frame = gif->Image;
-  StoredPicture picture{checked_size(std::max(gif->SWidth, frame.Left + frame.Width),
-                                     std::max(gif->SHeight, frame.Top + frame.Height))};
-  if (extent == Extent::kHeader) return picture;
+  StoredImage image{checked_size(std::max(gif->SWidth, frame.Left + frame.Width),
+                                 std::max(gif->SHeight, frame.Top + frame.Height))};
+  if (extent == Extent::kHeader) return image;
 
   const auto* palette = frame.ColorMap != nullptr ? frame.ColorMap : gif->SColorMap;
   if (palette == nullptr || frame.Width == 0) throw damaged("its first frame has no colours");
-  picture.pixels = cv::Mat::zeros(picture.size, CV_8UC4);
+  image.pixels = cv::Mat::zeros(image.size, CV_8UC4);
   std::vector<GifPixelType> indices(frame.Width);
   using Passes = std::vector<std::pair<int, int>>;
   for (const auto& [first, step] :
        frame.Interlace ? Passes{{0, 8}, {4, 8}, {2, 4}, {1, 2}} : Passes{{0, 1}}) {
     for (int y = first; y < frame.Height; y += step) {
       check(*gif, DGifGetLine(gif.get(), indices.data(), frame.Width));
-      for (auto* pixel = picture.pixels.ptr<cv::Vec4b>(frame.Top + y, frame.Left);
-           const int index : indices) {
+      for (auto* pixel = image.pixels.ptr<cv::Vec4b>(frame.Top + y, frame.Left); const int index : indices) {
         const auto colour = index < palette->ColorCount ? palette->Colors[index] : GifColorType{};
         *pixel++ = cv::Vec4b(colour.Red, colour.Green, colour.Blue, index == transparent ? 0 : 255);
       }
     }
   }
-  return picture;
+  return image;
 }
 
 }  // namespace moveseg

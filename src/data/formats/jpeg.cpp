@@ -1,5 +1,5 @@
 #include "data/formats/formats.h"
-#include "data/photo.h"
+#include "data/image_file.h"
 
 // clang-format off: libjpeg's headers need <cstdio>, and each other, in this order.
 #include <jpeglib.h>
@@ -7,7 +7,6 @@
 // clang-format on
 
 #include <array>
-#include <cstdlib>
 #include <memory>
 
 namespace moveseg {
@@ -56,7 +55,7 @@ int orientation_of(const jpeg_decompress_struct& jpeg) {
 
 }  // namespace
 
-StoredPicture decode_jpeg(std::FILE* file, Extent extent) {
+StoredImage decode_jpeg(std::FILE* file, Extent extent) {
   jpeg_error_mgr errors{};
   jpeg_decompress_struct jpeg{.err = jpeg_std_error(&errors)};
   errors.error_exit = throw_error;
@@ -67,24 +66,24 @@ StoredPicture decode_jpeg(std::FILE* file, Extent extent) {
   jpeg_stdio_src(&jpeg, file);
   jpeg_save_markers(&jpeg, JPEG_APP0 + 1, 0xFFFF);
   jpeg_read_header(&jpeg, TRUE);
-  StoredPicture picture{checked_size(jpeg.image_width, jpeg.image_height), orientation_of(jpeg)};
-  if (extent == Extent::kHeader) return picture;
+  StoredImage image{checked_size(jpeg.image_width, jpeg.image_height), orientation_of(jpeg)};
+  if (extent == Extent::kHeader) return image;
 
   jpeg_start_decompress(&jpeg);
-  picture.pixels.create(picture.size, CV_8UC(jpeg.output_components));
+  image.pixels.create(image.size, CV_8UC(jpeg.output_components));
   while (jpeg.output_scanline < jpeg.output_height) {
-    JSAMPROW row = picture.pixels.ptr(static_cast<int>(jpeg.output_scanline));
+    JSAMPROW row = image.pixels.ptr(static_cast<int>(jpeg.output_scanline));
     jpeg_read_scanlines(&jpeg, &row, 1);
   }
   if (jpeg.out_color_space == JCS_UNKNOWN) throw damaged("it has no known colour space");
-  if (jpeg.out_color_space == JCS_CMYK) picture.pixels = rgb_from_inverted_cmyk(picture.pixels);
-  return picture;
+  if (jpeg.out_color_space == JCS_CMYK) image.pixels = rgb_from_inverted_cmyk(image.pixels);
+  return image;
 }
 
-std::string encode_jpeg(const cv::Mat& picture, int quality) {
-  CV_Assert(picture.type() == CV_8UC1 || picture.type() == CV_8UC3);
-  if (picture.empty() || std::max(picture.cols, picture.rows) > JPEG_MAX_DIMENSION) {
-    throw Error("a JPEG file cannot hold {} x {} pixels", picture.cols, picture.rows);
+std::string encode_jpeg(const cv::Mat& image, int quality) {
+  CV_Assert(image.type() == CV_8UC1 || image.type() == CV_8UC3);
+  if (image.empty() || std::max(image.cols, image.rows) > JPEG_MAX_DIMENSION) {
+    throw Error("a JPEG file cannot hold {} x {} pixels", image.cols, image.rows);
   }
   // With the arguments checked, libjpeg can only fail for want of memory.
   jpeg_error_mgr errors{};
@@ -96,15 +95,15 @@ std::string encode_jpeg(const cv::Mat& picture, int quality) {
   unsigned char* bytes = nullptr;
   unsigned long length = 0;
   jpeg_mem_dest(&jpeg, &bytes, &length);
-  jpeg.image_width = picture.cols;
-  jpeg.image_height = picture.rows;
-  jpeg.input_components = picture.channels();
-  jpeg.in_color_space = picture.channels() == 1 ? JCS_GRAYSCALE : JCS_RGB;
+  jpeg.image_width = image.cols;
+  jpeg.image_height = image.rows;
+  jpeg.input_components = image.channels();
+  jpeg.in_color_space = image.channels() == 1 ? JCS_GRAYSCALE : JCS_RGB;
   jpeg_set_defaults(&jpeg);
   jpeg_set_quality(&jpeg, quality, TRUE);
   jpeg_start_compress(&jpeg, TRUE);
-  for (int y = 0; y < picture.rows; ++y) {
-    auto* row = const_cast<JSAMPROW>(picture.ptr(y));
+  for (int y = 0; y < image.rows; ++y) {
+    auto* row = const_cast<JSAMPROW>(image.ptr(y));
     jpeg_write_scanlines(&jpeg, &row, 1);
   }
   jpeg_finish_compress(&jpeg);

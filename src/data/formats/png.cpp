@@ -5,7 +5,7 @@
 #include <bit>
 
 #include "data/formats/formats.h"
-#include "data/photo.h"
+#include "data/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -53,13 +53,13 @@ int orientation_of(std::FILE* file) {
 
 }  // namespace
 
-StoredPicture decode_png(std::FILE* file, Extent extent) {
+StoredImage decode_png(std::FILE* file, Extent extent) {
   const Codec codec(Codec::Direction::kRead);
   png_set_read_fn(codec.png, file, [](png_structp png, png_bytep bytes, size_t count) {
     if (std::fread(bytes, 1, count, static_cast<std::FILE*>(png_get_io_ptr(png))) != count) throw truncated();
   });
   png_read_info(codec.png, codec.info);
-  StoredPicture picture{
+  StoredImage image{
       checked_size(png_get_image_width(codec.png, codec.info), png_get_image_height(codec.png, codec.info))};
   if (extent == Extent::kPixels) {
     png_set_expand(codec.png);
@@ -67,17 +67,17 @@ StoredPicture decode_png(std::FILE* file, Extent extent) {
     const int passes = png_set_interlace_handling(codec.png);
     png_read_update_info(codec.png, codec.info);
     const int depth = png_get_bit_depth(codec.png, codec.info) == 16 ? CV_16U : CV_8U;
-    picture.pixels.create(picture.size, CV_MAKETYPE(depth, png_get_channels(codec.png, codec.info)));
+    image.pixels.create(image.size, CV_MAKETYPE(depth, png_get_channels(codec.png, codec.info)));
     for (int pass = 0; pass < passes; ++pass) {
-      for (int y = 0; y < picture.size.height; ++y) png_read_row(codec.png, picture.pixels.ptr(y), nullptr);
+      for (int y = 0; y < image.size.height; ++y) png_read_row(codec.png, image.pixels.ptr(y), nullptr);
     }
   }
-  picture.orientation = orientation_of(file);
-  return picture;
+  image.orientation = orientation_of(file);
+  return image;
 }
 
-std::string encode_png(const cv::Mat& picture) {
-  CV_Assert(!picture.empty() && picture.depth() == CV_8U && picture.channels() <= 4);
+std::string encode_png(const cv::Mat& image) {
+  CV_Assert(!image.empty() && image.depth() == CV_8U && image.channels() <= 4);
   constexpr std::array kTypes = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB,
                                  PNG_COLOR_TYPE_RGBA};
   std::string file;
@@ -88,13 +88,13 @@ std::string encode_png(const cv::Mat& picture) {
         static_cast<std::string*>(png_get_io_ptr(png))->append(reinterpret_cast<const char*>(bytes), count);
       },
       [](png_structp) {});
-  png_set_IHDR(codec.png, codec.info, picture.cols, picture.rows, 8, kTypes.at(picture.channels() - 1),
+  png_set_IHDR(codec.png, codec.info, image.cols, image.rows, 8, kTypes.at(image.channels() - 1),
                PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   // A mask is mostly runs, so a search for matches would cost much and gain little.
   png_set_filter(codec.png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
   png_set_compression_strategy(codec.png, Z_RLE);
   png_write_info(codec.png, codec.info);
-  for (int y = 0; y < picture.rows; ++y) png_write_row(codec.png, picture.ptr(y));
+  for (int y = 0; y < image.rows; ++y) png_write_row(codec.png, image.ptr(y));
   png_write_end(codec.png, nullptr);
   return file;
 }

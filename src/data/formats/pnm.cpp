@@ -41,20 +41,19 @@ void read_pnm_row(std::FILE* file, int kind, int white, uint8_t* pixels, size_t 
 
 }  // namespace
 
-StoredPicture decode_pnm(std::FILE* file, Extent extent) {
+StoredImage decode_pnm(std::FILE* file, Extent extent) {
   const int kind = read_exactly(file, 2)[1] - '0';
   const int width = next_number(file);
-  StoredPicture picture{checked_size(width, next_number(file))};
-  if (extent == Extent::kHeader) return picture;
+  StoredImage image{checked_size(width, next_number(file))};
+  if (extent == Extent::kHeader) return image;
 
   const int white = kind % 3 == 1 ? 1 : next_number(file);
   if (white < 1 || white > 65535) throw damaged("its largest value is out of range");
   const int channels = kind % 3 == 0 ? 3 : 1;
   const auto samples = static_cast<size_t>(width) * channels;
-  picture.pixels.create(picture.size, CV_8UC(channels));
-  for (int y = 0; y < picture.size.height; ++y)
-    read_pnm_row(file, kind, white, picture.pixels.ptr(y), samples);
-  return picture;
+  image.pixels.create(image.size, CV_8UC(channels));
+  for (int y = 0; y < image.size.height; ++y) read_pnm_row(file, kind, white, image.pixels.ptr(y), samples);
+  return image;
 }
 
 }  // namespace moveseg

@@ -109,7 +109,7 @@ cv::Mat read_pixels(TIFF* tiff, cv::Size size, int orientation) {
 }  // namespace
 
 // Of several pages, the first.
-StoredPicture decode_tiff(std::FILE* file, Extent extent) {
+StoredImage decode_tiff(std::FILE* file, Extent extent) {
   static std::once_flag silenced;
   std::call_once(silenced, [] {
     TIFFSetErrorHandler(nullptr);
@@ -124,11 +124,11 @@ StoredPicture decode_tiff(std::FILE* file, Extent extent) {
   if ((field<uint32_t>(tiff, TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0) {
     throw Error("it starts with a thumbnail, as camera raw files do. Convert it to JPEG or PNG.");
   }
-  StoredPicture picture{
+  StoredImage image{
       checked_size(field<uint32_t>(tiff, TIFFTAG_IMAGEWIDTH), field<uint32_t>(tiff, TIFFTAG_IMAGELENGTH)),
       field<uint16_t>(tiff, TIFFTAG_ORIENTATION)};
-  if (extent == Extent::kPixels) picture.pixels = read_pixels(tiff, picture.size, picture.orientation);
-  return picture;
+  if (extent == Extent::kPixels) image.pixels = read_pixels(tiff, image.size, image.orientation);
+  return image;
 }
 
 }  // namespace moveseg

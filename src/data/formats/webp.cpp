@@ -7,20 +7,19 @@
 namespace moveseg {
 
 // Of an animation, the first frame.
-StoredPicture decode_webp(std::FILE* file, Extent extent) {
+StoredImage decode_webp(std::FILE* file, Extent extent) {
   std::string bytes = read_exactly(file, 8);
   bytes += read_exactly(file, number_at(bytes, 4, 4));
   const WebPData data{reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size()};
   const std::unique_ptr<WebPDemuxer, decltype(&WebPDemuxDelete)> chunks(WebPDemux(&data), WebPDemuxDelete);
   if (!chunks) throw damaged("its chunks do not fit together");
-  StoredPicture picture{checked_size(WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_WIDTH),
-                                     WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_HEIGHT))};
+  StoredImage image{checked_size(WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_WIDTH),
+                                 WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_HEIGHT))};
   if (WebPChunkIterator exif; WebPDemuxGetChunk(chunks.get(), "EXIF", 1, &exif) != 0) {
-    picture.orientation =
-        exif_orientation({reinterpret_cast<const char*>(exif.chunk.bytes), exif.chunk.size});
+    image.orientation = exif_orientation({reinterpret_cast<const char*>(exif.chunk.bytes), exif.chunk.size});
     WebPDemuxReleaseChunkIterator(&exif);
   }
-  if (extent == Extent::kHeader) return picture;
+  if (extent == Extent::kHeader) return image;
 
   const std::unique_ptr<WebPAnimDecoder, decltype(&WebPAnimDecoderDelete)> frames(
       WebPAnimDecoderNew(&data, nullptr), WebPAnimDecoderDelete);
@@ -29,8 +28,8 @@ StoredPicture decode_webp(std::FILE* file, Extent extent) {
   if (!frames || WebPAnimDecoderGetNext(frames.get(), &rgba, &milliseconds) == 0) {
     throw damaged("its pixels do not decode");
   }
-  picture.pixels = cv::Mat(picture.size, CV_8UC4, rgba).clone();
-  return picture;
+  image.pixels = cv::Mat(image.size, CV_8UC4, rgba).clone();
+  return image;
 }
 
 }  // namespace moveseg

@@ -1,18 +1,18 @@
-// The part of a detector that makes features: of a whole image, and then of each region.
+// A detector's backbone, and the layers that turn each pooled RoI into a feature vector.
 #pragma once
 
 #include <memory>
 
 #include "distributed/communicator.h"
 #include "models/parameters.h"
-#include "models/weights.h"
+#include "weights/locate.h"
 
 namespace moveseg {
 
 inline constexpr const char* kDinoResNet50 =
     "https://dl.fbaipublicfiles.com/dino/dino_resnet50_pretrain/dino_resnet50_pretrain.pth";
 
-// In training, BatchNorm takes the statistics of the batch over `ranks`, and else its running ones.
+// Training mode, with SyncBatchNorm over `ranks`, or else eval mode.
 struct Mode {
   bool training = false;
   Communicator* ranks = nullptr;
@@ -25,7 +25,7 @@ class DetectorBody {
   virtual int64_t map_width() const = 0;
   virtual int64_t region_width() const = 0;
 
-  // To [N, map_width, h, w].
+  // Images or tokens to feature maps [N, map_width, h, w].
   virtual Tensor maps(const Tensor& input, Mode mode) const = 0;
   // [regions, map_width, side, side] to [regions, region_width].
   virtual Tensor regions(const Tensor& pooled, Mode mode) const = 0;
@@ -41,7 +41,7 @@ NamedTensors read_resnet50(const WeightsFile& weights);
 std::unique_ptr<DetectorBody> resnet_body(const NamedTensors& initial, Parameters& parameters,
                                           c10::ScalarType dtype);
 
-// A few small layers, on a frozen encoder's tokens [N, h, w, token_width].
+// A few dilated convolutions, on a frozen encoder's tokens [N, h, w, token_width].
 std::unique_ptr<DetectorBody> token_body(int64_t token_width, int64_t width, int64_t pooled_side,
                                          Parameters& parameters, c10::ScalarType dtype);
 

@@ -1,26 +1,27 @@
-// Faster R-CNN (Ren et al. 2015) for one class: anchors propose regions, and each region is judged and
-// adjusted.
+// Faster R-CNN (Ren et al. 2015) for one class: a region proposal network (RPN) on anchors, and then an RoI
+// head that classifies and refines each proposal.
 #pragma once
-
-#include <opencv2/core.hpp>
 
 #include <memory>
 #include <string>
 #include <vector>
 
-#include "config/schema.h"
-#include "distributed/placement.h"
 #include "models/detection/body.h"
-#include "models/detection/box_math.h"
-#include "models/encoder.h"
+#include "models/detection/box_ops.h"
+#include "models/network.h"
 
 namespace moveseg {
 
-inline constexpr BoxCode kAnchorCode{};
-inline constexpr BoxCode kRegionCode{.shift_weight = 10, .stretch_weight = 5};
+inline constexpr BoxCoder kRpnCoder{};
+inline constexpr BoxCoder kRoiCoder{.xy_weight = 10, .wh_weight = 5};
+
+enum class DetectorBodyKind { kResNet, kTokens };
+constexpr auto names_of(DetectorBodyKind /*choice*/) {
+  return std::array{"resnet", "tokens"};
+}
 
 struct DetectorShape {
-  std::string body = "resnet";
+  DetectorBodyKind body = DetectorBodyKind::kResNet;
   int width = 64;
   std::vector<int> anchors = {32, 64, 128, 256, 512};
   int pooled_side = 14;
@@ -28,39 +29,34 @@ struct DetectorShape {
   int proposals = 2000;
 
   void declare(Schema& schema);
-  bool on_tokens() const { return body == "tokens"; }
+  bool on_tokens() const { return body == DetectorBodyKind::kTokens; }
 };
 
-// What the network says of boxes [count, 4] in one image.
-struct Verdicts {
+// A head's output for the anchors or proposals [count, 4] of one image.
+struct BoxPredictions {
   Tensor boxes;
-  Tensor logits;  // [count]: is it an object?
-  Tensor deltas;  // [count, 4]: what would make it fit?
-};
-
-struct ScoredBoxes {
-  Tensor boxes;
-  Tensor scores;  // From the best down.
+  Tensor logits;  // Objectness, [count]
+  Tensor deltas;  // Box regression, [count, 4]
 };
 
 class Detector {
  public:
-  // A ResNet starts as `initial`. A body on tokens needs `encoder`.
-  Detector(const DetectorShape& shape, const NamedTensors& initial, const Encoder* encoder,
-           Placement placement, uint64_t seed);
+  using Shape = DetectorShape;
+
+  Detector(const Shape& shape, const NetworkSetup& setup);
 
   const Parameters& parameters() const { return parameters_; }
   const DetectorBody& body() const { return *body_; }
 
   // For each image of body().maps.
-  std::vector<Verdicts> judge_anchors(const Tensor& maps) const;
-  // The best of one image's adjusted anchors that overlap little; at least one. They have no gradient.
-  Tensor propose(const Verdicts& anchors, cv::Size image, bool training) const;
-  std::vector<Verdicts> judge_regions(const Tensor& maps, const std::vector<Tensor>& regions,
-                                      Mode mode) const;
+  std::vector<BoxPredictions> rpn_head(const Tensor& maps) const;
+  // One image's proposals: the top-scoring decoded anchors after NMS, at least one. They have no gradient.
+  Tensor propose(const BoxPredictions& anchors, cv::Size image, bool training) const;
+  std::vector<BoxPredictions> roi_head(const Tensor& maps, const std::vector<Tensor>& regions,
+                                       Mode mode) const;
 
-  // All of that for a batch of one image, or of its tokens.
-  ScoredBoxes detect(const Tensor& input, cv::Size image) const;
+  // For a batch of one image.
+  Detections predict(const NetworkInput& input) const;
 
  private:
   Conv add_head(const std::string& name, at::IntArrayRef shape, double deviation);
@@ -70,11 +66,11 @@ class Detector {
   int64_t stride_;
   Parameters parameters_;
   std::unique_ptr<DetectorBody> body_;
-  Conv anchor_hidden_;
-  Conv anchor_logits_;
-  Conv anchor_deltas_;
-  Conv region_logits_;
-  Conv region_deltas_;
+  Conv rpn_conv_;
+  Conv rpn_logits_;
+  Conv rpn_deltas_;
+  Conv roi_logits_;
+  Conv roi_deltas_;
 };
 
 }  // namespace moveseg

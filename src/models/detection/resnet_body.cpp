@@ -2,12 +2,12 @@
 #include <fmt/format.h>
 
 #include "models/detection/body.h"
-#include "models/weight_reader.h"
+#include "weights/reader.h"
 
 namespace moveseg {
 namespace {
 
-// Returns its outputs.
+// Checks and takes a convolution and its BatchNorm. Returns the output channels.
 int64_t take_layer(WeightReader& reader, const std::string& conv, const std::string& norm, int64_t inputs,
                    int64_t kernel, int64_t outputs = kAnySide) {
   outputs = reader.take(conv + ".weight", {outputs, inputs, kernel, kernel}).size(0);
@@ -47,7 +47,7 @@ class ResNetBody final : public DetectorBody {
 
  private:
   static Tensor normalised(const Tensor& input, const BatchNorm& norm, Mode mode) {
-    if (mode.training) return normalize_batches({input}, {norm}, mode.ranks)[0];
+    if (mode.training) return sync_batch_norm({input}, {norm}, mode.ranks)[0];
     return at::batch_norm(input, norm.weight, norm.bias, norm.running_mean, norm.running_var, false, 0,
                           kBatchNormEpsilon, true);
   }

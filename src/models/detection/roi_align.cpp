@@ -8,7 +8,7 @@
 namespace moveseg {
 namespace {
 
-// [boxes, side, cells]: how much of each cell goes to each bin, along one axis.
+// [boxes, side, cells]: the weight of each feature cell in each output bin, along one axis.
 at::Tensor bin_weights(const at::Tensor& from, const at::Tensor& to, int64_t side, int64_t cells) {
   const auto count_to = [&](int64_t end) { return at::arange(end, from.options()); };
   const auto bin = ((to - from) / side).view({-1, 1, 1});
@@ -24,7 +24,7 @@ at::Tensor bin_weights(const at::Tensor& from, const at::Tensor& to, int64_t sid
 }  // namespace
 
 at::Tensor roi_align(const at::Tensor& map, const at::Tensor& boxes, double stride, int64_t side) {
-  constexpr int64_t kBoxesAtOnce = 64;  // Bounds the half-pooled maps.
+  constexpr int64_t kBoxesAtOnce = 64;  // Bounds the memory of the intermediate product.
   const auto edges = (boxes / stride - 0.5).unbind(1);
   const auto down =
       bin_weights(edges[1], edges[3], side, map.size(1)).to(map.scalar_type()).split(kBoxesAtOnce);

@@ -3,14 +3,14 @@
 
 #include <array>
 
+#include "models/affinity.h"
 #include "models/detection/body.h"
-#include "models/likeness.h"
 
 namespace moveseg {
 namespace {
 
 constexpr std::array<int64_t, 3> kDilations = {1, 2, 4};
-constexpr int kLikenessRounds = 3;
+constexpr int kAffinityRounds = 3;
 
 class TokenBody final : public DetectorBody {
  public:
@@ -30,7 +30,8 @@ class TokenBody final : public DetectorBody {
 
   Tensor maps(const Tensor& input, Mode /*mode*/) const override {
     const auto own = apply_linear(input, projection_, dtype_).relu().permute({0, 3, 1, 2});
-    auto map = convolve(at::cat({own, average_alike(own, input, kLikenessRounds)}, 1), mixing_, dtype_);
+    auto map =
+        convolve(at::cat({own, propagate_by_affinity(own, input, kAffinityRounds)}, 1), mixing_, dtype_);
     for (size_t i = 0; i < convs_.size(); ++i) {
       map = map + at::conv2d(map.relu(), convs_[i].weight.to(dtype_), convs_[i].bias.to(dtype_), 1,
                              kDilations.at(i), kDilations.at(i));

@@ -24,9 +24,7 @@ function drawSamples(samples) {
     picture.src = samples[slider.value].url;
   };
   slider.oninput();
-  const task = data.config?.match(/^task: "?(\w+)/m)?.[1];
-  const names = { selfmask: ["photo", "label", "mask"], detector: ["labels", "found"] }[task];
-  const rows = (names ?? ["photo", "mask", "inpainting", "composite"]).map((name) => html("span", { class: "soft" }, name));
+  const rows = data.sample_rows.map((name) => html("span", { class: "soft" }, name));
   return html("div", { id: "samples" }, html("div", { class: "bar" }, slider, step),
     html("div", { class: "sample" }, html("div", {}, ...rows), picture));
 }

@@ -38,7 +38,7 @@ class Segmenter {
   Segmenter& operator=(Segmenter&&) noexcept;
   ~Segmenter();
 
-  Mask segment(const std::filesystem::path& photo) const;
+  Mask segment(const std::filesystem::path& image) const;
   // Three bytes a pixel. Rows start `row_bytes` apart; 0 means that nothing lies between them.
   Mask segment(const std::uint8_t* rgb, int width, int height, std::size_t row_bytes = 0) const;
 

@@ -1,0 +1,37 @@
+// Finds the images in a folder.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/files.h"
+
+namespace moveseg {
+
+// The images under `folder` at any depth, sorted. System files such as .DS_Store are left out, but images in
+// formats that cannot be read are listed, so that read_image names them. Throws if the folder cannot be read.
+std::vector<fs::path> find_images(const fs::path& folder);
+
+enum class FileKind { kImage, kVideo, kOther };
+
+// By the extension, in either case. Where that says nothing, by the first bytes.
+FileKind kind_of(const fs::path& file);
+
+// Hidden files, and others that operating systems leave among images.
+bool is_system_file(const std::string& name);
+
+// A pipe, or a file that ends in .txt, .lst or .list and is no image.
+bool is_image_list(const fs::path& file);
+
+// A list's paths, one a line. A relative one is looked for beside the list, then in the working folder.
+std::vector<fs::path> read_image_list(const fs::path& list);
+
+// All files under `folder` but hidden and system ones, sorted. Links are followed, and no folder is entered
+// twice. Folders that move_predict has filled are left out, so that masks are never taken for images.
+std::vector<fs::path> find_files(const fs::path& folder);
+
+// The hidden folder in which move_predict keeps its records. It has an entry named after each folder beside
+// it that move_predict fills.
+inline constexpr std::string_view kPredictionRecords = ".move-predict";
+
+}  // namespace moveseg

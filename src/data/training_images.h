@@ -1,0 +1,19 @@
+// The images that `data.train` stands for.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "data/image_names.h"
+#include "io/files.h"
+
+namespace moveseg {
+
+// `source` is a folder of images, a list file, or a data set of datasets/ as NAME (under `root`) or NAME=DIR.
+// The order is always the same. Warns of an unexpected count; throws, with the cure, if there is no image.
+std::vector<fs::path> training_images(const std::string& source, const fs::path& root);
+
+// Those of a set's images that are on the disk.
+std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split);
+
+}  // namespace moveseg

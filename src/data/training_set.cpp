@@ -1,0 +1,175 @@
+#include "data/training_set.h"
+
+#include <spdlog/spdlog.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <unordered_map>
+
+#include "data/image_file.h"
+#include "data/prefetch.h"
+#include "data/sampler.h"
+#include "io/digest.h"
+#include "io/progress.h"
+#include "io/text.h"
+
+namespace moveseg {
+namespace {
+
+constexpr std::string_view kMemoHeader = "move-photo-memo 1\n";
+constexpr int64_t kFilesPerRound = 64;
+constexpr uint64_t kUnreadable = 0;
+
+struct Entry {
+  uint64_t stamp = 0;  // A hash of the path, size and times.
+  uint64_t id = kUnreadable;
+};
+
+template <typename T>
+std::string bytes_of(const std::vector<T>& values) {
+  std::string bytes(values.size() * sizeof(T), '\0');
+  if (!values.empty()) std::memcpy(bytes.data(), values.data(), bytes.size());
+  return bytes;
+}
+
+void append_entries(std::string_view bytes, std::vector<Entry>& entries) {
+  for (; bytes.size() >= sizeof(Entry); bytes.remove_prefix(sizeof(Entry))) {
+    std::memcpy(&entries.emplace_back(), bytes.data(), sizeof(Entry));
+  }
+}
+
+std::string memo_of(const std::string& entries) {
+  return fmt::format("{}{}{}", kMemoHeader, fingerprint(entries), entries);
+}
+
+// An absent or damaged memo only costs time.
+std::unordered_map<uint64_t, uint64_t> read_memo(const std::string& memo) {
+  const auto body = memo.substr(std::min(memo.size(), memo_of("").size()));
+  std::vector<Entry> entries;
+  if (memo == memo_of(body)) append_entries(body, entries);
+  std::unordered_map<uint64_t, uint64_t> ids;
+  for (const auto& entry : entries) {
+    if (entry.id != kUnreadable) ids[entry.stamp] = entry.id;
+  }
+  return ids;
+}
+
+uint64_t stamp_of(const std::string& file) {
+  struct stat status{};
+  stat(file.c_str(), &status);
+  return hash64(fmt::format("{} {} {}.{} {}.{}", file, status.st_size, status.st_mtim.tv_sec,
+                            status.st_mtim.tv_nsec, status.st_ctim.tv_sec, status.st_ctim.tv_nsec));
+}
+
+uint64_t id_of(const std::string& file) {
+  return std::max(hash64(read_bytes(file)), kUnreadable + 1);
+}
+
+struct ScanResult {
+  Entry entry;
+  std::string error;
+};
+
+ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known) {
+  const auto stamp = stamp_of(file);
+  if (const auto found = known.find(stamp); found != known.end()) return {{stamp, found->second}};
+  try {
+    read_image(file);
+    return {{stamp, id_of(file)}};
+  } catch (const Error& error) {
+    return {{stamp, kUnreadable}, error.what()};
+  }
+}
+
+// Every file's entry on every rank, and the complaints on rank 0.
+std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::string& memo,
+                              std::vector<std::string>& errors, World& world, const StopCheck& check_stop) {
+  const auto known = read_memo(memo);
+  const auto mine = Span{0, std::ssize(files)}.part(world.rank(), world.size());
+  Prefetch<ScanResult> results(mine.begin, mine.end, cv::getNumThreads(), [&](int64_t index) {
+    return [&, index] { return scan_file(files[static_cast<size_t>(index)], known); };
+  });
+  std::vector<Entry> entries;
+  std::string my_errors;
+  Progress progress("checking photos", std::ssize(files));
+  for (int64_t done = 0; done < std::ssize(files); progress.update(done = world.sum(std::ssize(entries)))) {
+    check_stop();
+    for (int64_t i = 0; i < kFilesPerRound && std::ssize(entries) < mine.size(); ++i) {
+      const auto result = results.take();
+      entries.push_back(result.entry);
+      if (!result.error.empty()) my_errors += result.error + '\0';
+    }
+  }
+  for (const auto& text : world.gather(my_errors))
+    std::ranges::copy(split_at_nulls(text), std::back_inserter(errors));
+  const auto parts = world.all_gather(bytes_of(entries));
+  entries.clear();
+  for (const auto& part : parts) append_entries(part, entries);
+  return entries;
+}
+
+void write_memo(const fs::path& file, const std::string& memo) {
+  try {
+    write_atomically(file, memo, Survives::kProcess);
+  } catch (const Error& error) {
+    spdlog::info("the next run will check the photos again: {}", error.what());
+  }
+}
+
+}  // namespace
+
+std::string TrainingSet::identity() const {
+  return fmt::format("{} photos ({})", size(), fingerprint(bytes_of(ids)));
+}
+
+cv::Size TrainingSet::size_of(int64_t index) const {
+  return image_size(files.at(static_cast<size_t>(index)));
+}
+
+cv::Mat TrainingSet::read(int64_t index) const {
+  const auto& file = files.at(static_cast<size_t>(index));
+  auto image = read_image(file);
+  if (id_of(file) != ids[static_cast<size_t>(index)]) {
+    throw Error(
+        "{} has changed since the job began. Leave the photos alone while a job uses them, and run again.",
+        file);
+  }
+  return image;
+}
+
+TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo, World& world,
+                        const StopCheck& check_stop) {
+  auto names = split_at_nulls(world.from_root([&] {
+    std::string joined;
+    for (const auto& file : files) joined += fs::absolute(file).string() + '\0';
+    return joined;
+  }));
+  world.require_same(fs::exists(names.at(0)) ? "seen" : "unseen", "view of " + names.front(),
+                     "Put the photos where every host finds them under one path.");
+  const auto remembered =
+      world.from_root([&] { return access(memo.c_str(), R_OK) == 0 ? read_bytes(memo) : ""; });
+  std::vector<std::string> errors;
+  const auto entries = scan_files(names, remembered, errors, world, check_stop);
+
+  TrainingSet images;
+  for (size_t i = 0; i < names.size(); ++i) {
+    if (entries[i].id == kUnreadable) continue;
+    images.files.push_back(std::move(names[i]));
+    images.ids.push_back(entries[i].id);
+  }
+  images.unreadable = std::ssize(names) - images.size();
+  world.on_root([&] {
+    if (images.files.empty()) {
+      throw Error("no photo of the {} in data.train can be read. The first: {}", names.size(),
+                  errors.front());
+    }
+    for (const auto& error : errors) spdlog::warn("skipped: {}", error);
+    if (const auto learned = memo_of(bytes_of(entries)); !memo.empty() && learned != remembered)
+      write_memo(memo, learned);
+  });
+  return images;
+}
+
+}  // namespace moveseg

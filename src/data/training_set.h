@@ -1,0 +1,33 @@
+// The readable training images, each identified by a digest of its bytes.
+#pragma once
+
+#include <opencv2/core.hpp>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "distributed/stop.h"
+#include "io/files.h"
+
+namespace moveseg {
+
+struct TrainingSet {
+  std::vector<std::string> files;
+  std::vector<uint64_t> ids;  // A digest of each file's bytes: moving or renaming an image changes nothing.
+  int64_t unreadable = 0;     // Left out of the above.
+
+  int64_t size() const { return std::ssize(files); }
+  std::string identity() const;
+  // Throws if the file has changed since the scan.
+  cv::Mat read(int64_t index) const;
+  // The upright size, without decoding.
+  cv::Size size_of(int64_t index) const;
+};
+
+// Collective; only rank 0's `files` matter. Decodes and hashes each, warns of unreadable ones, and throws if
+// none is left. Results are cached in `memo`, if it is writable, until a file's size or times change.
+TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo, World& world,
+                        const StopCheck& check_stop);
+
+}  // namespace moveseg

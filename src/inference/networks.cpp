@@ -1,0 +1,143 @@
+#include "inference/networks.h"
+
+#include <ATen/ATen.h>
+#include <ATen/core/grad_mode.h>
+
+#include <algorithm>
+
+#include "data/pixels.h"
+#include "data/resample.h"
+#include "inference/preprocess.h"
+#include "io/digest.h"
+#include "io/sealed_file.h"
+#include "models/detection/detector.h"
+#include "models/head.h"
+#include "models/selfmask.h"
+#include "postprocess/propagation.h"
+#include "postprocess/zoom.h"
+
+namespace moveseg {
+namespace {
+
+using SharedEncoder = std::shared_ptr<const Encoder>;
+
+template <typename Network>
+NetworkInput input_for(const Network& network, const cv::Mat& image, const PredictSettings& settings,
+                       const Encoder* encoder, c10::Device device) {
+  if constexpr (requires { network.own_encoder(); }) {
+    if (encoder == nullptr) encoder = network.own_encoder();
+  }
+  return preprocess(image, settings, encoder, device);
+}
+
+// For a network that gives one mask for an image.
+template <typename Network>
+Predictor mask_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
+                         Placement placement) {
+  const auto network = load_network<Network>(model, origin, encoder.get(), placement);
+  const auto one_pass = [=](const cv::Mat& image, const PredictSettings& settings) {
+    const at::NoGradGuard no_grad;
+    const auto input = input_for(*network, image, settings, encoder.get(), placement.device);
+    const auto masks = propagate_masks(network->predict(input), input.tokens, settings.spread);
+    return to_image(masks[0].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
+  };
+  const auto segment = [one_pass, settings = model.predict](const cv::Mat& image) {
+    auto mask = one_pass(image, settings);
+    if (settings.zoom == 0) return mask;
+    auto zoomed = settings;
+    zoomed.size = std::max(1, cvRound(settings.zoom * std::min(mask.rows, mask.cols)));
+    zoomed.max_side = std::max(mask.rows, mask.cols);
+    return zoom_in_pass(mask, image, [&](const cv::Mat& crop) { return one_pass(crop, zoomed); });
+  };
+  return {.segment = segment, .refinement = model.predict.refine};
+}
+
+// For a network that gives Detections.
+template <typename Network>
+Predictor object_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
+                           Placement placement) {
+  const auto network = load_network<Network>(model, origin, encoder.get(), placement);
+  const auto detect = [=, settings = model.predict](const cv::Mat& image) {
+    const at::NoGradGuard no_grad;
+    const auto input = input_for(*network, image, settings, encoder.get(), placement.device);
+    return rescaled(to_detections(network->predict(input)), input.size, image.size());
+  };
+  const auto paint = [detect, long_side = model.predict.max_side](const cv::Mat& image) {
+    const auto size = fit_within(image.size(), long_side);
+    return paint_boxes(rescaled(detect(image), image.size(), size), size);
+  };
+  return {.segment = paint, .detect = detect};
+}
+
+struct Entry {
+  std::string_view task;
+  Predictor (*make)(const Model&, const std::string&, const SharedEncoder&, Placement);
+  // The architectural options that change predictions but no tensor's shape.
+  std::vector<std::string> identity_keys;
+};
+
+// tasks/tasks.cpp has the table for training. Stored labels depend on each line's keys: never change them.
+std::vector<Entry> all_networks() {
+  const std::vector<std::string> second_stages = {"selfmask.heads", "detector.anchors", "detector.candidates",
+                                                  "detector.proposals"};
+  return {{"move", mask_predictor<Head>},
+          {"selfmask", mask_predictor<SelfMask>, second_stages},
+          {"detector", object_predictor<Detector>, second_stages}};
+}
+
+// Label folders and checkpoints store this, so a new setting must not change it while at its default.
+std::string identity_of(const Model& model, const Entry& entry, const Encoder* encoder, Placement placement) {
+  const auto& settings = model.predict;
+  auto identity = fmt::format("{} {} {} {} {} {}", fingerprint(model.tensors),
+                              encoder != nullptr ? encoder->identity() : "", settings.size, settings.max_side,
+                              name_of(settings.fit), c10::toString(placement.dtype));
+  if (const int context = model.shape<HeadShape>().context; context > 0 || settings.spread > 0)
+    identity += fmt::format(" {} {}", context, settings.spread);
+  if (settings.zoom > 0) identity += fmt::format(" zoom {}", settings.zoom);
+  for (const auto& key : entry.identity_keys) identity += " " + model.architecture.at(key);
+  return fingerprint(identity);
+}
+
+}  // namespace
+
+void require_its_encoder(const Model& model, const std::string& origin, const Encoder& encoder) {
+  if (model.encoder_identity == encoder.identity()) return;
+  if (!model.encoder_identity.empty()) {
+    throw Error("{} was trained on other encoder weights than these. Set encoder.weights to a copy of {}.",
+                origin, model.encoder.weights);
+  }
+  // The authors' checkpoints name no encoder, but their head upsamples from patches to pixels.
+  if (const int patch = 1 << model.shape<HeadShape>().upsamplings; encoder.patch_size() != patch) {
+    throw Error(
+        "{} was trained on an encoder with patches of {}, and this one has {}. Set encoder.weights to the "
+        "right one.",
+        origin, patch, encoder.patch_size());
+  }
+}
+
+std::vector<Detection> to_detections(const Detections& found) {
+  const auto table = at::cat({found.boxes, found.scores.unsqueeze(1)}, 1).cpu();
+  const auto rows = table.accessor<float, 2>();
+  std::vector<Detection> detections;
+  for (int64_t i = 0; i < rows.size(0); ++i) {
+    const auto row = rows[i];
+    detections.push_back(
+        {.box = {cv::Point2d(row[0], row[1]), cv::Point2d(row[2], row[3])}, .score = row[4]});
+  }
+  return detections;
+}
+
+Predictor make_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
+                         Placement placement) {
+  const auto networks = all_networks();
+  const auto entry = std::ranges::find(networks, model.task, &Entry::task);
+  if (entry == networks.end())
+    throw Error("{} is a model of the task {}, which this release lacks. Use a newer program.", origin,
+                model.task);
+  if (encoder) require_its_encoder(model, origin, *encoder);
+  auto predictor = entry->make(model, origin, encoder, placement);
+  predictor.identity = identity_of(model, *entry, encoder.get(), placement);
+  return predictor;
+}
+
+}  // namespace moveseg

@@ -1,0 +1,44 @@
+#include "inference/predictor.h"
+
+#include "inference/networks.h"
+#include "io/error.h"
+
+namespace moveseg {
+
+Refinement Predictor::resolve(Refinement asked, const char* key) const {
+  if (detect && asked != Refinement::kAuto && asked != Refinement::kNone)
+    throw UsageError("this model is a detector, and boxes cannot be refined. Leave out --{}.", key);
+  return asked == Refinement::kAuto ? refinement : asked;
+}
+
+cv::Mat Predictor::refined_mask(const cv::Mat& image, Refinement asked) const {
+  return refine(segment(image), image, resolve(asked), image.size());
+}
+
+void PredictorOptions::declare(Schema& schema) {
+  schema.add("model", model,
+             "A run folder, a model file, or a checkpoint of the authors' program; if empty, the shipped "
+             "move-small");
+  schema.add("encoder.weights", encoder_weights,
+             "The encoder's weights, if they are not where the model says");
+  schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
+  device.declare(schema);
+}
+
+Predictor load_predictor(const PredictorOptions& options, World& world) {
+  const auto source = options.model.empty() ? shipped_model_file().string() : options.model;
+  auto model = read_model(source);
+  if (options.size > 0) model.predict.size = options.size;
+  const auto placement = take_device(options.device, world);
+  std::shared_ptr<const Encoder> encoder;
+  if (!model.encoder.weights.empty()) {
+    const auto& weights = options.encoder_weights.empty() ? model.encoder.weights : options.encoder_weights;
+    encoder =
+        load_encoder(model.encoder.kind, locate_weights(options.encoder_key, weights, world), placement);
+  }
+  auto predictor = make_predictor(model, source, encoder, placement);
+  world.require_same(predictor.identity, "model", "Give every host the same files.");
+  return predictor;
+}
+
+}  // namespace moveseg

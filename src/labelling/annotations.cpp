@@ -1,0 +1,135 @@
+#include "labelling/annotations.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+#include <opencv2/imgproc.hpp>
+#include <pugixml.hpp>
+
+#include <algorithm>
+#include <sstream>
+
+namespace moveseg {
+namespace {
+
+// In ASCII, since pycocotools reads in the locale's encoding. Bytes that are not UTF-8 become U+FFFD.
+std::string json_string(const std::string& text) {
+  return nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
+}
+
+// XML can hold neither control characters nor bytes that are not UTF-8.
+std::string xml_text(std::string text) {
+  std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, '?');
+  return nlohmann::json::parse(json_string(text));
+}
+
+// The outer contour, through pixel centres. An object too thin to have an inside gets its box.
+std::vector<cv::Point2d> outline_of(const Object& object) {
+  std::vector<std::vector<cv::Point>> outlines;
+  cv::findContours(object.pixels, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE, object.box.tl());
+  const auto& corners = outlines.at(0);
+  const cv::Rect2d box = object.box;
+  if (corners.size() < 3) return {box.tl(), {box.br().x, box.y}, box.br(), {box.x, box.br().y}};
+  std::vector<cv::Point2d> outline;
+  for (const auto& corner : corners) outline.emplace_back(corner.x + 0.5, corner.y + 0.5);
+  return outline;
+}
+
+std::string yolo_line(const std::vector<cv::Point2d>& pairs, cv::Size size) {
+  std::string line = "0";
+  for (const auto& pair : pairs)
+    line += fmt::format(" {:.6f} {:.6f}", pair.x / size.width, pair.y / size.height);
+  return line + "\n";
+}
+
+}  // namespace
+
+std::string yolo_boxes(const Labels& labels) {
+  std::string text;
+  for (const auto& object : labels.objects) {
+    const cv::Rect2d box = object.box;
+    text += yolo_line({(box.tl() + box.br()) / 2, {box.width, box.height}}, labels.mask.size());
+  }
+  return text;
+}
+
+std::string yolo_polygons(const Labels& labels) {
+  std::string text;
+  for (const auto& object : labels.objects) text += yolo_line(outline_of(object), labels.mask.size());
+  return text;
+}
+
+std::string voc_annotation(const Labels& labels) {
+  const auto add = [](pugi::xml_node parent, const char* tag, const auto& value) {
+    parent.append_child(tag).text().set(fmt::to_string(value).c_str());
+  };
+  const fs::path name = xml_text(labels.item.file_name());
+  pugi::xml_document document;
+  auto root = document.append_child("annotation");
+  add(root, "folder", name.parent_path().string());
+  add(root, "filename", name.filename().string());
+  add(root.append_child("source"), "annotation", "Model-labelled by MOVE");
+  const auto size = root.append_child("size");
+  add(size, "width", labels.mask.cols);
+  add(size, "height", labels.mask.rows);
+  add(size, "depth", 3);
+  add(root, "segmented", 0);
+  for (const auto& object : labels.objects) {
+    const auto& box = object.box;
+    const bool at_edge =
+        std::min({box.x, box.y, labels.mask.cols - box.br().x, labels.mask.rows - box.br().y}) == 0;
+    auto node = root.append_child("object");
+    add(node, "name", "object");
+    add(node, "pose", "Unspecified");
+    add(node, "truncated", at_edge ? 1 : 0);
+    add(node, "difficult", 0);
+    add(node, "score", fmt::format("{:.6f}", object.score));
+    const auto corners = node.append_child("bndbox");
+    add(corners, "xmin", box.x + 1);
+    add(corners, "ymin", box.y + 1);
+    add(corners, "xmax", box.br().x);
+    add(corners, "ymax", box.br().y);
+  }
+  std::ostringstream text;
+  document.save(text);
+  return text.str();
+}
+
+CocoWriter::CocoWriter(const fs::path& file) : file_(file) {
+  file_.append(R"({"info": {"description": "Model-labelled by MOVE", "version": "1"}, "licenses": [],
+"categories": [{"id": 1, "name": "object", "supercategory": "object"}],
+"images": [)");
+}
+
+void CocoWriter::add_image(const Record& record) {
+  const auto& item = record.item;
+  ++images_;
+  file_.append(
+      fmt::format(R"({}{{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}}})",
+                  images_ > 1 ? ",\n" : "\n", images_, json_string(item.file_name()), record.size.width,
+                  record.size.height, json_string(mask_output().file("", item)), json_string(item.source),
+                  item.is_frame() ? fmt::format(R"(, "frame": {})", item.frame) : ""));
+}
+
+void CocoWriter::add_objects(const Record& record) {
+  if (annotated_images_++ == 0) end_images();
+  for (const auto& [box, area, score, rle] : record.objects) {
+    ++annotations_;
+    file_.append(fmt::format(
+        R"({}{{"id": {}, "image_id": {}, "category_id": 1, "iscrowd": 0, "score": {}, "area": {}, )"
+        R"("bbox": [{}, {}, {}, {}], "segmentation": {{"size": [{}, {}], "counts": {}}}}})",
+        annotations_ > 1 ? ",\n" : "\n", annotations_, annotated_images_, score, area, box.x, box.y,
+        box.width, box.height, record.size.height, record.size.width, json_string(rle)));
+  }
+}
+
+void CocoWriter::commit() {
+  if (annotated_images_ == 0) end_images();
+  file_.append("]}\n");
+  file_.commit();
+}
+
+void CocoWriter::end_images() {
+  file_.append("],\n\"annotations\": [");
+}
+
+}  // namespace moveseg

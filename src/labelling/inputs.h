@@ -1,0 +1,21 @@
+// The files that move_predict's arguments stand for.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/files.h"
+
+namespace moveseg {
+
+struct Input {
+  fs::path source;    // Absolute.
+  fs::path relative;  // Under the folder or list that gave it, else the bare file name.
+  bool is_video = false;
+};
+
+// Each file once, in the arguments' order. Throws if an argument does not exist or holds nothing to label.
+// A list's entry that does not exist is kept, so that it is named and skipped like any unreadable image.
+std::vector<Input> find_inputs(const std::vector<std::string>& arguments);
+
+}  // namespace moveseg

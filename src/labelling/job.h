@@ -1,0 +1,50 @@
+// The work for one item: what is read before the network runs, and what is written after it.
+#pragma once
+
+#include <opencv2/core.hpp>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "data/video.h"
+#include "labelling/outputs.h"
+
+namespace moveseg {
+
+struct LabelJob {
+  Record record;          // Its item and keys.
+  bool has_mask = false;  // An earlier run's mask is still right, so the network need not run.
+  std::vector<const Output*> outputs;
+};
+
+std::string to_line(const LabelJob& job);
+LabelJob parse_job(const std::string& line);
+
+struct JobImages {
+  cv::Mat image;        // Empty for a frame past the end of its video.
+  cv::Mat stored_mask;  // Empty if the network must run.
+};
+
+// Throws UnreadableImage. Several images may be read at once, but frames only one at a time and in order.
+class JobReader {
+ public:
+  explicit JobReader(fs::path out) : out_(std::move(out)) {}
+
+  JobImages read(const LabelJob& job);
+
+ private:
+  cv::Mat read_frame(const Item& item);
+
+  fs::path out_;
+  fs::path video_file_;
+  std::unique_ptr<Video> video_;
+};
+
+// Writes the job's outputs, from the unfiltered soft mask at the image's size. Thread-safe.
+Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask, const LabelOptions& options);
+// The same from a detector's boxes.
+Record write_job(const LabelJob& job, const cv::Mat& image, const std::vector<Detection>& detections,
+                 const LabelOptions& options);
+
+}  // namespace moveseg

@@ -1,0 +1,38 @@
+#include "labelling/options.h"
+
+#include "labelling/outputs.h"
+
+namespace moveseg {
+
+void LabelOptions::declare(Schema& schema) {
+  std::vector<std::string> on_request;
+  for (const auto& output : all_outputs()) {
+    if (output.written == Output::kOnRequest) on_request.emplace_back(output.folder);
+  }
+  schema.add("inputs", inputs,
+             "Photos, videos, folders of them, and .txt files that list them. Needs no flag.");
+  schema.add("out", out,
+             "The folder for the labels. Used again, only what is missing or out of date is made.");
+  schema.add("write", write, "What to write besides soft masks, instances.json and report.html.")
+      .one_of(on_request);
+  schema
+      .add("refine", refine,
+           "Mask refinement: the bilateral solver, PAMR (smooth), coarse-to-fine PAMR (edges), or the "
+           "model's default (auto).")
+      .except("both");
+  schema
+      .add("objects.min_score", objects.min_score,
+           "Drop objects whose score, the mask's mean over them, is lower. For a detector, 0 stands for 0.5.")
+      .between(0, 1);
+  schema.add("objects.min_area", objects.min_area, "Drop objects that cover a smaller fraction of the photo.")
+      .between(0, 1);
+  schema
+      .add("objects.most", objects.most,
+           "Keep only this many objects of a photo, the largest or a detector's best. 0 keeps all.")
+      .at_least(0);
+  schema.add("video.every", video_every, "Label every so many frames of a video.").at_least(1);
+  schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")
+      .between(1, 64);
+}
+
+}  // namespace moveseg

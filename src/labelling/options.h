@@ -1,0 +1,30 @@
+// What move_predict is asked to do.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "config/schema.h"
+#include "postprocess/refine.h"
+
+namespace moveseg {
+
+struct ObjectFilter {
+  double min_score = 0;
+  double min_area = 0;
+  int most = 0;
+};
+
+struct LabelOptions {
+  std::vector<std::string> inputs;
+  std::string out = "labels";
+  std::vector<std::string> write;
+  Refinement refine = Refinement::kAuto;
+  ObjectFilter objects;
+  int video_every = 1;
+  int workers = 2;
+
+  void declare(Schema& schema);
+};
+
+}  // namespace moveseg

@@ -1,0 +1,71 @@
+#include "labelling/pipeline.h"
+
+#include <spdlog/spdlog.h>
+
+#include "data/image_file.h"
+#include "labelling/record_log.h"
+#include "postprocess/refine.h"
+
+namespace moveseg {
+
+Pipeline::Pipeline(const Predictor& predictor, const LabelOptions& options, int rank)
+    : predictor_(predictor), options_(options), rank_(rank), reader_(options.out) {}
+
+void Pipeline::add(LabelJob job) {
+  if (job.record.item.is_frame()) {
+    for (const auto& [earlier, images] : reading_) images.wait();
+  }
+  auto images = std::async(std::launch::async, &JobReader::read, &reader_, job);
+  reading_.emplace_back(std::move(job), std::move(images));
+  if (std::ssize(reading_) > options_.workers) segment_next();
+}
+
+void Pipeline::finish() {
+  while (!reading_.empty()) segment_next();
+  while (!writing_.empty()) await_writer();
+}
+
+void Pipeline::segment_next() {
+  auto job = std::move(reading_.front().first);
+  auto reading = std::move(reading_.front().second);
+  reading_.pop_front();
+  JobImages images;
+  try {
+    images = reading.get();
+  } catch (const UnreadableImage& error) {
+    spdlog::warn("{}", failures_.emplace_back(error.what()));
+  }
+  if (images.image.empty()) return;
+  const bool is_stored =
+      !images.stored_mask.empty() && !predictor_.detect;  // Boxes cannot be recovered from a mask.
+  if (job.has_mask && !is_stored) job.outputs.push_back(&mask_output());
+  job.has_mask = is_stored;
+  const auto image = images.image;
+  if (predictor_.detect) {
+    write_behind([this, job, image, boxes = predictor_.detect(image)] {
+      return write_job(job, image, boxes, options_);
+    });
+    return;
+  }
+  write_behind([this, job, image, mask = is_stored ? images.stored_mask : predictor_.segment(image)] {
+    const auto refinement = job.has_mask ? Refinement::kNone : predictor_.resolve(options_.refine);
+    return write_job(job, image, refine(mask, image, refinement, image.size()), options_);
+  });
+}
+
+void Pipeline::write_behind(std::function<Record()> write) {
+  if (std::ssize(writing_) >= options_.workers) await_writer();
+  writing_.push_back(std::async(std::launch::async, [this, work = std::move(write)] {
+    const auto record = work();
+    const std::scoped_lock lock(log_mutex_);
+    append_record(options_.out, rank_, record);
+  }));
+}
+
+void Pipeline::await_writer() {
+  writing_.front().get();
+  writing_.pop_front();
+  ++written_;
+}
+
+}  // namespace moveseg

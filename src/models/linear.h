@@ -1,0 +1,31 @@
+// A transformer's linear layer, frozen or trained. Frozen on a CPU, it uses oneDNN with prepacked weights.
+#pragma once
+
+#include <string>
+
+#include "distributed/placement.h"
+#include "io/tensor_file.h"
+
+namespace moveseg {
+
+// A trained parameter as it is. A frozen one is copied to the device, so that it outlives its mapped file.
+Tensor placed(const Tensor& weight, c10::Device device, c10::ScalarType dtype = at::kFloat);
+
+class Linear {
+ public:
+  // Reads NAME.weight [outputs, ...] and NAME.bias. It is trained if they require gradients. `scale`, if
+  // defined, multiplies each output, as LayerScale does (Touvron et al. 2021).
+  Linear(const NamedTensors& tensors, const std::string& name, Placement placement, const Tensor& scale = {});
+
+  // The result is in the placement's type. Gradients reach the input.
+  Tensor operator()(const Tensor& input) const;
+
+ private:
+  c10::ScalarType dtype_;
+  mutable Tensor weight_;  // Where it is packed, unpacked again only when a gradient is first needed.
+  Tensor packed_;
+  Tensor bias_;
+  Tensor scale_;  // Only while training; a frozen layer has it folded in.
+};
+
+}  // namespace moveseg

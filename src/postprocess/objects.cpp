@@ -1,0 +1,74 @@
+#include "postprocess/objects.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace moveseg {
+namespace {
+
+cv::Rect in_whole_pixels(const cv::Rect2d& box, cv::Size size) {
+  const int left = std::clamp(cvRound(box.x), 0, size.width - 1);
+  const int top = std::clamp(cvRound(box.y), 0, size.height - 1);
+  return {cv::Point(left, top), cv::Point(std::clamp(cvRound(box.br().x), left + 1, size.width),
+                                          std::clamp(cvRound(box.br().y), top + 1, size.height))};
+}
+
+}  // namespace
+
+std::vector<Object> find_objects(const cv::Mat& mask) {
+  const cv::Mat foreground = mask > kForegroundAbove;
+  const auto around = cv::boundingRect(foreground);
+  if (around.empty()) return {};
+  cv::Mat labels;
+  cv::Mat_<int> statistics;
+  cv::Mat centres;
+  const int count = cv::connectedComponentsWithStats(foreground(around), labels, statistics, centres, 8);
+
+  std::vector<Object> objects;
+  for (int label = 1; label < count; ++label) {
+    const int* row = statistics[label];
+    const cv::Rect inside(row[cv::CC_STAT_LEFT], row[cv::CC_STAT_TOP], row[cv::CC_STAT_WIDTH],
+                          row[cv::CC_STAT_HEIGHT]);
+    Object object{
+        .box = inside + around.tl(), .area = row[cv::CC_STAT_AREA], .pixels = labels(inside) == label};
+    object.score = cv::mean(mask(object.box), object.pixels)[0] / 255;
+    objects.push_back(std::move(object));
+  }
+  // OpenCV's numbering depends on its algorithm, so ties go by position.
+  std::ranges::sort(objects, {},
+                    [](const Object& one) { return std::tuple(-one.area, one.box.y, one.box.x); });
+  return objects;
+}
+
+cv::Rect2d rescaled(const cv::Rect2d& box, cv::Size2d from, cv::Size2d to) {
+  const double across = to.width / from.width;
+  const double down = to.height / from.height;
+  return {box.x * across, box.y * down, box.width * across, box.height * down};
+}
+
+std::vector<Detection> rescaled(std::vector<Detection> detections, cv::Size from, cv::Size to) {
+  for (auto& detection : detections) detection.box = rescaled(detection.box, from, to);
+  return detections;
+}
+
+Object filled_box(const Detection& detection, cv::Size size) {
+  const auto box = in_whole_pixels(detection.box, size);
+  return {.box = box,
+          .area = box.area(),
+          .score = detection.score,
+          .pixels = cv::Mat(box.size(), CV_8U, cv::Scalar(255))};
+}
+
+cv::Mat paint_boxes(const std::vector<Detection>& detections, cv::Size size) {
+  cv::Mat mask = cv::Mat::zeros(size, CV_8U);
+  for (const auto& detection : detections) {
+    cv::Mat inside = mask(in_whole_pixels(detection.box, size));
+    cv::max(inside, std::round(255 * detection.score), inside);
+  }
+  return mask;
+}
+
+}  // namespace moveseg

@@ -1,0 +1,17 @@
+#include "postprocess/propagation.h"
+
+#include <ATen/ATen.h>
+
+#include "models/affinity.h"
+#include "models/resize.h"
+
+namespace moveseg {
+
+at::Tensor propagate_masks(const at::Tensor& masks, const at::Tensor& tokens, int rounds) {
+  if (rounds == 0) return masks;
+  const auto coarse = at::adaptive_avg_pool2d(masks, {tokens.size(1), tokens.size(2)});
+  const auto change = propagate_by_affinity(coarse, tokens, rounds) - coarse;
+  return (masks + resize_bilinear(change, masks.size(2), masks.size(3))).clamp(0, 1);
+}
+
+}  // namespace moveseg

@@ -1,0 +1,39 @@
+#include "postprocess/zoom.h"
+
+#include <algorithm>
+
+#include "data/resample.h"
+#include "postprocess/objects.h"
+
+namespace moveseg {
+namespace {
+
+constexpr double kLargestPart = 0.36;  // Of the image's area. A larger crop gains too little resolution.
+constexpr double kZoomWeight = 0.65;
+
+// The box around the largest object and all confident ones, with a margin of background.
+cv::Rect surroundings(const cv::Mat& mask) {
+  cv::Rect box;
+  for (const auto& object : find_objects(mask)) {
+    if (box.empty() || object.score >= kSureScore) box |= object.box;
+  }
+  if (box.empty()) return box;
+  const int margin = ((box.width + box.height) / 10) + (std::min(mask.rows, mask.cols) / 40);
+  return (box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, mask.size());
+}
+
+}  // namespace
+
+cv::Mat zoom_in_pass(const cv::Mat& mask, const cv::Mat& image,
+                     const std::function<cv::Mat(const cv::Mat&)>& segment) {
+  const auto part = surroundings(mask);
+  const auto exact = rescaled(cv::Rect2d(part), mask.size(), image.size());
+  const auto in_image = cv::Rect(cv::Point(exact.tl()), cv::Point(exact.br()));
+  if (in_image.empty() || part.area() > kLargestPart * static_cast<double>(mask.total())) return mask;
+  cv::Mat blended = mask.clone();
+  cv::addWeighted(at_size(segment(image(in_image).clone()), part.size()), kZoomWeight, mask(part),
+                  1 - kZoomWeight, 0, blended(part));
+  return blended;
+}
+
+}  // namespace moveseg

@@ -1,0 +1,31 @@
+// Notices when the masks have gone empty, full or grey, or have grown a halo, while there is time to act.
+#pragma once
+
+#include <string>
+
+#include "tasks/statistics.h"
+
+namespace moveseg {
+
+// The images' gradient along the masks' outlines, over their gradient everywhere, at 32 x 32. It is near 1
+// for an outline that runs through the background, and over 1.5 for one that follows an object.
+Tensor edge_contrast(const Tensor& masks, const Tensor& images);
+
+class CollapseWatch {
+ public:
+  // Grey masks are normal until `firm_from_step`, when the loss whose weight is `firming_key` has ramped up.
+  explicit CollapseWatch(int64_t firm_from_step, std::string firming_key = "loss.binarity_weight")
+      : firm_from_step_(firm_from_step), firming_key_(std::move(firming_key)) {}
+
+  // Takes the mask/* metrics up to `step`. Returns a warning with the cure, once for each lasting collapse.
+  std::string observe(int64_t step, const Metrics& metrics);
+
+ private:
+  int64_t firm_from_step_;
+  std::string firming_key_;
+  std::string state_;
+  int64_t since_step_ = 0;
+  bool warned_ = false;
+};
+
+}  // namespace moveseg

@@ -1,0 +1,23 @@
+// The table of tasks, and the option `task` that chooses among them.
+#pragma once
+
+#include "tasks/task.h"
+
+namespace moveseg {
+
+class Tasks {
+ public:
+  Tasks();
+
+  // Declares the options of every task, so that a run's config.yaml has the same keys whichever is chosen.
+  void declare(Schema& schema);
+
+  const std::string& name() const { return name_; }
+  const Task& chosen() const;
+
+ private:
+  std::string name_;
+  std::vector<std::pair<std::string, std::unique_ptr<Task>>> all_;
+};
+
+}  // namespace moveseg

@@ -1,0 +1,17 @@
+// Runs the frozen networks on all ranks, and writes their outputs to shards.
+#pragma once
+
+#include <vector>
+
+#include "data/training_set.h"
+#include "training/cache_plan.h"
+
+namespace moveseg {
+
+// Collective. Computes the `missing` ones of the images, and returns the shards that this rank wrote.
+// A stopped build keeps every shard that it finished.
+std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images,
+                                const std::vector<int64_t>& missing, const FrozenNetworks& frozen,
+                                World& world, const StopCheck& check_stop);
+
+}  // namespace moveseg

@@ -1,0 +1,83 @@
+#include "training/cache_plan.h"
+
+#include <ATen/ATen.h>
+
+#include <nlohmann/json.hpp>
+
+#include "io/digest.h"
+#include "io/places.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int kCacheVersion = 1;
+
+}  // namespace
+
+void CacheOptions::declare(Schema& schema) {
+  schema.add("cache.level", level,
+             "Which frozen networks' outputs are cached: none, the encoder's, or also the inpainter's");
+  schema.add("cache.views", views, "How many fixed views of each photo are cached").between(1, 256);
+  schema.add("cache.seed", seed, "The random seed of the cached views' crops").at_least(0);
+  schema.add("cache.dtype", dtype, "The type in which features are stored");
+  schema
+      .add("cache.dir", dir, "Holds the caches, where every host sees it; if empty, features/ in $MOVE_CACHE")
+      .operational();
+}
+
+fs::path CacheOptions::root() const {
+  return fs::absolute(dir.empty() ? user_cache_folder() / "features" : fs::path(dir));
+}
+
+CachePlan::CachePlan(const CacheOptions& cache, ViewOptions view_options, Precision precision,
+                     const FrozenNetworks& frozen, FrozenWork needed)
+    : crops(view_options),
+      seed(static_cast<uint64_t>(cache.seed)),
+      work(cache.level == CacheLevel::kAll && frozen.mae() != nullptr ? needed : FrozenWork::kTokens),
+      layout{.views = cache.views} {
+  nlohmann::json description = {{"format", "move-cache"},
+                                {"version", kCacheVersion},
+                                {"views", cache.views},
+                                {"seed", cache.seed},
+                                {"crop", name_of(crops.crop)},
+                                {"dtype", name_of(cache.dtype)},
+                                {"precision", name_of(precision)},
+                                {"encoder", frozen.encoder()->identity()}};
+  const auto real = cache.dtype == CacheType::kFloat16 ? Element::kHalf : Element::kFloat;
+  const auto grid = crops.encoder_size / frozen.encoder()->patch_size();
+  add("pixels", &Views::pixels, Element::kByte, {crops.size, crops.size, 3});
+  add("tokens", &Views::tokens, real, {grid, grid, frozen.encoder()->width()});
+  if (work >= FrozenWork::kInpainterTokens) {
+    const auto side = crops.size / frozen.mae()->patch_size();
+    add("inpainter_tokens", &Views::inpainter_tokens, real, {1 + side * side, frozen.mae()->decoder_width()});
+    description["inpainter"] = frozen.mae()->identity();
+  }
+  if (work >= FrozenWork::kAutoencoded)
+    add("autoencoded", &Views::autoencoded, real, {3, crops.size, crops.size});
+  for (const auto& array : layout.arrays) description["arrays"][array.name] = array.shape;
+  layout.description = description.dump();
+  folder = cache.root() / fingerprint(layout.description);
+}
+
+void CachePlan::add(const std::string& name, Tensor Views::* part, Element element,
+                    std::vector<int64_t> shape) {
+  layout.arrays.push_back({.name = name, .element = element, .shape = std::move(shape)});
+  parts_.push_back(part);
+}
+
+c10::ScalarType CachePlan::type(size_t array) const {
+  constexpr std::array kTypes = {at::kByte, at::kHalf, at::kFloat};
+  return kTypes.at(static_cast<size_t>(layout.arrays[array].element));
+}
+
+Views CachePlan::blank(int64_t count) const {
+  Views views;
+  for (size_t array = 0; array < parts_.size(); ++array) {
+    auto shape = layout.arrays[array].shape;
+    shape.insert(shape.begin(), count);
+    part(views, array) = at::empty(shape, type(array));
+  }
+  return views;
+}
+
+}  // namespace moveseg
