@@ -43,7 +43,7 @@ def scipy_solve(photo: NDArray[np.uint8], target: NDArray[np.float64]) -> NDArra
 
 def ask_probe(verb: str, photo: Path, mask: Path, times: int = 1) -> bytes:
     request = f"{verb}\t{photo}\t{mask}\n".encode() * times
-    return subprocess.check_output(BUILD / "test-bin" / "picture_probe", input=request)
+    return subprocess.check_output(BUILD / "test-bin" / "image_probe", input=request)
 
 
 def compare(photo: Path, mask: Path) -> tuple[float, float, float]:

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from support.picture_probe import probe  # noqa: F401
+from support.drawn_data import write_data_root
+from support.image_probe import probe  # noqa: F401
 from support.programs import ROOT
 from support.tiny import Tiny, write_weights
 
@@ -14,8 +15,20 @@ from support.tiny import Tiny, write_weights
 def real_data():
     folder = Path(os.environ.get("MOVE_TEST_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip("no real data: set MOVE_TEST_DATA")
+        pytest.skip("it checks a published result, whose data is not here: set MOVE_TEST_DATA")
     return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def drawn_data(tmp_path_factory):
+    return write_data_root(tmp_path_factory.mktemp("data"))
+
+
+@pytest.fixture(scope="session")
+def paper_weights(tmp_path_factory):
+    from support.small_paper import write_paper_weights  # Imports PyTorch, which most tests do without.
+
+    return write_paper_weights(tmp_path_factory.mktemp("paper"))
 
 
 @pytest.fixture(scope="session")

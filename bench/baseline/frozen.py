@@ -8,11 +8,13 @@ from torch.nn import functional
 
 
 class Transformer:
-    def __init__(self, file: Path, device: torch.device, fused: bool = False) -> None:
+    def __init__(
+        self, file: Path, device: torch.device, fused: bool = False, dtype: torch.dtype = torch.float32
+    ) -> None:
         self.fused = fused
         stored = torch.load(file, map_location=device)
         self.tensors: dict[str, Tensor] = {
-            name: value.float() for name, value in stored.get("model", stored).items()
+            name: value.to(dtype) for name, value in stored.get("model", stored).items()
         }
 
     def parameters(self, name: str) -> tuple[Tensor, Tensor]:
@@ -71,4 +73,6 @@ class Mae(Transformer):
             tokens = (1 - share) * tokens + share * self.tensors["mask_token"]
         tokens = self.blocks("decoder_blocks", tokens + self.tensors["decoder_pos_embed"], 32)
         patches = self.linear("decoder_pred", self.norm("decoder_norm", tokens))[:, 1:]
-        return patches.reshape(-1, 14, 14, 16, 16, 3).permute(0, 5, 1, 3, 2, 4).reshape(-1, 3, 224, 224)
+        grid = round(patches.shape[1] ** 0.5)
+        blocks = patches.reshape(-1, grid, grid, 16, 16, 3).permute(0, 5, 1, 3, 2, 4)
+        return blocks.reshape(-1, 3, 16 * grid, 16 * grid)

@@ -30,7 +30,7 @@ class Head(nn.Module):
         return torch.sigmoid(self.model(self.norm(tokens).permute(0, 3, 1, 2)))
 
 
-def judge(widths: list[int]) -> nn.Sequential:
+def level_head(widths: list[int]) -> nn.Sequential:
     blocks = [
         nn.Sequential(
             spectral_norm(nn.Conv2d(inputs, outputs, 4, 2, 1)), nn.BatchNorm2d(outputs), nn.LeakyReLU(0.2)
@@ -41,7 +41,7 @@ def judge(widths: list[int]) -> nn.Sequential:
 
 
 class Discriminator(nn.Module):
-    def __init__(self, lite0: Path | None) -> None:
+    def __init__(self, lite0: Path | None, mixed: tuple[int, ...] = (64, 128, 256, 512)) -> None:
         super().__init__()
         self.backbone = timm.create_model(
             "tf_efficientnet_lite0", features_only=True, out_indices=(1, 2, 3, 4)
@@ -54,12 +54,12 @@ class Discriminator(nn.Module):
         self.backbone.requires_grad_(False)
         self.backbone(torch.zeros(1, 3, 224, 224))
         self.backbone.eval()
-        mixed, finer = [64, 128, 256, 512], [64, 64, 128, 256]
+        finer = [mixed[0], *mixed[:-1]]
         self.mix_channels = nn.ModuleList(map(nn.Conv2d, [24, 40, 112, 320], mixed, [1] * 4)).requires_grad_(
             False
         )
         self.mix_scales = nn.ModuleList(map(nn.Conv2d, mixed, finer, [1] * 4)).requires_grad_(False)
-        self.judges = nn.ModuleList(judge([finer[level], *mixed[level:]]) for level in range(4))
+        self.heads = nn.ModuleList(level_head([finer[level], *mixed[level:]]) for level in range(4))
 
     def forward(self, images: Tensor) -> Tensor:
         levels = self.backbone(images)
@@ -69,4 +69,4 @@ class Discriminator(nn.Module):
             mixed = mixed if coarser is None else mixed + coarser
             enlarged = functional.interpolate(mixed, scale_factor=2, mode="bilinear", align_corners=True)
             levels[level] = coarser = self.mix_scales[level](enlarged)
-        return torch.cat([head(maps).flatten(1) for head, maps in zip(self.judges, levels, strict=True)], 1)
+        return torch.cat([head(maps).flatten(1) for head, maps in zip(self.heads, levels, strict=True)], 1)

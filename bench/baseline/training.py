@@ -52,11 +52,12 @@ class Trainer:
     real_pixels: bool
     min_area: float = 0.05
     ramp_steps: int = 2500
+    mask_weight: float = 1  # 0 leaves the adversarial loss alone.
 
     def __post_init__(self) -> None:
         self.head_adam = torch.optim.Adam(self.head.parameters(), 2e-4, (0.9, 0.95))
-        self.judges_adam = torch.optim.AdamW(
-            self.discriminator.judges.parameters(), 2e-4, (0.0, 0.99), weight_decay=0.01
+        self.discriminator_adam = torch.optim.AdamW(
+            self.discriminator.heads.parameters(), 2e-4, (0.0, 0.99), weight_decay=0.01
         )
 
     def image_sets(self, batch: Batch) -> tuple[dict[str, Tensor], Tensor]:
@@ -78,21 +79,28 @@ class Trainer:
         }
         return sets, moved_mask
 
-    def update_discriminator(self, batch: Batch) -> float:
+    def discriminator_loss(self, batch: Batch) -> Tensor:
         with torch.no_grad():
             sets, _ = self.image_sets(batch)
-        self.discriminator.judges.requires_grad_(True)
+        self.discriminator.heads.requires_grad_(True)
         logits = torch.stack([self.discriminator(augment(sets[name], batch.colours[name])) for name in SETS])
-        return descend(self.judges_adam, (1 + logits[:2]).relu().mean() + (1 - logits[2:]).relu().mean())
+        return (1 + logits[:2]).relu().mean() + (1 - logits[2:]).relu().mean()
+
+    def segmenter_loss(self, batch: Batch, step: int) -> Tensor:
+        sets, mask = self.image_sets(batch)
+        self.discriminator.heads.requires_grad_(False)
+        loss: Tensor = -self.discriminator(augment(sets["composed"], batch.colours["composed"])).mean()
+        for pooled in (mask, functional.avg_pool2d(mask, 16), functional.max_pool2d(mask, 16)):
+            min_area = (self.min_area - pooled.mean((1, 2, 3))).relu().mean()
+            binarization = min(1, step / self.ramp_steps) * torch.minimum(pooled, 1 - pooled).mean()
+            loss = loss + self.mask_weight * (100 * min_area + 12.5 * binarization)
+        return loss
+
+    def update_discriminator(self, batch: Batch) -> float:
+        return descend(self.discriminator_adam, self.discriminator_loss(batch))
 
     def update_segmenter(self, batch: Batch, step: int) -> float:
-        sets, mask = self.image_sets(batch)
-        self.discriminator.judges.requires_grad_(False)
-        loss = -self.discriminator(augment(sets["composed"], batch.colours["composed"])).mean()
-        for pooled in (mask, functional.avg_pool2d(mask, 16), functional.max_pool2d(mask, 16)):
-            loss = loss + 100 * (self.min_area - pooled.mean((1, 2, 3))).relu().mean()
-            loss = loss + 12.5 * min(1, step / self.ramp_steps) * torch.minimum(pooled, 1 - pooled).mean()
-        return descend(self.head_adam, loss)
+        return descend(self.head_adam, self.segmenter_loss(batch, step))
 
 
 def descend(optimizer: torch.optim.Optimizer, loss: Tensor) -> float:

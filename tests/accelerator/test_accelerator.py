@@ -178,14 +178,13 @@ def test_the_host_cannot_read_the_memory_of_the_device(trained):
 CONFIGS = ROOT / "configs"
 RECIPES = sorted(
     str(file.relative_to(CONFIGS))
-    for file in CONFIGS.rglob("*.yaml")
-    if not file.name.startswith(("quick", "best", "selfmask", "cad"))
+    for pattern in ("duts.yaml", "duts-[ef]*.yaml", "in100.yaml", "cub.yaml", "ablations/*.yaml")
+    for file in CONFIGS.glob(pattern)
 )
 
 
 @pytest.mark.parametrize("recipe", [name if name == "duts.yaml" else rare(name) for name in RECIPES])
-def test_a_recipe_of_the_paper_runs_as_on_the_cpu_and_without_waits(tmp_path, real_data, recipe):
-    parity = real_data / "parity"
+def test_a_recipe_of_the_paper_runs_as_on_the_cpu_and_without_waits(tmp_path, paper_weights, recipe):
     mae_features = "mae-features" in recipe
     narrow = str([8] * 4)
     flags = [
@@ -197,8 +196,13 @@ def test_a_recipe_of_the_paper_runs_as_on_the_cpu_and_without_waits(tmp_path, re
             "--eval.benchmarks",
             "[]",
         ],
-        *["--encoder.weights", parity / ("mae.pth" if mae_features else "dino.pth")],
-        *["--inpainter.weights", parity / "mae.pth", "--discriminator.weights", parity / "lite0.safetensors"],
+        *["--encoder.weights", paper_weights / ("mae.pth" if mae_features else "dino.pth")],
+        *[
+            "--inpainter.weights",
+            paper_weights / "mae.pth",
+            "--discriminator.weights",
+            paper_weights / "lite0.safetensors",
+        ],
         *["--head.widths", str([8] * (5 if mae_features else 4)), "--train.batch", 1, "--cache.views", 1],
         *[
             "--discriminator.widths",

@@ -1,15 +1,19 @@
-"""The benchmark's baseline is the authors' method: it gives their recorded losses."""
+"""bench/baseline, to which training/test_parity.py holds move_dist, gives the authors' recorded numbers."""
 
 import re
 
 import pytest
+from safetensors.torch import load_file
+
+from baseline import frozen, trained, training
+from support.network_probe import probe, relative_error
 
 
 def load_discriminator(discriminator, stored):
     renames = [
         (r"feature_network\.scratch\.layer(\d)_ccm", r"mix_channels.\1"),
         (r"feature_network\.scratch\.layer(\d)_csm\.out_conv", r"mix_scales.\1"),
-        (r"discriminator\.mini_discs", "judges"),
+        (r"discriminator\.mini_discs", "heads"),
         (r"main\.", ""),
     ]
     tensors = {}
@@ -23,14 +27,7 @@ def load_discriminator(discriminator, stored):
     assert all(name.startswith("backbone.") for name in missing)
 
 
-@pytest.mark.long
-@pytest.mark.parametrize("record_name", ["steps", "steps-real-pixels"])
-def test_four_steps_give_the_authors_losses(real_data, record_name):
-    from safetensors.torch import load_file
-
-    from baseline import frozen, trained, training
-
-    parity = real_data / "parity"
+def replay(parity, record_name):
     head, discriminator = (
         trained.Head([128, 64, 32, 16, 16]),
         trained.Discriminator(parity / "lite0.safetensors"),
@@ -55,4 +52,20 @@ def test_four_steps_give_the_authors_losses(real_data, record_name):
         colours = {name: record.get(f"{step}/colour/{name}") for name in training.SETS}
         batch = training.Batch(images[2 * step : 2 * step + 2], record[f"{step}/shift"].tolist(), colours)
         loss = trainer.update_segmenter(batch, step // 2) if step % 2 else trainer.update_discriminator(batch)
-        assert loss == pytest.approx(record[f"{step}/loss"].item(), rel=5 * 2e-4)  # As in parity_test.cpp.
+        assert loss == pytest.approx(record[f"{step}/loss"].item(), rel=3 * 2e-4)  # As in parity_test.cpp.
+        if step == 1:
+            for name, parameter in head.named_parameters():
+                if not re.fullmatch(r"model\.([0-2]\.1|3\.0)\.bias", name):  # Before a BatchNorm: only noise.
+                    (key,) = (key for key in record if key.startswith("1/grad/") and key.endswith(f".{name}"))
+                    assert relative_error(parameter.grad, record[key]) < 3 * 5e-3, name
+
+
+def test_the_baseline_and_our_mae_give_the_authors_record(real_data):
+    parity = real_data / "parity"
+    for record_name in ("steps", "steps-real-pixels"):
+        replay(parity, record_name)
+
+    record = load_file(parity / "steps.safetensors")
+    inputs = {"images": training.normalize(record["images"][:2]), "hole": record["0/hole"]}
+    inpainted = probe("inpainter", parity / "mae.pth", inputs)[0]["inpainted"]
+    assert relative_error(inpainted[..., ::3, ::3], record["0/background"]) < 5e-6  # The record's is 2e-6.

@@ -17,7 +17,7 @@ def lint(script, *words, cwd):
     ("included", "status"),
     [
         ("io/files.h", 0),
-        ("data/photo.h", 0),
+        ("data/image_file.h", 0),
         ("models/mae.h", 1),
         ("cache/store.h", 1),
         ("../cache/store.h", 1),

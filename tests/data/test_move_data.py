@@ -280,16 +280,9 @@ def test_every_public_set_is_found_where_its_archives_unpack(tmp_path, server):
         assert all((tmp_path / "data" / entry["provides"]).exists() for entry in shipped[name]["downloads"])
 
 
-def test_the_list_says_what_is_there_and_how_to_get_the_rest(real_data):
-    listing = run("move_data", "--data.root", real_data).stdout
-    for counts in (
-        "3518 of 10553",
-        "503 of 5019",
-        "250 of 1000",
-        "100 of 131689",
-        "107 of 11540",
-        "50 of 5000",
-    ):
+def test_the_list_says_what_is_there_and_how_to_get_the_rest(drawn_data):
+    listing = run("move_data", "--data.root", drawn_data).stdout
+    for counts in ("12 of 10553", "10 of 5019", "9 of 1000", "100 of 131689", "11 of 11540", "7 of 5000"):
         assert counts in listing
     assert "absent. `move_data dut-omron` downloads it" in listing
     assert "absent. Download the archive" in listing

@@ -119,17 +119,17 @@ def test_precision_and_recall_equal_pycocotools(tmp_path, per_category):
         assert scores[name] == pytest.approx(expected, abs=1e-12), name  # Sums in another order.
 
 
-def test_val2017_is_scored_without_categories(tmp_path, real_data):
-    truth = json.loads((real_data / "coco/annotations/instances_val2017.json").read_text())
+def test_val2017_is_scored_without_categories(tmp_path, drawn_data):
+    truth = json.loads((drawn_data / "coco/annotations/instances_val2017.json").read_text())
     rng = np.random.default_rng(0)
     results = [
         found(box["image_id"], (box["bbox"] * rng.uniform(0.9, 1.1, 4)).tolist(), rng.random(), category_id=0)
         for box in truth["annotations"]
     ]
     write(tmp_path / "found.json", results)
-    arguments = ["--predictions", "found.json", "--benchmark", "coco-val2017", "--data.root", real_data]
+    arguments = ["--predictions", "found.json", "--benchmark", "coco-val2017", "--data.root", drawn_data]
     scores, _ = evaluate(tmp_path, *arguments, ranks=2)
-    assert scores["coco-val2017"] == pytest.approx(by_pycocotools(truth, results, False) | {"images": 50})
+    assert scores["coco-val2017"] == pytest.approx(by_pycocotools(truth, results, False) | {"images": 7})
 
 
 def test_corloc_takes_the_biggest_box_of_a_mask_and_whole_objects_only(tmp_path):

@@ -8,6 +8,7 @@ import pytest
 import torch
 from PIL import Image
 
+from support.drawn_data import PHOTOS
 from support.full_size import random_mae
 from support.network_probe import probe
 from support.programs import run
@@ -23,8 +24,8 @@ def measure(weights, folder, *arguments, **options):
     return json.loads((folder / "e.json").read_text()), result
 
 
-def test_with_every_patch_hidden_the_errors_are_those_of_the_mask_token(real_data, tmp_path):
-    weights, photos = real_data / "parity" / "mae.pth", sorted((real_data / "ECSSD" / "images").iterdir())[:2]
+def test_with_every_patch_hidden_the_errors_are_those_of_the_mask_token(paper_weights, tmp_path):
+    weights, photos = paper_weights / "mae.pth", PHOTOS[:2]
     expected = {"default": [], "modified": [], "difference": []}
     for photo in map(Image.open, photos):
         side = min(photo.size)
@@ -60,10 +61,10 @@ def test_only_hidden_patches_count(tmp_path):
     assert errors["difference"]["mean"] == 0
 
 
-def test_ranks_agree_and_an_unreadable_photo_is_named_and_left_out(real_data, tmp_path):
-    weights, photos = real_data / "parity" / "mae.pth", tmp_path / "photos"
+def test_ranks_agree_and_an_unreadable_photo_is_named_and_left_out(paper_weights, tmp_path):
+    weights, photos = paper_weights / "mae.pth", tmp_path / "photos"
     photos.mkdir()
-    for photo in sorted((real_data / "ECSSD" / "images").iterdir())[:6]:
+    for photo in PHOTOS:
         shutil.copy(photo, photos)
     (photos / "0000.jpg").write_bytes(b"no photo")
     alone, result = measure(weights, tmp_path, "--limit", 4, "--threads", 1, photos, status=1)

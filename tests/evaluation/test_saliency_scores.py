@@ -126,14 +126,14 @@ def test_a_photo_without_a_mask_is_an_error(tmp_path):
     assert "no mask for 1 of 2 images: b." in message
 
 
-def test_the_table_shows_the_papers_figures_and_admits_a_subset(tmp_path, real_data):
-    shutil.copytree(real_data / "ECSSD/ground_truth_mask", tmp_path / "predicted/ecssd")
-    shutil.copytree(real_data / "DUTS-TE/DUTS-TE-Mask", tmp_path / "predicted/duts-te")
-    arguments = ["--predictions", "predicted", "--benchmark", "ecssd", "--benchmark", f"duts-te={real_data}"]
-    scores, result = evaluate(tmp_path, *arguments, "--data.root", real_data)
-    assert [(each["images"], each["iou"]) for each in scores.values()] == [(250, 1), (503, 1)]
-    assert ["ecssd", "250", "iou", "1.0000", "0.830"] in [line.split() for line in result.stdout.splitlines()]
-    assert "ecssd: 250 images, not the benchmark's 1000" in result.stdout
+def test_the_table_shows_the_papers_figures_and_admits_a_subset(tmp_path, drawn_data):
+    shutil.copytree(drawn_data / "ECSSD/ground_truth_mask", tmp_path / "predicted/ecssd")
+    shutil.copytree(drawn_data / "DUTS-TE/DUTS-TE-Mask", tmp_path / "predicted/duts-te")
+    arguments = ["--predictions", "predicted", "--benchmark", "ecssd", "--benchmark", f"duts-te={drawn_data}"]
+    scores, result = evaluate(tmp_path, *arguments, "--data.root", drawn_data)
+    assert [(each["images"], each["iou"]) for each in scores.values()] == [(9, 1), (10, 1)]
+    assert ["ecssd", "9", "iou", "1.0000", "0.830"] in [line.split() for line in result.stdout.splitlines()]
+    assert "ecssd: 9 images, not the benchmark's 1000" in result.stdout
 
 
 def test_the_solver_moves_a_mask_to_the_photos_edges(tmp_path):
@@ -168,15 +168,15 @@ def test_hku_is_scores_its_validation_split(tmp_path):
     assert "is not a MATLAB cell array" in refusal(tmp_path, *arguments)
 
 
-def test_cub_scores_redos_test_split(tmp_path, real_data):
-    index = shutil.copytree(real_data / "CUB-index", tmp_path / "CUB_200_2011", copy_function=shutil.copyfile)
-    split = dict(line.split() for line in (index / "train_val_test_split.txt").read_text().splitlines())
-    files = [line.split() for line in (index / "images.txt").read_text().splitlines()]
-    tested = [name.replace(".jpg", ".png") for number, name in files if split[number] == "2"]
+def test_cub_scores_redos_test_split(tmp_path):
+    names = {number: f"{number % 4:03}.Bird/Bird_{number}" for number in range(1, 31)}
+    write(tmp_path / "CUB_200_2011/images.txt", "".join(f"{n} {name}.jpg\n" for n, name in names.items()))
+    write(tmp_path / "CUB_200_2011/train_val_test_split.txt", "".join(f"{n} {n % 3}\n" for n in names))
+    tested = [f"{name}.png" for number, name in names.items() if number % 3 == 2]
     for name in tested:
         save(tmp_path / "segmentations" / name, SQUARE)
     scores, _ = evaluate(tmp_path, "--predictions", "segmentations", "--benchmark", "cub=.")
-    assert scores["cub"]["images"] == len(tested) > 200
+    assert scores["cub"]["images"] == len(tested) == 10
 
 
 @pytest.mark.parametrize(

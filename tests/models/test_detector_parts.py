@@ -24,7 +24,7 @@ def test_box_math_agrees_with_torchvision():
     torch.manual_seed(0)
     boxes, others = random_boxes(1500, 150, 80) - 20, random_boxes(1500, 150, 80)
     scores, deltas = torch.rand(1500), 12 * torch.randn(1500, 4)  # Some stretch beyond the cap.
-    ours = probe("box_math", "", {"boxes": boxes, "others": others, "scores": scores, "deltas": deltas})[0]
+    ours = probe("box_ops", "", {"boxes": boxes, "others": others, "scores": scores, "deltas": deltas})[0]
     coder = BoxCoder((10, 10, 5, 5))
     anchors = AnchorGenerator(((32, 64, 128, 256, 512),), ((0.5, 1, 2),))
     expected = {
@@ -68,7 +68,7 @@ def test_lessons_follow_torchvisions_matching(objects, name, matcher, count, sha
     boxes, truth = random_boxes(6000, 200, 100), random_boxes(objects, 200, 100)
     boxes[:5] = truth[0] + 0.2 * torch.rand(5, 4)  # Chance alone may not bring one near a single object.
     logits, deltas = torch.randn(6000), torch.randn(6000, 4)
-    ours = probe("lessons", "", {"boxes": boxes, "truth": truth, "logits": logits, "deltas": deltas})[0]
+    ours = probe("targets", "", {"boxes": boxes, "truth": truth, "logits": logits, "deltas": deltas})[0]
     chosen, is_object = ours[f"{name}/chosen"], ours[f"{name}/is_object"].bool()
     matches = matcher(ops.box_iou(truth, boxes))
     assert len(chosen.unique()) == count

@@ -3,16 +3,20 @@
 import argparse
 import shutil
 
+import numpy as np
 import pytest
 import timm
 import torch
 import torch.nn.functional as F
 import transformers
 from huggingface_hub import hf_hub_download
-from safetensors.torch import load_file, save_file
+from PIL import Image
+from safetensors.torch import save_file
 
+from baseline.training import normalize
 from support.full_size import random_dino, random_mae
 from support.network_probe import probe, relative_error
+from support.programs import ROOT
 
 # float32 rounding through up to 32 blocks is about 1e-6.
 CLOSE = 2e-5
@@ -106,7 +110,8 @@ def normed(stream):
 
 
 def patch_error(ours, stream):
-    return relative_error(ours.flatten(1, 2), stream[:, 1:])
+    patches = ours.flatten(1, 2)
+    return relative_error(patches, stream[:, -patches.shape[1] :])
 
 
 @pytest.fixture
@@ -116,15 +121,51 @@ def folder(tmp_path):
     shutil.rmtree(tmp_path)
 
 
-def test_dinov2_agrees_with_hugging_face_on_the_real_weights():
-    name, revision = "facebook/dinov2-small", "ed25f3a31f01632728cabb09d1542f84ab7b0056"
-    model = transformers.Dinov2Model.from_pretrained(name, revision=revision).requires_grad_(False)
+@pytest.mark.parametrize(
+    "name",
+    [
+        "facebook/dinov2-small",
+        pytest.param("facebook/dinov2-with-registers-small", marks=pytest.mark.long),
+        pytest.param("facebook/dinov2-base", marks=pytest.mark.long),
+    ],
+)
+def test_dinov2_agrees_with_hugging_face_on_the_released_weights(name):
+    model = transformers.AutoModel.from_pretrained(name).requires_grad_(False)
+    assert_dinov2_agrees(model, hf_hub_download(name, "model.safetensors"))
+
+
+def assert_dinov2_agrees(model, weights):
     inputs = photos((224, 224), (448, 448), (154, 266))
-    ours, _ = probe("dinov2", hf_hub_download(name, "model.safetensors", revision=revision), inputs)
+    ours, _ = probe("dinov2", weights, inputs)
     for size, images in inputs.items():
-        assert ours[size].shape == (1, images.shape[2] // 14, images.shape[3] // 14, 384)
-        theirs = model(images, output_hidden_states=True).hidden_states[11]
+        assert ours[size].shape == (1, images.shape[2] // 14, images.shape[3] // 14, model.config.hidden_size)
+        theirs = model(images, output_hidden_states=True).hidden_states[-2]
         assert patch_error(ours[size], normed(theirs)) < CLOSE
+
+
+def test_registers_agree_with_hugging_face_and_timm(folder):
+    torch.manual_seed(0)
+    sizes = {"hidden_size": 64, "num_hidden_layers": 3, "num_attention_heads": 1}
+    config = transformers.Dinov2WithRegistersConfig(
+        **sizes, patch_size=14, image_size=280, initializer_range=0.2
+    )
+    model = transformers.Dinov2WithRegistersModel(config).eval().requires_grad_(False)
+    model.embeddings.register_tokens.normal_()
+    model.save_pretrained(folder)
+    assert_dinov2_agrees(model, folder / "model.safetensors")
+
+    # timm's position table has no entry for CLS.
+    model = timm.create_model(
+        "vit_small_patch14_reg4_dinov2", embed_dim=64, depth=3, num_heads=1, img_size=56
+    )
+    for tensor in model.requires_grad_(False).parameters():
+        tensor.add_(0.1 * torch.randn_like(tensor))
+    save_file(model.state_dict(), folder / "timm.safetensors")
+    inputs = photos((56, 56))
+    theirs = model.blocks[:-1](model._pos_embed(model.patch_embed(inputs["56x56"])))
+    assert (
+        patch_error(probe("dinov2", folder / "timm.safetensors", inputs)[0]["56x56"], normed(theirs)) < CLOSE
+    )
 
 
 @pytest.mark.parametrize(
@@ -189,6 +230,30 @@ def hugging_face_inpainting(model, images, hole):
         return model.unpatchify(model.decoder(latent, in_order).logits)
 
 
+def assert_mae_agrees(model, weights, images):
+    noise = torch.rand(1, 196, generator=torch.Generator().manual_seed(1))
+    hole = noise.view(1, 1, 14, 14).clone().requires_grad_()
+    inputs = {"images": images, "hole": hole, "visible": noise.argsort()[:, :49]}
+    ours, facts = probe("inpainter", weights, inputs)
+
+    assert relative_error(ours["sparse"], model.unpatchify(model(images, noise=noise).logits)) < CLOSE
+    assert relative_error(ours["autoencoded"], hugging_face_inpainting(model, images, 0 * hole)) < CLOSE
+    inpainted = hugging_face_inpainting(model, images, hole)
+    (inpainted.square().sum() / 2).backward()
+    assert relative_error(ours["inpainted"], inpainted) < CLOSE
+    assert relative_error(ours["gradient"], hole.grad) < CLOSE
+    return inputs, ours, facts
+
+
+@pytest.mark.long
+def test_mae_agrees_with_hugging_face_on_the_released_weights():
+    # Meta trained it with an eps of 1e-6, which we use. The hub's config.json has BERT's default, 1e-12.
+    model = transformers.ViTMAEForPreTraining.from_pretrained("facebook/vit-mae-base", layer_norm_eps=1e-6)
+    pixels = torch.from_numpy(np.array(Image.open(ROOT / "docs/photos/cat.jpg").resize((224, 224))))
+    weights = hf_hub_download("facebook/vit-mae-base", "model.safetensors")
+    assert_mae_agrees(model.requires_grad_(False), weights, normalize(pixels.permute(2, 0, 1)[None]))
+
+
 @pytest.mark.parametrize(
     "size",
     [
@@ -208,18 +273,7 @@ def test_mae_agrees_with_hugging_face_and_timm_in_every_layout(size, folder):
     )
     model = hugging_face_model(transformers.ViTMAEForPreTraining, config, tensors, folder)
     torch.save({"model": tensors}, folder / "meta.pth")
-    images = photos((224, 224))["224x224"]
-    noise = torch.rand(1, 196, generator=torch.Generator().manual_seed(1))
-    hole = noise.view(1, 1, 14, 14).clone().requires_grad_()
-    inputs = {"images": images, "hole": hole, "visible": noise.argsort()[:, :49]}
-    ours, facts = probe("inpainter", folder / "meta.pth", inputs)
-
-    assert relative_error(ours["sparse"], model.unpatchify(model(images, noise=noise).logits)) < CLOSE
-    assert relative_error(ours["autoencoded"], hugging_face_inpainting(model, images, 0 * hole)) < CLOSE
-    inpainted = hugging_face_inpainting(model, images, hole)
-    (inpainted.square().sum() / 2).backward()
-    assert relative_error(ours["inpainted"], inpainted) < CLOSE
-    assert relative_error(ours["gradient"], hole.grad) < CLOSE
+    inputs, ours, facts = assert_mae_agrees(model, folder / "meta.pth", photos((224, 224))["224x224"])
 
     torch.save({"model": tensors}, folder / "legacy.pth", _use_new_zipfile_serialization=False)
     torch.save(model.state_dict(), folder / "in_memory.bin")
@@ -229,8 +283,8 @@ def test_mae_agrees_with_hugging_face_and_timm_in_every_layout(size, folder):
         assert same_facts == facts, layout
 
     halved, _ = probe("inpainter", folder / "meta.pth", inputs, "bfloat16")
-    assert 1e-4 < relative_error(halved["inpainted"], inpainted) < CLOSE_IN_BFLOAT16
-    assert relative_error(halved["gradient"], hole.grad) < 3 * CLOSE_IN_BFLOAT16
+    assert 1e-4 < relative_error(halved["inpainted"], ours["inpainted"]) < CLOSE_IN_BFLOAT16
+    assert relative_error(halved["gradient"], inputs["hole"].grad) < 3 * CLOSE_IN_BFLOAT16
 
     from_timm = timm_model(tensors)
     save_file(from_timm.state_dict(), folder / "timm.safetensors")
@@ -243,16 +297,3 @@ def test_mae_agrees_with_hugging_face_and_timm_in_every_layout(size, folder):
         assert patch_error(features[name], theirs) < CLOSE
         from_timm.pos_embed.data = resized_table(tensors["pos_embed"], images, 16, by_scale_factor=False)
         assert patch_error(features[name], from_timm.forward_features(images)) < CLOSE
-
-
-def test_mae_inpaints_the_authors_background(real_data):
-    record = load_file(real_data / "parity" / "steps.safetensors")
-    mean, std = (
-        torch.tensor(v).view(3, 1, 1)
-        for v in (timm.data.IMAGENET_DEFAULT_MEAN, timm.data.IMAGENET_DEFAULT_STD)
-    )
-    inputs = {"images": (record["images"][:2] / 255 - mean) / std, "hole": record["0/hole"]}
-    ours, _ = probe("inpainter", real_data / "parity" / "mae.pth", inputs)
-    assert (
-        relative_error(ours["inpainted"][..., ::3, ::3], record["0/background"]) < 5e-6
-    )  # The record's is 2e-6.

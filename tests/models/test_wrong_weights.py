@@ -41,7 +41,7 @@ def pretrained_mae():
         ("dino", MAE, "it is a MAE"),
         ("dino", DINOV2, "as DINOv2 does"),
         ("dinov2", DINO, "like the first DINO"),
-        ("dinov2", DINOV2 | {"register_tokens": torch.ones(1, 4, 64)}, "register tokens"),
+        ("dinov2", DINOV2 | {"register_tokens": torch.ones(1, 4, 32)}, "register_tokens has the shape"),
         ("dino", {"conv1.weight": torch.ones(1)}, "another kind of network"),
         ("dino", {"epoch": 3}, "no tensors"),
         ("dino", {"a": DINO, "b": DINO}, "several networks"),

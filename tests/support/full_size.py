@@ -41,9 +41,9 @@ class RandomWeights:
             self.linear(f"{block}.mlp.fc1", width, 4 * width)
             self.linear(f"{block}.mlp.fc2", 4 * width, width, gain=0.5)
 
-    def encoder(self, width: int, depth: int, patch: int) -> None:
+    def encoder(self, width: int, depth: int, patch: int, side: int = 224) -> None:
         self.add("cls_token", 1, 1, width, std=0.5)
-        self.add("pos_embed", 1, 1 + (224 // patch) ** 2, width, std=0.5)
+        self.add("pos_embed", 1, 1 + (side // patch) ** 2, width, std=0.5)
         self.add("patch_embed.proj.weight", width, 3, patch, patch, std=1 / (3**0.5 * patch))
         self.add("patch_embed.proj.bias", width, std=0.02)
         self.blocks("blocks", width, depth)
@@ -57,13 +57,13 @@ def random_dino(width: int = 384, depth: int = 12, patch: int = 8, seed: int = 0
 
 
 def random_mae(
-    width: int = 1024, depth: int = 24, decoder_width: int = 512, decoder_depth: int = 8
+    width: int = 1024, depth: int = 24, decoder_width: int = 512, decoder_depth: int = 8, side: int = 224
 ) -> Tensors:
     weights = RandomWeights(seed=1)
-    weights.encoder(width, depth, patch=16)
+    weights.encoder(width, depth, patch=16, side=side)
     weights.linear("decoder_embed", width, decoder_width)
     weights.add("mask_token", 1, 1, decoder_width, std=0.5)
-    weights.add("decoder_pos_embed", 1, 197, decoder_width, std=0.5)
+    weights.add("decoder_pos_embed", 1, 1 + (side // 16) ** 2, decoder_width, std=0.5)
     weights.blocks("decoder_blocks", decoder_width, decoder_depth)
     weights.norm("decoder_norm", decoder_width)
     weights.linear("decoder_pred", decoder_width, 3 * 16 * 16)

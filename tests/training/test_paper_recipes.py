@@ -1,4 +1,4 @@
-"""The paper's recipes and ablations, on the small networks of the authors' record."""
+"""The paper's recipes and ablations, on small networks."""
 
 import json
 import re
@@ -48,13 +48,23 @@ NARROW = [
 class Paper:
     """One step of a paper's recipe, on one photo."""
 
-    def __init__(self, folder, real_data):
+    def __init__(self, folder, networks):
         self.folder = folder
-        self.parity = real_data / "parity"
+        self.networks = networks
         self.photos = write_photos(folder / "photos", [0])
         self.weights = [
-            *["--encoder.weights", self.parity / "dino.pth", "--inpainter.weights", self.parity / "mae.pth"],
-            *["--discriminator.weights", self.parity / "lite0.safetensors", "--cache.dir", folder / "cache"],
+            *[
+                "--encoder.weights",
+                self.networks / "dino.pth",
+                "--inpainter.weights",
+                self.networks / "mae.pth",
+            ],
+            *[
+                "--discriminator.weights",
+                self.networks / "lite0.safetensors",
+                "--cache.dir",
+                folder / "cache",
+            ],
         ]
 
     def step(self, name, recipe, *flags):
@@ -75,8 +85,8 @@ class Paper:
 
 
 @pytest.fixture(scope="module")
-def paper(tmp_path_factory, real_data):
-    return Paper(tmp_path_factory.mktemp("paper"), real_data)
+def paper(tmp_path_factory, paper_weights):
+    return Paper(tmp_path_factory.mktemp("paper"), paper_weights)
 
 
 def settings(recipe):
@@ -106,7 +116,7 @@ def ablation_step(paper, name):
         *NARROW,
     ]
     if name == "mae-features":
-        flags += ["--encoder.weights", paper.parity / "mae.pth"]
+        flags += ["--encoder.weights", paper.networks / "mae.pth"]
     return state(paper.step(name, f"ablations/{name}.yaml", *flags))
 
 
@@ -173,13 +183,18 @@ def test_each_cache_level_gives_the_live_losses(paper, recipe):
         return [line[key] for key in ("loss/segmenter", "loss/discriminator", "mask/area")]
 
     live = losses("none", "float32")
-    assert losses("features", "float32") == pytest.approx(live, rel=1e-5)
-    assert losses("all", "float32") == pytest.approx(live, rel=1e-5)
-    assert losses("all", "float16") == pytest.approx(live, rel=2e-3)  # It has 11 bits.
+
+    def close(tolerance):
+        """The segmenter's loss is a mean of logits of about 0.1, and may itself lie near 0."""
+        return pytest.approx(live, rel=tolerance, abs=0.1 * tolerance)
+
+    assert losses("features", "float32") == close(1e-5)
+    assert losses("all", "float32") == close(1e-5)
+    assert losses("all", "float16") == close(2e-3)  # It has 11 bits.
 
 
 def test_training_can_start_from_the_authors_checkpoint(paper):
-    flags = ["--segmenter.init", paper.parity / "checkpoint-1.pth", "--segmenter.learning_rate", 0]
+    flags = ["--segmenter.init", paper.networks / "checkpoint.pth", "--segmenter.learning_rate", 0]
     runs = [
         paper.step(
             f"init-{seed}",
@@ -196,14 +211,34 @@ def test_training_can_start_from_the_authors_checkpoint(paper):
     np.testing.assert_array_equal(*(state(folder)["model.blocks.0.0.conv.weight"] for folder in runs))
 
 
-def test_in100_caches_trains_and_evaluates_on_eight_ranks(paper, real_data):
+def test_in100_caches_trains_and_evaluates_on_eight_ranks(paper, drawn_data):
     folder = paper.folder / "in100"
-    flags = ["--data.root", real_data, "--train.steps", 2, "--train.batch", 8, "--eval.limit", 8]
+    flags = ["--data.root", drawn_data, "--train.steps", 2, "--train.batch", 8, "--eval.limit", 8]
+    flags += ["--predict.size", 96]
     result = run("move_dist", "--config", "in100.yaml", *flags, *paper.weights, "--run.dir", folder, ranks=8)
     assert "training on 100 photos" in result.stderr
     assert "dut-omron" in result.stderr  # Named as missing, and left out.
     scores = json.loads((folder / "scores.json").read_text())
     assert {name: score["images"] for name, score in scores.items()} == {"duts-te": 8, "ecssd": 8, "voc12": 8}
+
+
+@pytest.mark.long
+def test_in100_runs_on_eight_ranks_with_released_networks_and_real_photos(real_data, tmp_path):
+    """The rehearsal that docs/cluster.md describes."""
+    flags = [
+        *["--encoder.kind", "dinov2", "--encoder.weights", "facebook/dinov2-small"],
+        *["--inpainter.weights", "facebook/vit-mae-base"],
+        *["--discriminator.backbone", "resnet", "--discriminator.weights", "timm/resnet18.a1_in1k"],
+        *["--train.steps", 3, "--train.batch", 8, "--eval.limit", 8, "--data.root", real_data],
+        *["--run.dir", tmp_path / "run", "--cache.dir", tmp_path / "cache"],
+    ]
+    result = run("move_dist", "--config", "in100.yaml", *flags, ranks=8, timeout=3000)
+    assert "8 ranks" in result.stderr and list(tmp_path.glob("cache/*/shard-*.h5"))
+    first, last = (line for line in metrics(tmp_path / "run") if "loss/segmenter" in line)
+    assert (first["step"], last["step"]) == (1, 3) and np.isfinite(last["loss/segmenter"])
+    assert json.loads((tmp_path / "run/scores.json").read_text())["ecssd"]["images"] == 8
+    assert result.stdout.count("benchmark  ") == 1  # Only rank 0 prints the table.
+    assert "loss/discriminator" in (tmp_path / "run/report.html").read_text()
 
 
 @pytest.mark.long

@@ -196,7 +196,7 @@ def test_an_unreadable_photo_is_named_once_and_the_rest_is_trained(tiny):
 
 def test_the_reference_page_is_what_the_programs_print():
     page = (ROOT / "docs" / "options.md").read_text()
-    for program in ("move_dist", "move_predict", "move_eval"):
+    for program in ("move_dist", "move_predict", "move_eval", "move_data", "move_inpaint", "move_scenes"):
         assert run(program, "--help-markdown").stdout in page, (
             f"paste `{program} --help-markdown` into docs/options.md"
         )

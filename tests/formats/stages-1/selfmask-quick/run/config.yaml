@@ -23,7 +23,7 @@ checkpoint:
   keep: 9
 data:
   train: photos
-  root: /work/wt9/data
+  root: data
   allow_unreadable: false
   prefetch: 4
 detector:

@@ -1,4 +1,4 @@
-"""move_predict as users run it, with the small model of parity/."""
+"""move_predict as users run it, with a small model in the layout of the authors' checkpoints."""
 
 import json
 import os
@@ -13,10 +13,11 @@ import xml.etree.ElementTree as ET
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PIL import Image, ImageDraw, ImageOps
+from PIL import ExifTags, Image, ImageDraw, ImageOps
 from pycocotools.coco import COCO
 from scipy import ndimage
 
+from support.drawn_data import PHOTOS
 from support.programs import command, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
@@ -25,26 +26,28 @@ EVERYTHING = ["--write", "[binary, cutouts, overlays, yolo-boxes, yolo-polygons,
 
 
 @pytest.fixture(scope="module")
-def model(real_data):
-    parity = real_data / "parity"
-    return ["--model", parity / "checkpoint-1.pth", "--encoder.weights", parity / "dino.pth"]
+def model(paper_weights):
+    return ["--model", paper_weights / "checkpoint.pth", "--encoder.weights", paper_weights / "dino.pth"]
 
 
 @pytest.fixture(scope="module")
 def predict(model):
-    return lambda out, *words, **how: run("move_predict", *model, "--size", 64, "--out", out, *words, **how)
+    flags = [*model, "--size", 64, "--threads", 1]  # Another number of threads rounds otherwise.
+    return lambda out, *words, **how: run("move_predict", *flags, "--out", out, *words, **how)
 
 
 @pytest.fixture(scope="module")
-def photos(real_data, tmp_path_factory):
+def photos(tmp_path_factory):
     folder = tmp_path_factory.mktemp("photos")
     (folder / "deep" / "er").mkdir(parents=True)
-    sources = sorted((real_data / "ECSSD" / "images").iterdir())
+    sources = [photo for photo in PHOTOS if Image.open(photo).mode == "RGB"]
     for name, source in zip(
         ["a.jpg", "B.JPG", "deep/er/été 写真.jpeg", "deep/<b>&\"c'.webp"], sources, strict=False
     ):
         shutil.copyfile(source, folder / name)
-    shutil.copyfile(real_data / "odd-images" / "exif" / "Landscape_6.jpg", folder / "turned.jpg")
+    exif = Image.Exif()
+    exif[ExifTags.Base.Orientation] = 6
+    Image.open(sources[0]).resize((300, 200)).save(folder / "turned.jpg", exif=exif)
     for litter in [".DS_Store", "._a.jpg", "Thumbs.db"]:
         (folder / litter).write_text("litter")
     return folder
@@ -66,7 +69,13 @@ def visible_files(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
-def test_the_authors_checkpoint_gives_the_authors_masks(model, real_data, tmp_path):
+def test_the_authors_checkpoint_gives_the_authors_masks(real_data, tmp_path):
+    model = [
+        "--model",
+        real_data / "parity/checkpoint-1.pth",
+        "--encoder.weights",
+        real_data / "parity/dino.pth",
+    ]
     sources = [real_data / "ECSSD" / "images" / f"{number}.jpg" for number in ["0001", "0009"]]
     run("move_predict", *model, "--out", tmp_path, *sources)
     assert set(visible_files(tmp_path)) == {

@@ -1,4 +1,4 @@
-"""Calls the C++ picture functions, through support/picture_probe.cpp."""
+"""Calls the C++ picture functions, through support/image_probe.cpp."""
 
 import subprocess
 
@@ -12,7 +12,7 @@ from support.programs import BUILD
 def probe(tmp_path_factory):
     """probe(verb, arguments...) gives an array, or text such as the reason why a file is unreadable."""
     noise = tmp_path_factory.mktemp("probe") / "stderr"
-    program, pipe = BUILD / "test-bin" / "picture_probe", subprocess.PIPE
+    program, pipe = BUILD / "test-bin" / "image_probe", subprocess.PIPE
     with (
         noise.open("w") as errors,
         subprocess.Popen(program, stdin=pipe, stdout=pipe, stderr=errors) as process,

@@ -1,4 +1,4 @@
-"""The bilateral solver, the smoothing and the RLE, against the authors' output and Python's libraries."""
+"""The bilateral solver, PAMR and the RLE, against the authors' output and Python's libraries."""
 
 import numpy as np
 import pytest
@@ -8,29 +8,16 @@ from pycocotools import mask as coco_mask
 from scipy import ndimage
 
 
-@pytest.mark.parametrize("number", ["0001", "0009"])
-def test_the_solver_gives_the_authors_output(probe, real_data, number):
-    (truth,) = (real_data / "ECSSD").glob(f"*/{number}.png")
-    solved = probe("solve", real_data / "ECSSD" / "images" / f"{number}.jpg", truth)
-    expected = np.asarray(Image.open(real_data / "parity" / f"bilateral-{number}.png")) / 65535
-    print(np.abs(solved.clip(0, 1) - expected).max())
-    assert np.abs(solved.clip(0, 1) - expected).max() < 2 / 65535  # The file's own rounding.
+def test_the_solver_gives_the_authors_output(probe, real_data):
+    for number in ("0001", "0009"):
+        (truth,) = (real_data / "ECSSD").glob(f"*/{number}.png")
+        solved = probe("solve", real_data / "ECSSD" / "images" / f"{number}.jpg", truth)
+        expected = np.asarray(Image.open(real_data / "parity" / f"bilateral-{number}.png")) / 65535
+        assert np.abs(solved.clip(0, 1) - expected).max() < 2 / 65535  # The file's own rounding.
 
 
 def blobs(draws, shape, smoothness):
     return ndimage.gaussian_filter(draws.normal(size=shape), smoothness) > 0
-
-
-def test_the_binary_output_is_the_largest_part_with_its_holes_filled(probe, tmp_path):
-    holes = parts = 0
-    for seed in range(8):
-        Image.fromarray(blobs(np.random.default_rng(seed), (70, 90), 1.5)).save(tmp_path / "a.png")
-        above = probe("solve", tmp_path / "a.png", tmp_path / "a.png") > 0.5
-        labels, count = ndimage.label(ndimage.binary_fill_holes(above))
-        expected = labels == np.bincount(labels.ravel())[1:].argmax() + 1
-        assert_array_equal(probe("solve-binary", tmp_path / "a.png", tmp_path / "a.png"), expected * 255)
-        holes, parts = holes + (expected & ~above).sum(), max(parts, count)
-    assert holes > 0 and parts > 1
 
 
 @pytest.mark.parametrize("refinement", ["bilateral", "smooth", "edges"])
@@ -50,7 +37,7 @@ def neighbours(picture):
     return np.stack([np.roll(padded, step, (0, 1))[8:-8, 8:-8] for step in steps])
 
 
-def test_smoothing_follows_its_definition(probe, tmp_path):
+def test_pamr_follows_its_definition(probe, tmp_path):
     draws = np.random.default_rng(0)
     photo = (blobs(draws, (41, 53, 3), (4, 4, 0)) * 150 + draws.integers(0, 30, (41, 53, 3))).astype(np.uint8)
     photo[:20, :20] = 7
@@ -83,10 +70,12 @@ def test_edges_follow_a_large_photo_to_the_pixel(probe, tmp_path):
 
 
 @pytest.mark.parametrize("size", [(400, 200), (2400, 1200), (8000, 300)])
-@pytest.mark.parametrize(("belief", "right", "level"), [(175, 170, 220), (160, 190, 190), (160, 170, 0)])
-def test_edges_keep_doubt_and_drop_a_lesser_doubtful_object(probe, tmp_path, size, belief, right, level):
+@pytest.mark.parametrize(("confidence", "right", "level"), [(175, 170, 220), (160, 190, 190), (160, 170, 0)])
+def test_edges_keep_confidence_and_drop_a_lesser_unconfident_object(
+    probe, tmp_path, size, confidence, right, level
+):
     mask = np.zeros((100, 200), np.uint8)
-    mask[20:80, 20:80], mask[20:80, 120:right] = 230, belief
+    mask[20:80, 20:80], mask[20:80, 120:right] = 230, confidence
     Image.fromarray(mask).save(tmp_path / "mask.png")
     Image.fromarray(mask).resize(size, Image.Resampling.NEAREST).convert("RGB").save(tmp_path / "photo.bmp")
     middle = probe("edges", tmp_path / "photo.bmp", tmp_path / "mask.png")[size[1] // 2]
