@@ -1,4 +1,5 @@
-// Scores many models of one encoder, which sees each image only once while memory lasts. See bench/quality.
+// Scores many models, and encodes each image only once for a row of models that share their encoder. See
+// bench/quality.
 #include <ATen/ATen.h>
 
 #include <map>
@@ -69,11 +70,14 @@ int score_models(int argc, char** argv) {
   return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
     const Benchmarks benchmarks(eval, {}, world, {.require_all = true});
     const auto placement = take_device(device, world);
-    const auto first = read_variant(variants.at(0));
-    const auto encoder = std::make_shared<const RememberingEncoder>(load_encoder(
-        first.encoder.kind, locate_weights("encoder.weights", first.encoder.weights, world), placement));
+    std::shared_ptr<const Encoder> encoder;
     for (const auto& variant : variants) {
-      const auto predictor = make_predictor(read_variant(variant), variant, encoder, placement);
+      const auto model = read_variant(variant);
+      if (!encoder || encoder->identity() != model.encoder_identity) {
+        encoder = std::make_shared<const RememberingEncoder>(load_encoder(
+            model.encoder.kind, locate_weights("encoder.weights", model.encoder.weights, world), placement));
+      }
+      const auto predictor = make_predictor(model, variant, encoder, placement);
       auto row = fmt::format("| `{}` |", variant);
       for (const auto& scores : benchmarks.score(predictor, world, {}))
         row += fmt::format(" {:.3f} |", scores.values.at(0).value);

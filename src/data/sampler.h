@@ -23,6 +23,15 @@ struct Span {
   }
 };
 
+// At most `limit` of the items, spread evenly; all of them if it is 0.
+template <typename T>
+std::vector<T> evenly_spaced(std::vector<T> items, int64_t limit) {
+  if (limit == 0 || limit >= std::ssize(items)) return items;
+  std::vector<T> chosen;
+  for (int64_t i = 0; i < limit; ++i) chosen.push_back(std::move(items[i * std::ssize(items) / limit]));
+  return chosen;
+}
+
 // Each epoch shuffles the images and drops its last short batch. With fewer images than a batch, they repeat.
 class Sampler {
  public:

@@ -11,6 +11,7 @@
 #include "data/image_search.h"
 #include "data/pixels.h"
 #include "data/resample.h"
+#include "data/sampler.h"
 #include "io/digest.h"
 #include "io/progress.h"
 #include "models/mae.h"
@@ -27,9 +28,7 @@ std::vector<fs::path> choose_images(const InpaintingOptions& options) {
     if (found.empty()) throw Error("there are no photos in {}.", source);
     all.insert(all.end(), found.begin(), found.end());
   }
-  std::vector<fs::path> chosen(std::min<size_t>(all.size(), options.limit));
-  for (size_t i = 0; i < chosen.size(); ++i) chosen[i] = all[i * all.size() / chosen.size()];
-  return chosen;
+  return evenly_spaced(std::move(all), options.limit);
 }
 
 // The central square, as 8-bit [1, side, side, 3].

@@ -8,6 +8,7 @@
 
 #include "data/image_names.h"
 #include "data/image_search.h"
+#include "data/sampler.h"
 #include "evaluation/coco_file.h"
 #include "evaluation/voc_file.h"
 
@@ -100,12 +101,8 @@ void choose_images(TestSet& set, int64_t limit) {
     set.without_boxes =
         static_cast<int64_t>(std::erase_if(images, [](const auto& image) { return image.boxes.empty(); }));
   }
-  const auto count = static_cast<size_t>(limit);
-  if (count == 0 || count >= images.size()) return;
-  std::vector<TestImage> chosen;
-  for (size_t i = 0; i < count; ++i) chosen.push_back(std::move(images[i * images.size() / count]));
-  images = std::move(chosen);
-  set.without_boxes = 0;
+  if (limit > 0 && limit < std::ssize(images)) set.without_boxes = 0;
+  images = evenly_spaced(std::move(images), limit);
 }
 
 void attach_files(std::vector<TestImage>& images, const NamedFiles& named, bool needed) {

@@ -42,6 +42,9 @@ Config::Config() {
   schema
       .add("data.train", data.train, "A folder of photos, a list of them, or a data set as NAME or NAME=DIR")
       .path();
+  schema.add("data.limit", data.limit, "Train on at most this many of the photos, spread evenly; 0 for all")
+      .at_least(0)
+      .operational();
   schema.add("data.root", data.root, "Holds the data sets; if empty, $MOVE_DATA or ./data").operational();
   schema
       .add("data.allow_unreadable", data.allow_unreadable,

@@ -14,6 +14,7 @@ namespace moveseg {
 struct DataOptions {
   std::string train;
   std::string root;
+  int64_t limit = 0;
   bool allow_unreadable = false;
 };
 

@@ -25,7 +25,9 @@ CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
 
 std::vector<fs::path> list_images(const Config& config, World& world) {
   std::vector<fs::path> files;
-  world.on_root([&] { files = training_images(config.data.train, config.data.root); });
+  world.on_root([&] {
+    files = evenly_spaced(training_images(config.data.train, config.data.root), config.data.limit);
+  });
   return files;
 }
 

@@ -47,3 +47,12 @@ def test_clang_tidy_separates_equal_names_and_sees_a_changed_header(tmp_path):
         assert result.returncode == 1
         assert "1 unchanged" in result.stdout
         assert "BadName" in result.stdout
+
+
+def test_clang_tidy_refuses_a_type_that_could_clash_with_another_files(tmp_path):
+    (tmp_path / "compile_commands.json").write_text("[]")
+    (tmp_path / "src").mkdir()
+    (tmp_path / "src/a.cpp").write_text("namespace moveseg {\nstruct Format {\n  int version;\n};\n}\n")
+    result = lint("tidy.py", ".", "stamps", "src/a.cpp", cwd=tmp_path)
+    assert result.returncode == 1
+    assert "'Format'" in result.stdout and "misc-use-internal-linkage" in result.stdout

@@ -90,12 +90,14 @@ Spoilt& spoilt() {
 }  // namespace
 
 // Under names of their own, which the C library's declarations and inline checks cannot clash with.
+// NOLINTBEGIN(misc-use-internal-linkage): the loader must see them.
 int faulty_open(const char* path, int flags, ...) __asm__("open");
 std::FILE* faulty_fopen(const char* path, const char* mode) __asm__("fopen");
 ssize_t faulty_write(int descriptor, const void* bytes, size_t count) __asm__("write");
 int faulty_rename(const char* from, const char* to) __asm__("rename");
 int faulty_fcntl(int descriptor, int command, ...) __asm__("fcntl");
 int faulty_flock(int descriptor, int operation) __asm__("flock");
+// NOLINTEND(misc-use-internal-linkage)
 
 int faulty_open(const char* path, int flags, ...) {
   std::va_list rest;

@@ -193,6 +193,17 @@ def test_each_cache_level_gives_the_live_losses(paper, recipe):
     assert losses("all", "float16") == close(2e-3)  # It has 11 bits.
 
 
+def test_the_small_recipe_has_the_papers_losses_and_sets_and_none_of_ours():
+    paper, small = settings("duts.yaml"), settings("duts-small.yaml")
+    method = ("loss.", "method.", "target.", "adversary.", "predict.spread", "predict.zoom", "predict.refine")
+    changed = {key for key in small if small[key] != paper[key]}
+    assert {key for key in changed if key.startswith(method)} == {
+        "method.real_pixels",
+        "loss.binarity_ramp_steps",
+    }
+    assert not changed & {"inpainter.kind", "head.context", "segmenter.dropout", "segmenter.average"}
+
+
 def test_training_can_start_from_the_authors_checkpoint(paper):
     flags = ["--segmenter.init", paper.networks / "checkpoint.pth", "--segmenter.learning_rate", 0]
     runs = [
@@ -229,7 +240,8 @@ def test_in100_runs_on_eight_ranks_with_released_networks_and_real_photos(real_d
         *["--encoder.kind", "dinov2", "--encoder.weights", "facebook/dinov2-small"],
         *["--inpainter.weights", "facebook/vit-mae-base"],
         *["--discriminator.backbone", "resnet", "--discriminator.weights", "timm/resnet18.a1_in1k"],
-        *["--train.steps", 3, "--train.batch", 8, "--eval.limit", 8, "--data.root", real_data],
+        *["--data.limit", 100, "--train.steps", 3, "--train.batch", 8, "--eval.limit", 8],
+        *["--data.root", real_data],
         *["--run.dir", tmp_path / "run", "--cache.dir", tmp_path / "cache"],
     ]
     result = run("move_dist", "--config", "in100.yaml", *flags, ranks=8, timeout=3000)

@@ -268,7 +268,8 @@ MISTAKES = {
 
 
 @pytest.mark.parametrize(
-    "mistake", [pytest.param(name, marks=pytest.mark.long if i > 3 else ()) for i, name in enumerate(MISTAKES)]
+    "mistake",
+    [pytest.param(name, marks=pytest.mark.long if i > 3 else ()) for i, name in enumerate(MISTAKES)],
 )
 def test_the_comparison_catches_a_wrong_term(comparison, monkeypatch, mistake):
     right, wrong = MISTAKES[mistake]

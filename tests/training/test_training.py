@@ -200,3 +200,10 @@ def test_the_reference_page_is_what_the_programs_print():
         assert run(program, "--help-markdown").stdout in page, (
             f"paste `{program} --help-markdown` into docs/options.md"
         )
+
+
+def test_a_limit_takes_photos_from_all_over_the_folder(tiny):
+    tiny.train("limited", "--data.limit", 4, "--train.steps", 1)
+    (tiny.folder / "four.txt").write_text("".join(f"photos/{number:04}.ppm\n" for number in (0, 3, 6, 9)))
+    tiny.train("listed", "--data.train", tiny.folder / "four.txt", "--train.steps", 1)
+    assert tiny.model("limited") == tiny.model("listed")

@@ -1,0 +1,32 @@
+# shellcheck shell=bash
+# What the benchmarks of mask quality share: choosing photos, training and scoring.
+
+sorted_photos() { find "$1/" -name '*.jpg' | LC_ALL=C sort; }
+
+# link_half tuning|held-out DATA_ROOT OUT PHOTOS MASKS: OUT becomes a data root with that half. In the order of
+# their names, the first photo and every second one after it are for tuning.
+link_half() {
+  local photo
+  mkdir -p "$3/$4" "$3/$5"
+  while read -r photo; do
+    ln -sf "$photo" "$3/$4/"
+    ln -sf "$2/$5/$(basename "$photo" .jpg).png" "$3/$5/"
+  done < <(sorted_photos "$2/$4" | awk -v half="$1" 'NR % 2 == (half == "tuning")')
+}
+
+on_two_ranks() { mpirun --allow-run-as-root --oversubscribe --bind-to none -np 2 "$MOVE_ROOT/build/$1" "${@:2}"; }
+
+# train OUT NAME FLAG...: into OUT/NAME, and prints the times that it took. A finished run is not repeated.
+train() {
+  local run=("${@:3}" --run.dir "$1/$2" --cache.dir "$1/cache") caching note=''
+  if [[ ! -f $1/$2/seconds.txt ]]; then
+    [[ ! -d $1/$2 ]] || note=', from a checkpoint'
+    mkdir -p "$1/$2"
+    SECONDS=0
+    on_two_ranks bin/move_cache "${run[@]}" >/dev/null
+    caching=$SECONDS SECONDS=0
+    on_two_ranks bin/move_dist "${run[@]}" >&2
+    echo "caching $caching s, training $SECONDS s$note" >"$1/$2/seconds.txt"
+  fi
+  echo "$2: $(<"$1/$2/seconds.txt")"
+}
