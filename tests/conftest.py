@@ -15,7 +15,7 @@ from support.tiny import Tiny, write_weights
 def real_data():
     folder = Path(os.environ.get("MOVE_TEST_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
-        pytest.skip("it checks a published result, whose data is not here: set MOVE_TEST_DATA")
+        pytest.skip("its data may not be passed on: set MOVE_TEST_DATA")
     return folder.resolve()
 
 

@@ -134,11 +134,11 @@ Shard inspect_shard(const fs::path& file, const Layout& layout) {
   return shard;
 }
 
-void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t image, int64_t view,
+void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t slot, int64_t view,
                std::span<char* const> targets) {
   const Reader reader(file);
-  const auto row = image * static_cast<size_t>(layout.views) + static_cast<size_t>(view);
-  auto sum = checksum_seed(shard.images[image], view);
+  const auto row = slot * static_cast<size_t>(layout.views) + static_cast<size_t>(view);
+  auto sum = checksum_seed(shard.images[slot], view);
   for (size_t i = 0; i < targets.size(); ++i) {
     const auto bytes = layout.arrays[i].bytes();
     reader.read(shard.offsets[i] + row * bytes, {targets[i], bytes});

@@ -54,7 +54,7 @@ Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint
 Shard inspect_shard(const fs::path& file, const Layout& layout);
 
 // Reads straight from the offsets, so any thread may call it. Throws DamagedShard on a wrong checksum.
-void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t image, int64_t view,
+void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t slot, int64_t view,
                std::span<char* const> targets);
 
 }  // namespace moveseg

@@ -219,19 +219,10 @@ std::string Schema::to_yaml() const {
   return text;
 }
 
-Settings Schema::architecture() const {
+Settings Schema::values_where(bool (Option::*property)() const, bool wanted) const {
   Settings values;
-  for (const auto& option : options_) {
-    if (option.is_architectural()) values[option.key()] = option.value();
-  }
-  return values;
-}
-
-Settings Schema::recipe() const {
-  Settings values;
-  for (const auto& option : options_) {
-    if (!option.is_operational()) values[option.key()] = option.value();
-  }
+  for (const auto& option : options_)
+    if ((option.*property)() == wanted) values[option.key()] = option.value();
   return values;
 }
 

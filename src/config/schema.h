@@ -109,12 +109,13 @@ class Schema {
   // A recipe that holds every key with its current value, nested by the dots in the keys.
   std::string to_yaml() const;
 
-  // The options that are not operational.
-  Settings recipe() const;
-  // The options that are architectural.
-  Settings architecture() const;
+  // What a resumed run must keep, and what a model file stores.
+  Settings recipe() const { return values_where(&Option::is_operational, false); }
+  Settings architecture() const { return values_where(&Option::is_architectural, true); }
 
  private:
+  Settings values_where(bool (Option::*property)() const, bool wanted) const;
+
   template <typename T>
   static T* bind(T& variable) {
     return &variable;

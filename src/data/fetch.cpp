@@ -19,7 +19,7 @@ int64_t count_images(const Dataset& dataset, const DatasetFolder& folder) {
     return std::ranges::count_if(
         images, [&](const fs::path& image) { return fs::exists(folder.truth / (name_of(image) + ".xml")); });
   }
-  const NamedFiles masks(folder.truth, "mask");
+  const NamedFiles masks(folder.truth, FileRole::kMask);
   return std::ranges::count_if(images, [&](const fs::path& image) { return masks.contains(name_of(image)); });
 }
 

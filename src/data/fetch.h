@@ -13,7 +13,7 @@ struct DatasetStatus {
   std::string text;  // "250 of 1000 images in data/ECSSD"
 };
 
-// Counts the images that have both their image and their truth.
+// Counts the images that are on the disk with their ground truth.
 DatasetStatus dataset_status(const Dataset& dataset, const fs::path& root);
 
 // Downloads what the set lacks to ROOT/downloads/NAME, verifies it and unpacks it. Archives that are there

@@ -1,5 +1,6 @@
 #include "data/image_file.h"
 
+#include <sys/stat.h>
 #include <opencv2/imgproc.hpp>
 
 #include <cerrno>
@@ -7,6 +8,7 @@
 #include <system_error>
 
 #include "data/formats/formats.h"
+#include "io/digest.h"
 
 namespace moveseg {
 namespace {
@@ -80,6 +82,17 @@ cv::Mat read_grey(const fs::path& file) {
 cv::Size image_size(const fs::path& file) {
   const auto [size, orientation, pixels] = decode(file, Extent::kHeader);
   return orientation >= 5 ? cv::Size(size.height, size.width) : size;
+}
+
+uint64_t image_digest(const fs::path& file) {
+  return hash64(read_bytes(file));
+}
+
+uint64_t image_stamp(const fs::path& file) {
+  struct stat status{};
+  stat(file.c_str(), &status);
+  return hash64(fmt::format("{} {} {}.{} {}.{}", file.string(), status.st_size, status.st_mtim.tv_sec,
+                            status.st_mtim.tv_nsec, status.st_ctim.tv_sec, status.st_ctim.tv_nsec));
 }
 
 bool holds_image(const fs::path& file) {

@@ -65,8 +65,7 @@ std::vector<std::string> listed_names(const Dataset& dataset, const DatasetFolde
   return {names.begin(), names.end()};
 }
 
-NamedFiles::NamedFiles(fs::path folder, std::string kind)
-    : folder_(std::move(folder)), kind_(std::move(kind)) {
+NamedFiles::NamedFiles(fs::path folder, FileRole role) : folder_(std::move(folder)), role_(role) {
   for (auto& file : find_images(folder_)) {
     files_[image_name(file.lexically_relative(folder_).string())].push_back(std::move(file));
   }
@@ -89,7 +88,7 @@ std::vector<fs::path> NamedFiles::files_for(const std::vector<std::string>& name
     }
   }
   if (!missing.empty()) {
-    throw Error("{} has no {} for {} of {} images: {}. {}", folder_.string(), kind_, missing.size(),
+    throw Error("{} has no {} for {} of {} images: {}. {}", folder_.string(), name_of(role_), missing.size(),
                 names.size(), first_few(missing), hint_for(missing.front()));
   }
   return files;
@@ -98,11 +97,11 @@ std::vector<fs::path> NamedFiles::files_for(const std::vector<std::string>& name
 fs::path NamedFiles::choose(const std::vector<fs::path>& namesakes) const {
   if (namesakes.size() == 1) return namesakes.front();
   const auto is_png = [](const fs::path& file) { return lower_case(file.extension()) == ".png"; };
-  if (kind_ != "photo" && std::ranges::count_if(namesakes, is_png) == 1) {
+  if (role_ != FileRole::kImage && std::ranges::count_if(namesakes, is_png) == 1) {
     return *std::ranges::find_if(namesakes, is_png);
   }
   throw Error("{} and {} could both be the {} of one image. Rename or remove one.", namesakes[0].string(),
-              namesakes[1].string(), kind_);
+              namesakes[1].string(), name_of(role_));
 }
 
 std::string NamedFiles::hint_for(const std::string& missing) const {
@@ -111,7 +110,7 @@ std::string NamedFiles::hint_for(const std::string& missing) const {
       return fmt::format("There is {}: is its folder the one you meant?", files.front().string());
     }
   }
-  return fmt::format("Each image needs a {} of its own name.", kind_);
+  return fmt::format("Each image needs a {} of its own name.", name_of(role_));
 }
 
 std::string first_few(const std::vector<std::string>& names) {

@@ -1,5 +1,5 @@
 // Within a data set, an image is known by its name: its path under the folder of images, without the
-// extension. Its image, its truth and its prediction share that name.
+// extension. Its file, its ground truth and its prediction share that name.
 #pragma once
 
 #include <map>
@@ -18,11 +18,16 @@ std::string image_name(std::string file_name);
 // The names in the set's list, each once. Only for a set that has one.
 std::vector<std::string> listed_names(const Dataset& dataset, const DatasetFolder& folder, Split split);
 
+enum class FileRole { kImage, kMask, kPrediction };
+constexpr auto names_of(FileRole /*choice*/) {
+  return std::array{"photo", "mask", "prediction"};
+}
+
 // The images under a folder, by name.
 class NamedFiles {
  public:
-  // `kind` is "photo", "mask" or "prediction". Among masks or predictions of one name, the PNG counts.
-  NamedFiles(fs::path folder, std::string kind);
+  // Among masks or predictions of one name, the PNG counts.
+  NamedFiles(fs::path folder, FileRole role);
 
   // Sorted.
   std::vector<std::string> names() const;
@@ -35,7 +40,7 @@ class NamedFiles {
   std::string hint_for(const std::string& missing) const;
 
   fs::path folder_;
-  std::string kind_;
+  FileRole role_;
   std::map<std::string, std::vector<fs::path>> files_;
 };
 

@@ -70,7 +70,7 @@ std::vector<fs::path> images_of(const std::string& source, const fs::path& root)
 std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split) {
   if (!folder.classes.empty()) return images_of_classes(folder);
   if (folder.list.empty()) return find_images(folder.images);
-  const NamedFiles files(folder.images, "photo");
+  const NamedFiles files(folder.images, FileRole::kImage);
   auto names = listed_names(dataset, folder, split);
   std::erase_if(names, [&](const std::string& name) { return !files.contains(name); });
   return files.files_for(names);

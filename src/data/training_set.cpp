@@ -1,7 +1,6 @@
 #include "data/training_set.h"
 
 #include <spdlog/spdlog.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -56,15 +55,8 @@ std::unordered_map<uint64_t, uint64_t> read_memo(const std::string& memo) {
   return ids;
 }
 
-uint64_t stamp_of(const std::string& file) {
-  struct stat status{};
-  stat(file.c_str(), &status);
-  return hash64(fmt::format("{} {} {}.{} {}.{}", file, status.st_size, status.st_mtim.tv_sec,
-                            status.st_mtim.tv_nsec, status.st_ctim.tv_sec, status.st_ctim.tv_nsec));
-}
-
 uint64_t id_of(const std::string& file) {
-  return std::max(hash64(read_bytes(file)), kUnreadable + 1);
+  return std::max(image_digest(file), kUnreadable + 1);
 }
 
 struct ScanResult {
@@ -73,7 +65,7 @@ struct ScanResult {
 };
 
 ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known) {
-  const auto stamp = stamp_of(file);
+  const auto stamp = image_stamp(file);
   if (const auto found = known.find(stamp); found != known.end()) return {{stamp, found->second}};
   try {
     read_image(file);
@@ -146,7 +138,7 @@ TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo
     for (const auto& file : files) joined += fs::absolute(file).string() + '\0';
     return joined;
   }));
-  world.require_same(fs::exists(names.at(0)) ? "seen" : "unseen", "view of " + names.front(),
+  world.require_same(holds_image(names.at(0)) ? "seen" : "unseen", "view of " + names.front(),
                      "Put the photos where every host finds them under one path.");
   const auto remembered =
       world.from_root([&] { return access(memo.c_str(), R_OK) == 0 ? read_bytes(memo) : ""; });

@@ -24,8 +24,8 @@ void declare_as(EvalOptions& options, Schema& schema, const char* benchmarks_key
       .operational();
   schema
       .add(refine_key, options.refine,
-           "How masks are refined before scoring. auto is the model's own way; both scores without and with "
-           "the bilateral solver.")
+           "Mask refinement before scoring. 'auto' is the model's default; 'both' scores once without it and "
+           "once with the bilateral solver.")
       .operational();
 }
 

@@ -92,9 +92,10 @@ void InpaintingOptions::declare(Schema& schema) {
   schema.add("photos", images, "Photos, or folders of them. The paper uses ImageNet's validation set.");
   schema.add("inpainter.weights", weights, "MAE with its decoder: a file, a folder, a URL or a hub name.");
   schema.add("limit", limit, "Use at most this many photos, evenly spaced.").at_least(1);
-  schema.add("hidden.least", least_hidden, "The smallest share of a photo's patches to hide.")
+  schema.add("hidden.least", least_hidden, "The lowest mask ratio: the fraction of patches hidden.")
       .between(0.01, 1);
-  schema.add("hidden.most", most_hidden, "The largest share of a photo's patches to hide.").between(0.01, 1);
+  schema.add("hidden.most", most_hidden, "The highest mask ratio: the fraction of patches hidden.")
+      .between(0.01, 1);
   schema.add("seed", seed, "Decides which patches are hidden.");
   device.declare(schema);
 }

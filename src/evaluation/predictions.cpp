@@ -108,7 +108,7 @@ void report_coverage(const std::vector<std::vector<Detection>>& boxes, const std
 }  // namespace
 
 PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set) {
-  const NamedFiles predictions(folder_of_masks(folder, set), "prediction");
+  const NamedFiles predictions(folder_of_masks(folder, set), FileRole::kPrediction);
   std::vector<std::string> names;
   for (const auto& image : set.images) names.push_back(image.name);
   PredictedMasks masks{.files = predictions.files_for(names)};

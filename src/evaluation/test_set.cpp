@@ -25,7 +25,7 @@ Names joined(const Names& first, const Names& second) {
 
 // Without a list, every image must have a mask, so that none drops out of the score unnoticed.
 std::vector<TestImage> images_with_masks(const fs::path& folder, const Names& wanted, bool listed) {
-  const NamedFiles masks(folder, "mask");
+  const NamedFiles masks(folder, FileRole::kMask);
   const auto names = listed ? wanted : joined(wanted, masks.names());
   const auto files = masks.files_for(names);
   std::vector<TestImage> images;

@@ -12,7 +12,7 @@ namespace moveseg {
 struct TestImage {
   std::string name;
   std::string id;  // What COCO results call it.
-  fs::path file;   // Empty if the images are neither needed nor all there.
+  fs::path file;   // Empty if image files are not needed and some are missing.
   fs::path mask;   // For saliency.
   cv::Size size;   // For boxes; empty if the annotation does not say.
   std::vector<TrueBox> boxes;
@@ -28,7 +28,7 @@ struct TestSet {
 };
 
 // With a `limit` above 0, takes that many images, spread evenly over the set.
-// Throws MissingDataset if the set is not there, and Error if an image lacks its truth or a needed image.
+// Throws MissingDataset if the set is not there, and Error if ground truth or a needed image is missing.
 TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_images, int64_t limit);
 
 }  // namespace moveseg

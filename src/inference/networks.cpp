@@ -7,7 +7,6 @@
 
 #include "data/pixels.h"
 #include "data/resample.h"
-#include "inference/preprocess.h"
 #include "io/digest.h"
 #include "io/sealed_file.h"
 #include "models/detection/detector.h"
@@ -21,13 +20,41 @@ namespace {
 
 using SharedEncoder = std::shared_ptr<const Encoder>;
 
+cv::Size working_size(cv::Size image, const PredictSettings& settings, int patch) {
+  const int64_t short_side = std::min(image.width, image.height);
+  const int64_t long_side = std::max(image.width, image.height);
+  const int64_t wanted = settings.size > 0 ? settings.size : short_side;
+  const int64_t longest = std::max(settings.max_side, settings.size);
+  const bool capped = wanted * long_side > longest * short_side;
+  const auto scaled = [&](int side) {
+    // Truncated, as torchvision does.
+    const auto length = static_cast<int>(capped ? longest * side / long_side : wanted * side / short_side);
+    return settings.fit == Fit::kStretch ? std::max(1, (length + patch / 2) / patch) * patch
+                                         : std::max(1, length);
+  };
+  return {scaled(image.width), scaled(image.height)};
+}
+
+// Resizes, pads to multiples of the patch size, normalises, and runs the encoder if there is one.
 template <typename Network>
-NetworkInput input_for(const Network& network, const cv::Mat& image, const PredictSettings& settings,
-                       const Encoder* encoder, c10::Device device) {
+NetworkInput preprocess(const Network& network, const cv::Mat& image, const PredictSettings& settings,
+                        const Encoder* encoder, c10::Device device) {
   if constexpr (requires { network.own_encoder(); }) {
     if (encoder == nullptr) encoder = network.own_encoder();
   }
-  return preprocess(image, settings, encoder, device);
+  const int patch = encoder != nullptr ? static_cast<int>(encoder->patch_size()) : 1;
+  const auto size = working_size(image.size(), settings, patch);
+  const int right = (patch - size.width % patch) % patch;
+  const int below = (patch - size.height % patch) % patch;
+  cv::Mat padded;
+  cv::copyMakeBorder(resample(image, size, Filter::kBicubic), padded, 0, below, 0, right,
+                     cv::BORDER_REFLECT_101 | cv::BORDER_ISOLATED);
+  const auto images = normalize(to_tensor(padded).unsqueeze(0).to(device));
+  if (settings.fit == Fit::kBlank) {
+    images.slice(2, size.height).zero_();
+    images.slice(3, size.width).zero_();
+  }
+  return {.images = images, .tokens = encoder != nullptr ? encoder->tokens(images) : Tensor(), .size = size};
 }
 
 // For a network that gives one mask for an image.
@@ -37,7 +64,7 @@ Predictor mask_predictor(const Model& model, const std::string& origin, const Sh
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
   const auto one_pass = [=](const cv::Mat& image, const PredictSettings& settings) {
     const at::NoGradGuard no_grad;
-    const auto input = input_for(*network, image, settings, encoder.get(), placement.device);
+    const auto input = preprocess(*network, image, settings, encoder.get(), placement.device);
     const auto masks = propagate_masks(network->predict(input), input.tokens, settings.spread);
     return to_image(masks[0].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
   };
@@ -59,7 +86,7 @@ Predictor object_predictor(const Model& model, const std::string& origin, const 
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
   const auto detect = [=, settings = model.predict](const cv::Mat& image) {
     const at::NoGradGuard no_grad;
-    const auto input = input_for(*network, image, settings, encoder.get(), placement.device);
+    const auto input = preprocess(*network, image, settings, encoder.get(), placement.device);
     return rescaled(to_detections(network->predict(input)), input.size, image.size());
   };
   const auto paint = [detect, long_side = model.predict.max_side](const cv::Mat& image) {

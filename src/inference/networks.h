@@ -22,7 +22,7 @@ std::shared_ptr<const Network> load_network(const Model& model, const std::strin
   return network;
 }
 
-// Copies them to the host.
+// A detector's output as boxes on the host.
 std::vector<Detection> to_detections(const Detections& found);
 
 // `encoder` is null for a network that has no frozen one.

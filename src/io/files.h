@@ -40,8 +40,6 @@ class AtomicFile {
   ~AtomicFile();
 
   void append(std::string_view bytes);
-  // The hidden file being filled, for a library that insists on opening it itself.
-  const fs::path& partial() const { return partial_; }
   void commit();
 
  private:

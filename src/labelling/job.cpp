@@ -11,7 +11,7 @@
 namespace moveseg {
 namespace {
 
-// Where a filter has changed a mask, the whole one is kept, so that other filters need no network.
+// The mask before the --objects.* filters, kept so that changing them needs no new prediction.
 fs::path unfiltered_file(const fs::path& out, const Item& item) {
   return out / kPredictionRecords / "unfiltered" / (item.name + ".png");
 }

@@ -26,7 +26,7 @@ Gallery label_gallery(const Labelling& labelling, const fs::path& out) {
   for (const auto& failure : labelling.failures) {
     gallery.items.push_back({.name = "skipped", .value = std::nan(""), .caption = failure});
   }
-  gallery.complete = [images = labelling.images](size_t index, GalleryImages& drawn) {
+  gallery.complete = [images = labelling.images](size_t index, Panels& drawn) {
     if (index < images.size()) drawn.boxes.assign(images[index].boxes.begin(), images[index].boxes.end());
   };
   return gallery;

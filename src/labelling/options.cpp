@@ -30,7 +30,7 @@ void LabelOptions::declare(Schema& schema) {
       .add("objects.most", objects.most,
            "Keep only this many objects of a photo, the largest or a detector's best. 0 keeps all.")
       .at_least(0);
-  schema.add("video.every", video_every, "Label every so many frames of a video.").at_least(1);
+  schema.add("video.every", video_every, "Label every Nth frame of a video.").at_least(1);
   schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")
       .between(1, 64);
 }

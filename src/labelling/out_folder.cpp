@@ -29,8 +29,7 @@ OutFolder::OutFolder(const LabelOptions& options, const std::vector<Input>& inpu
   const auto records = path_ / kPredictionRecords;
   make_folder(records);
   lock_.emplace(records / "lock",
-                fmt::format("is a move_predict that writes to {}. Wait for it, or choose another --out.",
-                            path_.string()));
+                fmt::format("is labelling into {}. Wait for it, or choose another --out.", path_.string()));
   for (const auto entry : entries) write_atomically(records / entry, "", Survives::kProcess);
   for (std::error_code absent; const auto& input : inputs)
     inputs_.insert(fs::canonical(input.source, absent));

@@ -17,7 +17,7 @@ namespace moveseg {
 struct Labels {
   Item item;
   cv::Mat image;
-  cv::Mat mask;  // Soft, of the image's size. Unless it shows boxes, its foreground is exactly `objects`.
+  cv::Mat mask;  // Soft, at the image's size. Its foreground is exactly `objects`; a detector's has boxes.
   std::vector<Object> objects;
 };
 

@@ -26,9 +26,14 @@ void MethodOptions::declare(Schema& schema) {
   schema.add("method.hard_hole", hard_hole,
              "Threshold the hole, so that no gradient passes through the inpainter: the paper's "
              "non-differentiable ablation");
-  schema.add("method.fake", fake, "The image sets that the discriminator learns to call fake")
+  schema
+      .add(
+          "method.fake", fake,
+          "The fake sets: the shifted object on the inpainted background (composed) or on the image (pasted)")
       .one_of({"composed", "pasted"});
-  schema.add("method.real", real, "The image sets that the discriminator learns to call real")
+  schema
+      .add("method.real", real,
+           "The real sets: the autoencoded image, the composite without a shift, or the photo itself")
       .one_of({"autoencoded", "unshifted", "photo"});
 }
 

@@ -12,10 +12,10 @@ namespace moveseg {
 
 // The sets that the discriminator can be shown (the paper's figure 2). The values index DiffAugment's draws.
 enum class ImageSet : uint8_t {
-  kComposed,     // Fake: the shifted foreground on the inpainted background.
-  kPasted,       // Fake: the shifted foreground on the whole image, the paper's copy-paste.
-  kAutoencoded,  // Real: the image through the inpainter, without a hole.
-  kUnshifted,    // Real: the foreground in its own place on the inpainted background.
+  kComposed,     // Fake, x-hat_delta: the shifted foreground on the inpainted background.
+  kPasted,       // Fake, x-tilde_delta: the shifted foreground on the whole image (copy-paste).
+  kAutoencoded,  // Real, x-check: the image through the inpainter, without a hole.
+  kUnshifted,    // Real, x-hat_0: the foreground in its own place on the inpainted background.
   kPhoto,        // Real, in one ablation: the image itself.
 };
 constexpr auto names_of(ImageSet /*choice*/) {
@@ -52,7 +52,7 @@ struct Layers {
   Tensor shifted_mask;        // m_delta
   Tensor hole;                // m-hat: [N, 1, S / tile, S / tile]
   Tensor background;          // b-hat
-  Tensor shifted_foreground;  // The whole image, shifted, and autoencoded unless real_pixels is set.
+  Tensor shifted_foreground;  // x-check_delta: the whole image, shifted, and autoencoded unless real_pixels.
 };
 
 Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,

@@ -25,9 +25,8 @@ void LossOptions::declare(Schema& schema) {
       .add("loss.binarity_ramp_steps", binarity_ramp_steps,
            "The steps over which the weight of L_bin rises from 0")
       .at_least(0);
-  schema.add(
-      "loss.pooled", pooled,
-      "Apply L_min and L_bin also to the mask, average-pooled and max-pooled to the inpainter's tiles");
+  schema.add("loss.pooled", pooled,
+             "Also apply L_min and L_bin to the mask after average and max pooling to the inpainter's tiles");
 }
 
 double linear_ramp(int64_t step, int64_t steps) {

@@ -11,13 +11,13 @@ namespace {
 constexpr double kTemperature = 0.1;
 constexpr int64_t kMostWeights = int64_t{1} << 24;  // Affinities held at once, for each image.
 
-}  // namespace
-
 at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
   const auto patches = tokens.flatten(1, 2).to(at::kFloat);
   const auto centred = patches - patches.mean(1, true);
   return centred * at::rsqrt(centred.square().sum(2, true) + 1e-12);
 }
+
+}  // namespace
 
 at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& tokens, int rounds) {
   const auto directions = centred_unit_tokens(tokens);

@@ -27,10 +27,6 @@ class Backbone {
 };
 
 // The first `levels` stages of ResNet-18, or of the four that Projected GAN takes from EfficientNet-Lite0.
-std::unique_ptr<Backbone> load_backbone(BackboneKind kind, int levels, const WeightsFile& weights,
-                                        Placement placement);
-
-// What load_backbone chooses between.
 std::unique_ptr<Backbone> load_resnet18(int levels, const WeightsFile& weights, Placement placement);
 std::unique_ptr<Backbone> load_efficientnet_lite0(int levels, const WeightsFile& weights,
                                                   Placement placement);

@@ -81,8 +81,8 @@ Discriminator::Discriminator(const DiscriminatorOptions& options, const WeightsF
                              Placement placement, uint64_t seed)
     : options_(options),
       dtype_(placement.dtype),
-      backbone_(
-          load_backbone(options.backbone, static_cast<int>(options.mixing.size()), backbone, placement)),
+      backbone_((options.backbone == BackboneKind::kResNet ? load_resnet18 : load_efficientnet_lite0)(
+          static_cast<int>(options.mixing.size()), backbone, placement)),
       parameters_(seed, placement.device) {
   for (size_t i = 0; i < options.mixing.size(); ++i) {
     auto& level = levels_.emplace_back();
@@ -109,7 +109,7 @@ Discriminator::Discriminator(const DiscriminatorOptions& options, const WeightsF
   }
 }
 
-Discriminator::SpectralConv Discriminator::with_spectral_norm(const std::string& name, Conv conv) {
+Discriminator::SpectralConv Discriminator::with_spectral_norm(const std::string& name, WeightAndBias conv) {
   const auto rows = conv.weight.size(0);
   const auto columns = conv.weight.numel() / rows;
   return {.conv = std::move(conv),

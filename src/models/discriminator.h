@@ -45,7 +45,7 @@ class Discriminator {
 
  private:
   struct SpectralConv {
-    Conv conv;
+    WeightAndBias conv;
     Tensor u;
     Tensor v;
   };
@@ -54,13 +54,13 @@ class Discriminator {
     BatchNorm norm;
   };
   struct Level {
-    Conv mix_channels;
-    Conv mix_scales;
+    WeightAndBias mix_channels;
+    WeightAndBias mix_scales;
     std::vector<Block> blocks;
     SpectralConv output;
   };
 
-  SpectralConv with_spectral_norm(const std::string& name, Conv conv);
+  SpectralConv with_spectral_norm(const std::string& name, WeightAndBias conv);
   Tensor spectral_conv(const Tensor& maps, const SpectralConv& layer, int64_t sets, int64_t stride,
                        int64_t padding) const;
   void apply_blocks(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const;

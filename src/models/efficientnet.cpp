@@ -74,7 +74,8 @@ class EfficientNetLite0 final : public Backbone {
     reader.require_nothing_left({"conv_head.", "bn2.", "classifier."});
     levels_.resize(levels);
     channels_.resize(levels);
-    // Projected GAN passes this image in training mode, which shifts BatchNorm's running statistics.
+    // Projected GAN probes its backbone with a zero image in training mode, which changes BatchNorm's
+    // running statistics. We do the same, to get its features.
     features(at::zeros({1, 3, 224, 224}));
     dtype_ = placement.dtype;
     stem_.freeze(placement);

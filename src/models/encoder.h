@@ -14,7 +14,7 @@ namespace moveseg {
 inline constexpr const char* kDinoSmall8 =
     "https://dl.fbaipublicfiles.com/dino/dino_deitsmall8_pretrain/dino_deitsmall8_pretrain.pth";
 
-// Each has a line in the table of encoder.cpp.
+// DINO (Caron et al. 2021), DINOv2 (Oquab et al. 2024) and MAE. Each has a line in encoder.cpp's table.
 enum class EncoderKind { kDino, kDinov2, kMae };
 constexpr auto names_of(EncoderKind /*choice*/) {
   return std::array{"dino", "dinov2", "mae"};

@@ -44,7 +44,7 @@ Tensor FrozenConv::convolve(const Tensor& input, const Tensor& bias) const {
 
 Tensor FrozenConv::operator()(const Tensor& input) const {
   if (frozen_) return convolve(input, bias_);
-  // On channels-last maps BatchNorm sums in float32. On a nearly constant map that is an error of 1%.
+  // Contiguous, since the channels-last BatchNorm kernel sums in float32: 1% off on a nearly constant map.
   return at::batch_norm(convolve(input, {}).contiguous(), scale_, bias_, mean_, variance_, /*training=*/true,
                         /*momentum=*/0.1, epsilon(), /*cudnn_enabled=*/false);
 }

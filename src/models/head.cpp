@@ -21,7 +21,7 @@ Tensor fuse_upsampling(const Tensor& kernel) {
   return at::constant_pad_nd(wide, {0, 0, 0, 1}) + at::constant_pad_nd(wide, {0, 0, 1, 0});
 }
 
-Conv fold_batch_norm(const Conv& conv, const BatchNorm& norm) {
+WeightAndBias fold_batch_norm(const WeightAndBias& conv, const BatchNorm& norm) {
   const auto gain = norm.weight * at::rsqrt(norm.running_var + kBatchNormEpsilon);
   return {.weight = conv.weight * gain.view({-1, 1, 1, 1}),
           .bias = (conv.bias - norm.running_mean) * gain + norm.bias};
@@ -102,9 +102,9 @@ void Head::set_prior(double area) const {
 void Head::start_from(const Head& other, const std::string& origin) const {
   auto tensors = other.parameters().all();
   if (context_rounds_ > 0 && other.context_rounds_ == 0) {
-    auto& reader = tensors.at(other.layers_.size() > other.layers_before_context_ ? "blocks.0.0.conv.weight"
-                                                                                  : "output.weight");
-    reader = at::cat({reader, at::zeros_like(reader)}, 1);
+    auto& first_weight = tensors.at(
+        other.layers_.size() > other.layers_before_context_ ? "blocks.0.0.conv.weight" : "output.weight");
+    first_weight = at::cat({first_weight, at::zeros_like(first_weight)}, 1);
   }
   load_tensors(parameters_.all(), tensors, origin);
 }
@@ -119,7 +119,7 @@ Tensor Head::affine_input(const Tensor& tokens) const {
   return (scale_.defined() ? at::addcmul(bias_, tokens, scale_) : tokens).contiguous().permute({0, 3, 1, 2});
 }
 
-Tensor Head::apply(const Tensor& maps, const Conv& conv, bool upsamples) const {
+Tensor Head::apply(const Tensor& maps, const WeightAndBias& conv, bool upsamples) const {
   if (!upsamples) return convolve(maps, conv, dtype_, 1, conv.weight.size(2) / 2);
   return at::conv_transpose2d(maps.to(dtype_), fuse_upsampling(conv.weight).to(dtype_), conv.bias.to(dtype_),
                               2, 1);

@@ -34,7 +34,7 @@ class Head {
   Tensor predict(const NetworkInput& input) const { return predict(input.tokens, size_of(input.images)); }
 
   // The same with BatchNorm in training mode. See sync_batch_norm for `ranks`.
-  // `dropped` are the tokens after dropout; affinities come from the whole ones.
+  // `dropped` is `tokens` after channel dropout. Affinities use `tokens`.
   Tensor train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const;
 
   // Sets the output bias so that the untrained masks have this mean, as RetinaNet's prior does (Lin et al.
@@ -46,14 +46,14 @@ class Head {
 
  private:
   struct Layer {
-    Conv conv;
+    WeightAndBias conv;
     BatchNorm norm;
     bool upsamples = false;
   };
 
   Tensor affine_input(const Tensor& tokens) const;
   Tensor with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const;
-  Tensor apply(const Tensor& maps, const Conv& conv, bool upsamples) const;
+  Tensor apply(const Tensor& maps, const WeightAndBias& conv, bool upsamples) const;
   Tensor mask_output(const Tensor& maps, cv::Size size) const;
 
   c10::ScalarType dtype_;
@@ -63,7 +63,7 @@ class Head {
   Tensor scale_;
   Tensor bias_;
   std::vector<Layer> layers_;
-  Conv output_;
+  WeightAndBias output_;
 };
 
 }  // namespace moveseg

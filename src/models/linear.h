@@ -8,7 +8,7 @@
 
 namespace moveseg {
 
-// A trained parameter as it is. A frozen one is copied to the device, so that it outlives its mapped file.
+// Returns a trainable parameter unchanged. Copies a frozen one to the device, to outlive its mapped file.
 Tensor placed(const Tensor& weight, c10::Device device, c10::ScalarType dtype = at::kFloat);
 
 class Linear {
@@ -22,7 +22,7 @@ class Linear {
 
  private:
   c10::ScalarType dtype_;
-  mutable Tensor weight_;  // Where it is packed, unpacked again only when a gradient is first needed.
+  mutable Tensor weight_;  // Undefined while `packed_` serves; unpacked when a gradient is first needed.
   Tensor packed_;
   Tensor bias_;
   Tensor scale_;  // Only while training; a frozen layer has it folded in.

@@ -72,7 +72,7 @@ Tensor Mae::encode(const Tensor& images, const Tensor& visible) const {
 
 Tensor Mae::decode(const Tensor& tokens, const Tensor& hole) const {
   auto stream = tokens.to(at::kFloat);
-  if (hole.defined()) {
+  if (hole.defined()) {  // Section 2.2: xi-hat = m-hat xi_MSK + (1 - m-hat) xi.
     const auto masked = at::constant_pad_nd(hole.flatten(1), {1, 0}).unsqueeze(2);  // CLS is never masked.
     stream = at::addcmul(stream, masked, mask_token_ - stream);
   }

@@ -28,17 +28,18 @@ Tensor Parameters::add_weight(const std::string& name, int64_t in, int64_t out, 
   return add(name + ".weight", uniform({out, in, kernel, kernel}, in * kernel * kernel), role);
 }
 
-Conv Parameters::add_conv(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role) {
+WeightAndBias Parameters::add_conv(const std::string& name, int64_t in, int64_t out, int64_t kernel,
+                                   Role role) {
   return {.weight = add_weight(name, in, out, kernel, role),
           .bias = add(name + ".bias", uniform({out}, in * kernel * kernel), role)};
 }
 
-Conv Parameters::add_linear(const std::string& name, int64_t in, int64_t out) {
+WeightAndBias Parameters::add_linear(const std::string& name, int64_t in, int64_t out) {
   return {.weight = add(name + ".weight", uniform({out, in}, in), Role::kTrained),
           .bias = add(name + ".bias", uniform({out}, in), Role::kTrained)};
 }
 
-Conv Parameters::add_layer_norm(const std::string& name, int64_t width) {
+WeightAndBias Parameters::add_layer_norm(const std::string& name, int64_t width) {
   return {.weight = add(name + ".weight", at::ones({width}), Role::kTrained),
           .bias = add(name + ".bias", at::zeros({width}), Role::kTrained)};
 }
@@ -92,25 +93,14 @@ void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const
   }
 }
 
-Tensor convolve(const Tensor& maps, const Conv& conv, c10::ScalarType dtype, int64_t stride,
+Tensor convolve(const Tensor& maps, const WeightAndBias& conv, c10::ScalarType dtype, int64_t stride,
                 int64_t padding) {
   return at::conv2d(maps.to(dtype), conv.weight.to(dtype),
                     conv.bias.defined() ? conv.bias.to(dtype) : Tensor(), stride, padding);
 }
 
-Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dtype) {
+Tensor apply_linear(const Tensor& values, const WeightAndBias& layer, c10::ScalarType dtype) {
   return at::linear(values.to(dtype), layer.weight.to(dtype), layer.bias.to(dtype));
-}
-
-Tensor apply_layer_norm(const Tensor& values, const Conv& norm, double epsilon) {
-  return at::layer_norm(values.to(at::kFloat), {values.size(-1)}, norm.weight, norm.bias, epsilon);
-}
-
-Tensor multi_head_attention(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads) {
-  const auto split = [&](const Tensor& part) { return part.unflatten(2, {heads, -1}).transpose(1, 2); };
-  return at::scaled_dot_product_attention(split(queries), split(keys), split(values))
-      .transpose(1, 2)
-      .flatten(2);
 }
 
 }  // namespace moveseg

@@ -11,8 +11,8 @@
 
 namespace moveseg {
 
-// The weight and bias of a convolution, a linear layer or a LayerNorm. A convolution's bias may be undefined.
-struct Conv {
+// Of a convolution, a linear layer or a LayerNorm. A convolution's bias may be undefined.
+struct WeightAndBias {
   Tensor weight;
   Tensor bias;
 };
@@ -27,9 +27,9 @@ class Parameters {
 
   Tensor add(const std::string& name, const Tensor& values, Role role);
   Tensor add_weight(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role);
-  Conv add_conv(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role);
-  Conv add_linear(const std::string& name, int64_t in, int64_t out);
-  Conv add_layer_norm(const std::string& name, int64_t width);
+  WeightAndBias add_conv(const std::string& name, int64_t in, int64_t out, int64_t kernel, Role role);
+  WeightAndBias add_linear(const std::string& name, int64_t in, int64_t out);
+  WeightAndBias add_layer_norm(const std::string& name, int64_t width);
   Tensor add_normal(const std::string& name, at::IntArrayRef shape, double deviation);
   BatchNorm add_batch_norm(const std::string& name, int64_t channels, bool running_statistics);
   Tensor add_unit_vector(const std::string& name, int64_t size);
@@ -54,14 +54,8 @@ void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const
 std::vector<Tensor> values_of(const NamedTensors& tensors);
 
 // These two cast their arguments to `dtype`, as autocast does.
-Tensor convolve(const Tensor& maps, const Conv& conv, c10::ScalarType dtype, int64_t stride = 1,
+Tensor convolve(const Tensor& maps, const WeightAndBias& conv, c10::ScalarType dtype, int64_t stride = 1,
                 int64_t padding = 0);
-Tensor apply_linear(const Tensor& values, const Conv& layer, c10::ScalarType dtype);
-
-// A LayerNorm, in float32.
-Tensor apply_layer_norm(const Tensor& values, const Conv& norm, double epsilon = 1e-5);
-
-// Scaled dot-product attention on [N, tokens, width].
-Tensor multi_head_attention(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads);
+Tensor apply_linear(const Tensor& values, const WeightAndBias& layer, c10::ScalarType dtype);
 
 }  // namespace moveseg

@@ -6,6 +6,20 @@
 #include "models/resize.h"
 
 namespace moveseg {
+namespace {
+
+Tensor apply_layer_norm(const Tensor& values, const WeightAndBias& norm) {
+  return at::layer_norm(values.to(at::kFloat), {values.size(-1)}, norm.weight, norm.bias);
+}
+
+Tensor multi_head_attention(const Tensor& queries, const Tensor& keys, const Tensor& values, int64_t heads) {
+  const auto split = [&](const Tensor& part) { return part.unflatten(2, {heads, -1}).transpose(1, 2); };
+  return at::scaled_dot_product_attention(split(queries), split(keys), split(values))
+      .transpose(1, 2)
+      .flatten(2);
+}
+
+}  // namespace
 
 void SelfMaskShape::declare(Schema& schema) {
   const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
@@ -45,14 +59,14 @@ SelfMask::Attention SelfMask::add_attention(const std::string& name, int64_t wid
           .norm = parameters_.add_layer_norm(name + ".norm", width)};
 }
 
-std::vector<Conv> SelfMask::add_mlp(const std::string& name, const std::vector<int64_t>& widths) {
-  std::vector<Conv> mlp;
+std::vector<WeightAndBias> SelfMask::add_mlp(const std::string& name, const std::vector<int64_t>& widths) {
+  std::vector<WeightAndBias> mlp;
   for (size_t i = 0; i + 1 < widths.size(); ++i)
     mlp.push_back(parameters_.add_linear(fmt::format("{}.{}", name, i), widths[i], widths[i + 1]));
   return mlp;
 }
 
-Tensor SelfMask::apply_mlp(const std::vector<Conv>& mlp, Tensor values) const {
+Tensor SelfMask::apply_mlp(const std::vector<WeightAndBias>& mlp, Tensor values) const {
   for (size_t i = 0; i < mlp.size(); ++i)
     values = apply_linear(i > 0 ? values.relu() : values, mlp[i], dtype_);
   return values.to(at::kFloat);

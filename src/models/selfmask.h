@@ -42,32 +42,32 @@ class SelfMask {
 
  private:
   struct Attention {
-    Conv input;  // Query, key and value, stacked.
-    Conv output;
-    Conv norm;
+    WeightAndBias input;  // Query, key and value, stacked.
+    WeightAndBias output;
+    WeightAndBias norm;
   };
   struct Layer {
     Attention self;
     Attention cross;
-    std::vector<Conv> mlp;
-    Conv norm;
+    std::vector<WeightAndBias> mlp;
+    WeightAndBias norm;
   };
 
   Attention add_attention(const std::string& name, int64_t width);
-  std::vector<Conv> add_mlp(const std::string& name, const std::vector<int64_t>& widths);
+  std::vector<WeightAndBias> add_mlp(const std::string& name, const std::vector<int64_t>& widths);
   Tensor attend(const Attention& attention, const Tensor& state, const Tensor& keys,
                 const Tensor& values) const;
-  Tensor apply_mlp(const std::vector<Conv>& mlp, Tensor values) const;
+  Tensor apply_mlp(const std::vector<WeightAndBias>& mlp, Tensor values) const;
 
   c10::ScalarType dtype_;
   int64_t heads_;
   Parameters parameters_;
   std::unique_ptr<Encoder> encoder_;
-  std::vector<Conv> projection_;
+  std::vector<WeightAndBias> projection_;
   Tensor queries_;
   std::vector<Layer> layers_;
-  Conv norm_;
-  std::vector<Conv> objectness_;
+  WeightAndBias norm_;
+  std::vector<WeightAndBias> objectness_;
 };
 
 }  // namespace moveseg

@@ -32,7 +32,7 @@ class VisionTransformer {
   int64_t patch_size_;
   Tensor class_token_;
   Tensor registers_;  // May be undefined.
-  Tensor positions_;  // Of a square grid of patches, after that of CLS unless timm has folded it in.
+  Tensor positions_;  // Position embeddings: CLS's (absent in timm's register models), then a square grid's.
   Linear patch_embedding_;
   std::vector<TransformerBlock> blocks_;
   LayerNorm norm_;

@@ -60,8 +60,8 @@ Tensor as_fractions(const cv::Mat& bytes) {
 
 Tensor pamr(const Tensor& images, const Tensor& masks, int rounds) {
   const auto weights = neighbour_weights(images.contiguous());
-  auto values =
-      masks + 1;  // Also against denormal numbers. The weights sum to 1, so the offset passes through.
+  // The offset of 1 avoids denormal numbers, and passes through since the weights sum to 1.
+  auto values = masks + 1;
   for (int round = 0; round < rounds; ++round) {
     const auto neighbours = neighbours_of(values);
     values = at::zeros_like(values);

@@ -22,17 +22,17 @@ GalleryItem item_for(const Evaluation& evaluation, size_t index) {
   return {.name = image.name, .image = image.file, .truth = image.mask, .value = value, .caption = caption};
 }
 
-void complete(const Evaluation& evaluation, size_t index, GalleryImages& images) {
+void complete(const Evaluation& evaluation, size_t index, Panels& panels) {
   const auto& image = evaluation.set->images[index];
-  if (evaluation.mask_of) images.mask = evaluation.mask_of(index);
+  if (evaluation.mask_of) panels.mask = evaluation.mask_of(index);
   if (!image.mask.empty()) return;
-  const auto size = image.size.empty() ? images.mask.size() : image.size;
-  if (images.image.empty() && !size.empty()) images.image = cv::Mat(size, CV_8UC3, cv::Scalar::all(128));
+  const auto size = image.size.empty() ? panels.mask.size() : image.size;
+  if (panels.image.empty() && !size.empty()) panels.image = cv::Mat(size, CV_8UC3, cv::Scalar::all(128));
   const auto in_image = [&](const cv::Rect2d& box) {
-    return size.empty() ? box : rescaled(box, size, images.image.size());
+    return size.empty() ? box : rescaled(box, size, panels.image.size());
   };
-  for (const auto& each : evaluation.images[index].detections) images.boxes.push_back(in_image(each.box));
-  for (const auto& each : image.boxes) images.true_boxes.push_back(in_image(each.box));
+  for (const auto& each : evaluation.images[index].detections) panels.boxes.push_back(in_image(each.box));
+  for (const auto& each : image.boxes) panels.true_boxes.push_back(in_image(each.box));
 }
 
 }  // namespace
@@ -54,8 +54,8 @@ void write_evaluation_page(const fs::path& file, const std::string& subject,
   gallery.summary = scores_notes(scores);
   gallery.table = scores_rows(scores);
   gallery.value_label = fmt::format("{}", fmt::join(labels, " or "));
-  gallery.complete = [&](size_t item, GalleryImages& images) {
-    complete(*origins[item].first, origins[item].second, images);
+  gallery.complete = [&](size_t item, Panels& panels) {
+    complete(*origins[item].first, origins[item].second, panels);
   };
   write_gallery(file, gallery);
 }

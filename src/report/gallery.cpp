@@ -41,26 +41,20 @@ std::vector<size_t> thumbnail_places(const Gallery& gallery) {
   return places;
 }
 
-cv::Mat read_grey(const fs::path& file) {
-  cv::Mat grey;
-  if (!file.empty()) cv::extractChannel(read_image(file), grey, 0);
-  return grey;
-}
-
 nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   const auto& item = gallery.items[index];
-  GalleryImages images;
+  Panels panels;
   try {
-    if (!item.image.empty()) images.image = read_image(item.image);
-    images.mask = read_grey(item.mask);
-    images.truth = read_grey(item.truth);
-    if (gallery.complete) gallery.complete(index, images);
+    if (!item.image.empty()) panels.image = read_image(item.image);
+    if (!item.mask.empty()) panels.mask = read_grey(item.mask);
+    if (!item.truth.empty()) panels.truth = read_mask(item.truth);
+    if (gallery.complete) gallery.complete(index, panels);
   } catch (const Error& error) {
     return {{"problem", error.what()}};
   }
   nlohmann::ordered_json card;
-  for (const auto& [label, image] : draw_thumbnails(images)) {
-    card["pictures"][label] = embed_jpeg(encode_jpeg(image, 80));
+  for (const auto& [label, image] : draw_thumbnails(panels)) {
+    card["thumbnails"][label] = embed_jpeg(encode_jpeg(image, 80));
   }
   return card;
 }

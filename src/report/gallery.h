@@ -11,8 +11,8 @@
 
 namespace moveseg {
 
-// What is drawn for one item. Each part may be empty, and the images may differ in size.
-struct GalleryImages {
+// What is drawn for one item. Each part may be empty, and the panels may differ in size.
+struct Panels {
   cv::Mat image;  // 8-bit RGB
   cv::Mat mask;   // 8-bit grey, foreground above 127
   cv::Mat truth;  // the same
@@ -42,14 +42,14 @@ struct Gallery {
   // What the items' values are: "IoU", "certainty".
   std::string value_label;
   std::vector<GalleryItem> items;
-  // Optional. Adds what is in no file to the images read for items[index]. Called on the caller's thread,
+  // Optional. Adds what is in no file to the panels read for items[index]. Called on the caller's thread,
   // only for the items that get thumbnails.
-  std::function<void(size_t index, GalleryImages& images)> complete;
+  std::function<void(size_t index, Panels& panels)> complete;
   // How many items get thumbnails: most are the lowest, the others are spread evenly over the rest.
   size_t thumbnails = 240;
 };
 
-// Lists every item. One whose images cannot be had is listed with the reason.
+// Lists every item. One whose files cannot be read is listed with the reason.
 void write_gallery(const fs::path& file, const Gallery& gallery);
 
 }  // namespace moveseg

@@ -37,20 +37,20 @@ void draw_boxes(cv::Mat& canvas, const std::vector<cv::Rect2d>& boxes, double sc
 
 }  // namespace
 
-std::vector<Thumbnail> draw_thumbnails(const GalleryImages& images) {
-  const cv::Mat& other = images.mask.empty() ? images.truth : images.mask;
-  const cv::Mat& first = images.image.empty() ? other : images.image;
+std::vector<Thumbnail> draw_thumbnails(const Panels& panels) {
+  const cv::Mat& other = panels.mask.empty() ? panels.truth : panels.mask;
+  const cv::Mat& first = panels.image.empty() ? other : panels.image;
   if (first.empty()) return {};
   const auto size = thumbnail_size(first.size());
-  const cv::Mat mask = resized(images.mask, size);
-  const cv::Mat truth = resized(images.truth, size);
-  cv::Mat image = resized(images.image, size);
+  const cv::Mat mask = resized(panels.mask, size);
+  const cv::Mat truth = resized(panels.truth, size);
+  cv::Mat image = resized(panels.image, size);
   if (!image.empty()) {
     const double scale = kLongSide / std::max(first.cols, first.rows);
     draw_outline(image, truth, kTrueColour);
-    draw_boxes(image, images.true_boxes, scale, kTrueColour);
+    draw_boxes(image, panels.true_boxes, scale, kTrueColour);
     draw_outline(image, mask, kFoundColour);
-    draw_boxes(image, images.boxes, scale, kFoundColour);
+    draw_boxes(image, panels.boxes, scale, kFoundColour);
   }
   std::vector<Thumbnail> thumbnails = {{"photo", image}, {"mask", mask}, {"truth", truth}};
   std::erase_if(thumbnails, [](const Thumbnail& thumbnail) { return thumbnail.image.empty(); });

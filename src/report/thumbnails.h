@@ -1,4 +1,4 @@
-// Small images of an image with what was found in it.
+// Thumbnails of an image, its mask and its ground truth.
 #pragma once
 
 #include <string>
@@ -14,6 +14,6 @@ struct Thumbnail {
 };
 
 // The image with outlines and boxes, the mask, and the truth: those that there are, all of one size.
-std::vector<Thumbnail> draw_thumbnails(const GalleryImages& images);
+std::vector<Thumbnail> draw_thumbnails(const Panels& panels);
 
 }  // namespace moveseg

@@ -69,7 +69,7 @@ void require_same_shape(cv::Size label, const std::string& origin, const fs::pat
 }
 
 void require_mask_of(const fs::path& mask, const fs::path& image) {
-  if (fs::equivalent(mask, image))
+  if (std::error_code no_file; fs::equivalent(mask, image, no_file))
     throw Error("{} would be its own label. Give --labels the folder that holds only the masks.",
                 image.string());
   require_same_shape(image_size(mask), mask.string(), image);
@@ -78,7 +78,7 @@ void require_mask_of(const fs::path& mask, const fs::path& image) {
 std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const TrainingSet& images,
                                                World& world) {
   const bool predicted = fs::exists(folder / kPredictionRecords);
-  const NamedFiles masks(predicted ? folder / "masks" : folder, "mask");
+  const NamedFiles masks(predicted ? folder / "masks" : folder, FileRole::kMask);
   std::vector<fs::path> files;
   for (const auto& name :
        label_names(images, [&](const auto& each) { return masks.contains(each); }, folder, world))
@@ -91,7 +91,7 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Tra
     }
     return fmt::format("masks {:016x}", digest);
   });
-  // A predicted mask of only 0 and 1 is faint, and not binary.
+  // move_predict's masks are 0 to 255, so a maximum of 1 must not be scaled up.
   return mask_file_labels(std::move(files), predicted ? read_grey : read_mask, std::move(identity));
 }
 

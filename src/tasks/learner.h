@@ -31,7 +31,7 @@ class Learner {
   virtual void train(int64_t step, const NextBatch& next_batch) = 0;
   // Collective. Finishes the model after the last step, changing nothing that a further step depends on.
   virtual void conclude(const NextBatch& /*next_batch*/) {}
-  // The most expensive first.
+  // The kinds of step in a run of `steps`, the slowest first. --check times one of each.
   virtual std::vector<StepKind> step_kinds(int64_t steps) const { return {{0, steps}}; }
 
   // Collective. Means since the last call.

@@ -14,7 +14,7 @@ constexpr auto names_of(OptimizerKind /*choice*/) {
   return std::array{"adamw", "sgd"};
 }
 
-// AdamW without weight decay is Adam. SGD takes the first beta as its momentum.
+// AdamW (Loshchilov and Hutter 2019) without weight decay is Adam. SGD takes the first beta as its momentum.
 struct OptimizerOptions {
   double learning_rate = 2e-4;
   std::vector<double> betas;

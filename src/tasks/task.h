@@ -23,7 +23,7 @@ struct TaskTraits {
   LabelKind labels = LabelKind::kNone;
   bool refinable = true;  // Whether its model gives masks.
   int64_t batches_per_step = 1;
-  int64_t closing_batches = 0;           // For Learner::conclude.
+  int64_t closing_batches = 0;           // Extra batches after the last step, for Precise BN.
   std::vector<std::string> sample_rows;  // The names of the rows of Learner::draw_samples.
 };
 

@@ -2,10 +2,6 @@
 
 #include <algorithm>
 
-#include "tasks/detector/task.h"
-#include "tasks/move/task.h"
-#include "tasks/selfmask/task.h"
-
 namespace moveseg {
 
 // inference/networks.cpp has the table for predicting.

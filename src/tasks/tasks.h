@@ -5,6 +5,10 @@
 
 namespace moveseg {
 
+// Each is defined in the task.cpp of its folder.
+using TaskFactory = std::unique_ptr<Task>();
+TaskFactory move_task, selfmask_task, detector_task;
+
 class Tasks {
  public:
   Tasks();

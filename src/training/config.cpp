@@ -13,7 +13,8 @@ void declare_schedule(Schedule& schedule, Schema& schema) {
   const auto add = [&](const char* key, auto& variable, const char* help) -> Option& {
     return schema.add(key, variable, help).operational();
   };
-  add("train.steps", schedule.steps, "Updates of each network; overrides train.epochs unless it is 0")
+  add("train.steps", schedule.steps,
+      "Training steps, each one update of the model; overrides train.epochs unless it is 0")
       .between(0, 1e12);
   add("train.epochs", schedule.epochs, "Epochs to train. MOVE's two networks take alternate batches of each")
       .between(1, 1e9);

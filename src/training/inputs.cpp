@@ -33,7 +33,9 @@ std::vector<fs::path> list_images(const Config& config, World& world) {
 
 TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files, World& world,
                         StopRequests& stop) {
-  const auto memo = config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root);
+  const auto limit = config.data.limit > 0 ? std::to_string(config.data.limit) : "";
+  const auto memo =
+      config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root + limit);
   return scan_images(files, memo, world, [&] { stop.check(); });
 }
 

@@ -46,8 +46,8 @@ class Trainer {
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
         config_.batch, world_, networks_.placement.device);
     const auto next_batch = [&] { return batches.next(); };
-    if (step_ ==
-        total_steps_) {  // A longer run was cut short at this checkpoint, so the model is not yet concluded.
+    // Resumed with no steps left: Learner::conclude may not have run yet.
+    if (step_ == total_steps_) {
       networks_.learner->conclude(next_batch);
       save();
       return;

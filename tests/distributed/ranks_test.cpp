@@ -113,7 +113,11 @@ TEST_P(Contract, BatchNormOverUnequalPartsIsBatchNormOverTheWhole) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Communicator, Contract, ::testing::Values("cpu", "cuda"),
+std::vector<const char*> devices_of_this_build() {
+  return at::Context::hasCUDART() ? std::vector{"cpu", "cuda"} : std::vector{"cpu"};
+}
+
+INSTANTIATE_TEST_SUITE_P(Communicator, Contract, ::testing::ValuesIn(devices_of_this_build()),
                          [](const auto& test) { return test.index == 0 ? "mpi" : "nccl"; });
 
 }  // namespace

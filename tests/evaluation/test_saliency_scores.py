@@ -80,8 +80,8 @@ def test_truth_reads_alike_however_it_is_stored(tmp_path):
         "zero-one": Image.fromarray(SQUARE // 255),
     }
     save_pairs(tmp_path, [(HALF, SQUARE)] * len(kinds), kinds)
-    for name, picture in kinds.items():
-        picture.save(tmp_path / f"truth/{name}.png")
+    for name, image in kinds.items():
+        image.save(tmp_path / f"truth/{name}.png")
     save(tmp_path / "truth/rgb.jpg", 255 - SQUARE)  # Some sets keep each photo beside its mask.
     assert evaluate(tmp_path, *OWN)[0]["masks"]["iou"] == 0.5
 

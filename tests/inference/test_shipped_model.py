@@ -67,7 +67,7 @@ def test_a_run_can_start_from_it(tmp_path):
     assert adapted["output.weight"] == pytest.approx(load_file(MODEL)["output.weight"], abs=0)
 
 
-def test_a_closer_look_changes_only_the_surroundings_of_a_small_object(tmp_path):
+def test_the_zoom_in_pass_changes_only_the_surroundings_of_a_small_object(tmp_path):
     masks = []
     for zoom in (0, 0.65):
         adapt(tmp_path, "--predict.zoom", zoom, "--predict.size", 280, "--predict.refine", "none")

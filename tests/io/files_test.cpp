@@ -72,11 +72,12 @@ TEST(AbandonedFiles, ThoseOfADeadWriterGoAndThoseOfALiveOneStay) {
   // Not reaped, like the ranks of a killed mpirun.
   siginfo_t end{};
   ASSERT_EQ(waitid(P_PID, writer, &end, WEXITED | WNOWAIT), 0);
-  const AtomicFile alive(folder / "alive");
+  AtomicFile alive(folder / "alive");
   ASSERT_EQ(count_entries(folder), 2);
   remove_abandoned_files(folder.path());
   EXPECT_EQ(count_entries(folder), 1);
-  EXPECT_TRUE(fs::exists(alive.partial()));
+  alive.commit();
+  EXPECT_TRUE(fs::exists(folder / "alive"));
   EXPECT_EQ(waitpid(writer, nullptr, 0), writer);
 }
 

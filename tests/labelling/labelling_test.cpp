@@ -79,7 +79,7 @@ TEST_F(Labeller, EveryFormatDescribesTheSameObjects) {
   EXPECT_THAT(text("instances.json"), HasSubstr(R"("score": 0.6, "area": 2, "bbox": [30, 15, 2, 2])"));
 }
 
-TEST_F(Labeller, AImageWithoutAnObjectGetsAnEmptyMaskAndNoBox) {
+TEST_F(Labeller, AnImageWithoutAnObjectGetsAnEmptyMaskAndNoBox) {
   add_image("photos/a.png", cv::Mat(5, 7, CV_8U, cv::Scalar(127)));
   options.write = {"yolo-boxes"};
   run();
@@ -129,7 +129,7 @@ TEST_F(Labeller, RunAgainItDoesOnlyWhatIsMissing) {
   EXPECT_EQ(run().written, 0);
 }
 
-TEST_F(Labeller, AnotherModelOrRefinementRedoesAllThatAImageHas) {
+TEST_F(Labeller, AnotherModelOrRefinementRedoesAllThatAnImageHas) {
   add_image("photos/a.png");
   options.write = {"binary"};
   run();
@@ -202,10 +202,10 @@ TEST_F(Labeller, LabelsAmongTheImagesAreNotTakenForImages) {
 TEST_F(Labeller, TwoJobsCannotShareAFolder) {
   add_image("photos/a.png");
   const OutFolder taken(options, {});
-  EXPECT_THAT(error_of([&] { run(); }), HasSubstr("is a move_predict that writes to"));
+  EXPECT_THAT(error_of([&] { run(); }), HasSubstr("is labelling into"));
 }
 
-TEST_F(Labeller, AImageThatBreaksIsNamedAndLeavesTheInstances) {
+TEST_F(Labeller, AnImageThatBreaksIsNamedAndLeavesTheInstances) {
   add_image("photos/a.png");
   add_image("photos/b.png");
   run();

@@ -241,7 +241,7 @@ def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
         errors = [np.abs(frame - other).mean() for other in shown]
         assert (
             np.argmin(errors) == image["frame"] and min(errors) < 8
-        )  # What JPEG does to so sharp a picture.
+        )  # What JPEG does to so sharp an image.
         assert pixels(tmp_path / "out" / image["mask"]).shape == (98, 64)
     assert "(6 now, 4 already done)" in predict(tmp_path / "out", tmp_path / "a:b.MOV").stdout
 

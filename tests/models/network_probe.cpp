@@ -60,7 +60,7 @@ TensorFile probe(const std::string& task, const WeightsFile& weights, const Name
   if (const auto colon = task.find(':'); colon != std::string::npos) {  // KIND:LEVELS
     const int levels = std::stoi(task.substr(colon + 1));
     return probe_backbone(
-        *load_backbone(choice_named<BackboneKind>(task.substr(0, colon)), levels, weights, placement),
+        *(task.starts_with("resnet") ? load_resnet18 : load_efficientnet_lite0)(levels, weights, placement),
         inputs);
   }
   return probe_encoder(*load_encoder(choice_named<EncoderKind>(task), weights, placement), inputs);

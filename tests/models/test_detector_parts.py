@@ -20,7 +20,7 @@ def random_boxes(count, place, side):
     return torch.cat([corners, corners + 1 + torch.rand(count, 2) * side], 1)
 
 
-def test_box_math_agrees_with_torchvision():
+def test_box_ops_agrees_with_torchvision():
     torch.manual_seed(0)
     boxes, others = random_boxes(1500, 150, 80) - 20, random_boxes(1500, 150, 80)
     scores, deltas = torch.rand(1500), 12 * torch.randn(1500, 4)  # Some stretch beyond the cap.
@@ -63,7 +63,7 @@ def test_roi_align_and_its_gradient_agree_with_torchvision(side):
         ("regions", Matcher(0.5, 0.5), 512, 4, (10, 10, 5, 5)),
     ],
 )
-def test_lessons_follow_torchvisions_matching(objects, name, matcher, count, share, weights):
+def test_sampled_targets_follow_torchvisions_matching(objects, name, matcher, count, share, weights):
     torch.manual_seed(0)
     boxes, truth = random_boxes(6000, 200, 100), random_boxes(objects, 200, 100)
     boxes[:5] = truth[0] + 0.2 * torch.rand(5, 4)  # Chance alone may not bring one near a single object.

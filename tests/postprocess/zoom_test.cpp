@@ -33,7 +33,7 @@ TEST_F(ZoomInPass, CorrectsASmallObjectInPlace) {
   EXPECT_EQ(shown, cv::Size(150, 110));
 }
 
-TEST_F(ZoomInPass, IsNotTakenAtNothingOrAtObjectsThatSpanTheImage) {
+TEST_F(ZoomInPass, SkipsEmptyMasksAndLargeObjects) {
   EXPECT_EQ(cv::countNonZero(look()), 0);
   mask(cv::Rect(240, 0, 60, 40)) = 255;
   mask(cv::Rect(10, 150, 20, 20)) = 200;
@@ -41,7 +41,7 @@ TEST_F(ZoomInPass, IsNotTakenAtNothingOrAtObjectsThatSpanTheImage) {
   EXPECT_FALSE(shown);
 }
 
-TEST_F(ZoomInPass, IsNotTakenAtLessThanAPixel) {
+TEST_F(ZoomInPass, SkipsCropsBelowAPixel) {
   image = cv::Mat_<uint8_t>::zeros(1, 1);
   mask(cv::Rect(10, 10, 20, 20)) = 255;
   EXPECT_EQ(cv::countNonZero(look() != mask), 0);

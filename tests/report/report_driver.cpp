@@ -34,7 +34,7 @@ void write_items(const std::vector<std::string>& words) {
     if (words.size() > 2)
       std::tie(item.image, item.mask, item.truth) = std::tie(words.at(2), words.at(3), words.at(4));
   }
-  gallery.complete = [&](size_t index, GalleryImages& images) {
+  gallery.complete = [&](size_t index, Panels& images) {
     const auto& name = gallery.items.at(index).name;
     if (name == "strip") images.mask = cv::Mat(1, 1000, CV_8U, 255);
     if (name == "boxed") images.boxes = {{40, 40, 80, 80}};

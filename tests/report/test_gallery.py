@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from support.pages import browse, draw_pictures, embedded_picture, make_gallery, page_data
+from support.pages import browse, draw_images, embedded_image, make_gallery, page_data
 
 AWKWARD_NAMES = [
     "</script><script>alert(1)</script>.jpg",
@@ -24,12 +24,12 @@ def test_names_stay_text(tmp_path):
 
 
 def test_mask_truth_and_boxes_are_drawn_where_they_are(tmp_path):
-    (item,) = page_data(make_gallery(tmp_path, [(0, "boxed")], draw_pictures(tmp_path)))["items"]
-    photo, mask, truth = (embedded_picture(item[3]["pictures"][name]) for name in ("photo", "mask", "truth"))
+    (item,) = page_data(make_gallery(tmp_path, [(0, "boxed")], draw_images(tmp_path)))["items"]
+    photo, mask, truth = (embedded_image(item[3]["thumbnails"][name]) for name in ("photo", "mask", "truth"))
     assert photo.size == mask.size == truth.size == (224, 168)
 
-    def bright(picture, at):
-        return tuple(level > 127 for level in picture.convert("RGB").getpixel(at))
+    def bright(image, at):
+        return tuple(level > 127 for level in image.convert("RGB").getpixel(at))
 
     assert bright(photo, (5, 5)) == (0, 0, 1)
     assert bright(photo, (150, 20)) == bright(photo, (40, 20)) == (1, 0, 1)
@@ -38,9 +38,9 @@ def test_mask_truth_and_boxes_are_drawn_where_they_are(tmp_path):
     assert bright(truth, (150, 50)) == bright(mask, (100, 125)) == (0, 0, 0)
 
 
-def test_a_thin_mask_without_a_photo_gets_a_picture(tmp_path):
+def test_a_thin_mask_without_a_photo_gets_a_thumbnail(tmp_path):
     (item,) = page_data(make_gallery(tmp_path, [(0, "strip")]))["items"]
-    assert embedded_picture(item[3]["pictures"]["mask"]).size == (224, 1)
+    assert embedded_image(item[3]["thumbnails"]["mask"]).size == (224, 1)
 
 
 def test_an_unreadable_photo_is_listed_with_the_reason(tmp_path):
@@ -52,16 +52,16 @@ def test_an_unreadable_photo_is_listed_with_the_reason(tmp_path):
 def large_gallery(tmp_path_factory):
     folder = tmp_path_factory.mktemp("gallery")
     items = [(number / 1e5, f"holiday/{number:06}.jpg") for number in reversed(range(100_000))]
-    return make_gallery(folder, items, draw_pictures(folder))
+    return make_gallery(folder, items, draw_images(folder))
 
 
-def test_100000_photos_are_all_listed_and_a_bounded_number_pictured(large_gallery):
+def test_100000_photos_are_all_listed_and_a_bounded_number_shown(large_gallery):
     items = page_data(large_gallery)["items"]
-    pictured = [place for place, item in enumerate(items) if len(item) == 4]
+    shown = [place for place, item in enumerate(items) if len(item) == 4]
     assert len(items) == 100_000
-    assert len(pictured) == 240
-    assert pictured[:180] == list(range(180))
-    assert pictured[-1] == 99_999
+    assert len(shown) == 240
+    assert shown[:180] == list(range(180))
+    assert shown[-1] == 99_999
     assert large_gallery.stat().st_size < 10e6
 
 

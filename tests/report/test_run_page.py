@@ -3,7 +3,7 @@ import json
 import pytest
 from PIL import Image
 
-from support.pages import browse, drive, embedded_picture, page_data
+from support.pages import browse, drive, embedded_image, page_data
 
 SCORES = {"ecssd": {"images": 250, "iou": 0.712345}, "<b>voc</b>": {"images": 107, "corloc": 0.6}}
 
@@ -27,7 +27,7 @@ def long_run(tmp_path_factory):
     return make_page(folder, [*records, {"step": 20_000, "eval/ecssd/iou": 0.7}])
 
 
-def test_a_long_curve_is_thinned_and_keeps_its_spike(long_run):
+def test_a_long_curve_is_downsampled_and_keeps_its_spike(long_run):
     curves = page_data(long_run)["curves"]
     assert curves["eval/ecssd/iou"] == [[20_000, 0.7, 0.7, 0.7]]
     assert len(curves["loss"]) == 400
@@ -38,7 +38,7 @@ def test_samples_are_bounded_and_span_the_run(long_run):
     samples = page_data(long_run)["samples"]
     assert len(samples) == 24
     assert [samples[0]["step"], samples[-1]["step"]] == [200, 20_000]
-    assert embedded_picture(samples[-1]["url"]).getpixel((0, 0)) == 100
+    assert embedded_image(samples[-1]["url"]).getpixel((0, 0)) == 100
 
 
 def test_steps_done_again_after_a_resume_replace_the_first_try(tmp_path):

@@ -43,4 +43,4 @@ std::string error_of(const std::function<void()>& action);
 
 #define REQUIRE_REAL_DATA()                                 \
   if (!::moveseg::fs::is_directory(::moveseg::real_data())) \
-  GTEST_SKIP() << "it checks a published result, whose data is not here: set MOVE_TEST_DATA"
+  GTEST_SKIP() << "its data may not be passed on: set MOVE_TEST_DATA"

@@ -1,4 +1,4 @@
-"""Calls the C++ picture functions, through support/image_probe.cpp."""
+"""Calls the C++ image functions, through support/image_probe.cpp."""
 
 import subprocess
 

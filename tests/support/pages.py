@@ -23,14 +23,14 @@ def drive(*words, status=0, **options):
     return result.stderr.decode()
 
 
-def make_gallery(folder, items, pictures=()):
-    """`items` are pairs of a value and a name; all share the photo, mask and truth of `pictures`."""
+def make_gallery(folder, items, images=()):
+    """`items` are pairs of a value and a name; all share the photo, mask and truth of `images`."""
     lines = b"".join(os.fsencode(f"{value} {name}\n") for value, name in items)
-    drive("gallery", folder / "report.html", *pictures, input=lines)
+    drive("gallery", folder / "report.html", *images, input=lines)
     return folder / "report.html"
 
 
-def draw_pictures(folder):
+def draw_images(folder):
     """A blue photo of 448 x 336, its mask at half the size, and its truth."""
     files = [folder / name for name in ("photo.png", "mask.png", "truth.png")]
     Image.new("RGB", (448, 336), (0, 0, 200)).save(files[0])
@@ -48,7 +48,7 @@ def page_data(page):
     return json.loads(re.search(r'type="application/json">(.*?)</script>', page.read_text())[1])
 
 
-def embedded_picture(url):
+def embedded_image(url):
     return Image.open(
         io.BytesIO(base64.b64decode(url.removeprefix("data:image/jpeg;base64,"), validate=True))
     )

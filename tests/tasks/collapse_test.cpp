@@ -22,19 +22,19 @@ TEST(CollapseWatch, WarnsOnceOfACollapseThatLasts) {
   EXPECT_THAT(watch.observe(300, masks(0.99, 0)), HasSubstr("full"));
 }
 
-TEST(CollapseWatch, AllowsGreyMasksUntilTheBinarityLossIsWhole) {
+TEST(CollapseWatch, AllowsGreyMasksUntilTheBinarizationLossHasRampedUp) {
   CollapseWatch watch(500);
   for (int step = 100; step <= 500; step += 100) EXPECT_EQ(watch.observe(step, masks(0.5, 0.45)), "");
   EXPECT_THAT(watch.observe(600, masks(0.5, 0.45)), HasSubstr("loss.binarity_weight"));
 }
 
-TEST(CollapseWatch, NamesTheTermThatMakesMasksFirm) {
+TEST(CollapseWatch, NamesTheTermThatMakesMasksBinary) {
   CollapseWatch watch(120, "target.weight");
   watch.observe(120, masks(0.5, 0.45));
   EXPECT_THAT(watch.observe(200, masks(0.5, 0.45)), HasSubstr("grey. Raise target.weight"));
 }
 
-TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreFirmAndOfAFaintHaze) {
+TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreBinaryAndOfAFaintHaze) {
   const auto lasting = [](const Metrics& metrics) {
     CollapseWatch watch(1000);
     watch.observe(100, metrics);

@@ -33,11 +33,11 @@ class DetectorBody {
 
 inline constexpr int64_t kResNetStride = 16;
 
-// A ResNet of bottleneck blocks, as "body." and torchvision's names. Widths and depths are the file's.
+// A bottleneck ResNet's tensors, named "body." plus torchvision's names. Widths and depths are the file's.
 NamedTensors read_resnet50(const WeightsFile& weights);
 
 // ResNet "C4", on normalised images: three stages make the maps, and the fourth sees the regions. The stem
-// and the first stage are frozen. It starts as those of `initial` that are named "body.*".
+// and the first stage are frozen. Its weights start as the "body.*" tensors of `initial`.
 std::unique_ptr<DetectorBody> resnet_body(const NamedTensors& initial, Parameters& parameters,
                                           c10::ScalarType dtype);
 

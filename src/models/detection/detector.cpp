@@ -63,7 +63,7 @@ Detector::Detector(const Shape& shape, const NetworkSetup& setup)
   roi_deltas_ = add_head("regions.deltas", {4, body_->region_width()}, 0.001);
 }
 
-Conv Detector::add_head(const std::string& name, at::IntArrayRef shape, double deviation) {
+WeightAndBias Detector::add_head(const std::string& name, at::IntArrayRef shape, double deviation) {
   return {.weight = parameters_.add_normal(name + ".weight", shape, deviation),
           .bias = parameters_.add(name + ".bias", at::zeros({shape[0]}), Role::kTrained)};
 }
@@ -71,7 +71,7 @@ Conv Detector::add_head(const std::string& name, at::IntArrayRef shape, double d
 std::vector<BoxPredictions> Detector::rpn_head(const Tensor& maps) const {
   const auto anchors = make_anchors(shape_.anchors, maps.size(2), maps.size(3), stride_).to(maps.device());
   const auto hidden = convolve(maps, rpn_conv_, dtype_, 1, 1).relu();
-  const auto by_anchor = [&](const Conv& conv) {
+  const auto by_anchor = [&](const WeightAndBias& conv) {
     return convolve(hidden, conv, dtype_).to(at::kFloat).permute({0, 2, 3, 1}).flatten(1).unbind();
   };
   const auto logits = by_anchor(rpn_logits_);

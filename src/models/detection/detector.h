@@ -59,18 +59,18 @@ class Detector {
   Detections predict(const NetworkInput& input) const;
 
  private:
-  Conv add_head(const std::string& name, at::IntArrayRef shape, double deviation);
+  WeightAndBias add_head(const std::string& name, at::IntArrayRef shape, double deviation);
 
   DetectorShape shape_;
   c10::ScalarType dtype_;
   int64_t stride_;
   Parameters parameters_;
   std::unique_ptr<DetectorBody> body_;
-  Conv rpn_conv_;
-  Conv rpn_logits_;
-  Conv rpn_deltas_;
-  Conv roi_logits_;
-  Conv roi_deltas_;
+  WeightAndBias rpn_conv_;
+  WeightAndBias rpn_logits_;
+  WeightAndBias rpn_deltas_;
+  WeightAndBias roi_logits_;
+  WeightAndBias roi_deltas_;
 };
 
 }  // namespace moveseg

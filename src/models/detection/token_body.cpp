@@ -46,11 +46,11 @@ class TokenBody final : public DetectorBody {
 
  private:
   c10::ScalarType dtype_;
-  Conv projection_;
-  Conv mixing_;
-  Conv first_;
-  Conv second_;
-  std::vector<Conv> convs_;
+  WeightAndBias projection_;
+  WeightAndBias mixing_;
+  WeightAndBias first_;
+  WeightAndBias second_;
+  std::vector<WeightAndBias> convs_;
 };
 
 }  // namespace

@@ -8,9 +8,9 @@ const items = data.items.map(([name, value, caption, card], index) => ({
 }));
 
 function drawCard({ place, name, value, caption, card }) {
-  const pictures = Object.entries(card.pictures ?? {}).map(([alt, src]) => html("img", { src, alt, title: alt }));
+  const thumbnails = Object.entries(card.thumbnails ?? {}).map(([alt, src]) => html("img", { src, alt, title: alt }));
   return html("figure", {},
-    html("div", { class: "strip" }, ...pictures),
+    html("div", { class: "strip" }, ...thumbnails),
     html("figcaption", {}, html("span", {}, name), html("b", {}, `${data.label} ${value}`)),
     html("div", { class: "soft" }, [`No. ${place}`, caption, card.problem].filter(Boolean).join(" · ")));
 }
@@ -53,8 +53,8 @@ search.oninput = () => {
 };
 search.oninput();
 
-const pictured = items.filter((item) => item.card).length;
-const choice = pictured < items.length ? `${count(pictured)} of ${count(items.length)} have pictures. ` : "";
+const shown = items.filter((item) => item.card).length;
+const choice = shown < items.length ? `${count(shown)} of ${count(items.length)} have thumbnails. ` : "";
 show(...data.summary.map((text) => html("p", {}, text)));
 if (data.table.length > 0) show(table(data.table));
 show(search, html("h2", {}, `Lowest ${data.label} first`),

@@ -18,15 +18,15 @@ function drawSamples(samples) {
   const last = samples.length - 1;
   const slider = html("input", { type: "range", min: 0, max: last, value: last, "aria-label": "Step" });
   const step = html("b");
-  const picture = html("img", { alt: "The same photos at the chosen step" });
+  const grid = html("img", { alt: "The same photos at the chosen step" });
   slider.oninput = () => {
     step.textContent = `step ${count(samples[slider.value].step)}`;
-    picture.src = samples[slider.value].url;
+    grid.src = samples[slider.value].url;
   };
   slider.oninput();
   const rows = data.sample_rows.map((name) => html("span", { class: "soft" }, name));
   return html("div", { id: "samples" }, html("div", { class: "bar" }, slider, step),
-    html("div", { class: "sample" }, html("div", {}, ...rows), picture));
+    html("div", { class: "sample" }, html("div", {}, ...rows), grid));
 }
 
 // Maps low..high to from..to, and picks round ticks that are no closer than `finest`.

@@ -49,10 +49,11 @@ BoxTargets sample_proposals(const Tensor& regions, const Tensor& truth, int64_t 
 
 BoxLoss box_loss(const BoxPredictions& predictions, const BoxTargets& targets, BoxCoder code) {
   const auto positives = targets.is_object.unsqueeze(1);
-  const auto right = code.encode(predictions.boxes, at::where(positives, targets.truth, predictions.boxes));
+  const auto target_deltas =
+      code.encode(predictions.boxes, at::where(positives, targets.truth, predictions.boxes));
   return {.objectness =
               at::binary_cross_entropy_with_logits(predictions.logits, targets.is_object.to(at::kFloat)),
-          .regression = ((predictions.deltas - right).abs() * positives).sum(1).mean()};
+          .regression = ((predictions.deltas - target_deltas).abs() * positives).sum(1).mean()};
 }
 
 }  // namespace moveseg

@@ -1,4 +1,4 @@
-#include "tasks/detector/task.h"
+// The paper's second stage for discovery: a class-agnostic detector (Simeoni et al. 2021) on pseudo-boxes.
 
 #include <ATen/ATen.h>
 #include <ATen/CPUGeneratorImpl.h>
@@ -16,6 +16,7 @@
 #include "tasks/detector/loss.h"
 #include "tasks/detector/views.h"
 #include "tasks/student.h"
+#include "tasks/tasks.h"
 
 namespace moveseg {
 namespace {

@@ -35,8 +35,7 @@ void Additions::declare(Schema& schema) {
       .at_least(0);
   schema
       .add("target.weight", teacher.weight,
-           "The weight of the mean-teacher loss, towards the EMA's masks after PAMR, which the paper does "
-           "not have")
+           "The weight of the mean-teacher loss (not in the paper), towards the EMA's masks after PAMR")
       .at_least(0);
   schema.add("target.start", teacher.start, "The step at which the mean-teacher loss starts").at_least(0);
   schema
@@ -47,9 +46,7 @@ void Additions::declare(Schema& schema) {
       .add("target.level", teacher.level,
            "The threshold of the mean teacher's mask, as a fraction of its range; higher gives smaller masks")
       .between(0.1, 0.9);
-  schema
-      .add("adversary.first", adversary.first,
-           "The discriminator takes part in each of this many first steps")
+  schema.add("adversary.first", adversary.first, "The number of initial steps that all use the discriminator")
       .at_least(0);
   schema
       .add("adversary.every", adversary.every,

@@ -45,8 +45,8 @@ struct Additions {
 };
 
 // The mean teacher's targets: masks [N, 1, H, W] after PAMR on images [N, 3, H, W] in [0, 1], softly
-// thresholded at `level` of each one's own range. So a faint mask gets a firm target, and none gets an empty
-// or a full one.
+// thresholded at `level` of each one's own range. So a faint mask gets a nearly binary target, and none gets
+// an empty or a full one.
 at::Tensor teacher_targets(const at::Tensor& masks, const at::Tensor& images, double level);
 
 // The mean binary cross-entropy.

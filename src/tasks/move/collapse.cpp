@@ -9,17 +9,19 @@ namespace {
 // Early in a run the masks pass through such states on their own.
 constexpr int64_t kPatienceSteps = 50;
 
-std::string diagnose(const Metrics& metrics, bool should_be_firm, const std::string& firming_key) {
+std::string diagnose(const Metrics& metrics, bool should_be_binary, const std::string& weight_key) {
   const double area = metrics.at("mask/area");
   const double grey = metrics.at("mask/grey");
   if (area < 0.02)
     return "collapsed to empty. Raise loss.min_area or loss.min_area_weight, or lower loss.area_weight";
   if (area > 0.9)
     return "collapsed to full. Raise loss.area_weight or method.max_shift, or lower segmenter.learning_rate";
-  if (grey > 0.3 && should_be_firm) return "collapsed to grey. Raise " + firming_key;
-  if (grey > 0.75 * area && area < 0.15) return "collapsed to a faint haze. Raise segmenter.initial_area";
+  if (grey > 0.3 && should_be_binary) return "collapsed to grey. Raise " + weight_key;
+  if (grey > 0.75 * area && area < 0.15)
+    return "collapsed to a faint haze. Set segmenter.initial_area between 0.35 and 0.45";
   if (grey < 0.1 && area > 0.35 && metrics.at("mask/edge_contrast") < 1.25)
-    return "had a halo: their outlines miss the images' edges. Set segmenter.initial_area to about 0.35";
+    return "had a halo: their outlines miss the images' edges. Start smaller, with segmenter.initial_area at "
+           "0.35 or a little less";
   return "";
 }
 
@@ -36,7 +38,7 @@ Tensor edge_contrast(const Tensor& masks, const Tensor& images) {
 }
 
 std::string CollapseWatch::observe(int64_t step, const Metrics& metrics) {
-  const auto state = diagnose(metrics, step >= firm_from_step_, firming_key_);
+  const auto state = diagnose(metrics, step >= binary_from_step_, weight_key_);
   if (state != state_) {
     state_ = state;
     since_step_ = step;

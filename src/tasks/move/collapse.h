@@ -13,16 +13,16 @@ Tensor edge_contrast(const Tensor& masks, const Tensor& images);
 
 class CollapseWatch {
  public:
-  // Grey masks are normal until `firm_from_step`, when the loss whose weight is `firming_key` has ramped up.
-  explicit CollapseWatch(int64_t firm_from_step, std::string firming_key = "loss.binarity_weight")
-      : firm_from_step_(firm_from_step), firming_key_(std::move(firming_key)) {}
+  // Grey masks are normal until `binary_from_step`, when the loss whose weight is `weight_key` has ramped up.
+  explicit CollapseWatch(int64_t binary_from_step, std::string weight_key = "loss.binarity_weight")
+      : binary_from_step_(binary_from_step), weight_key_(std::move(weight_key)) {}
 
   // Takes the mask/* metrics up to `step`. Returns a warning with the cure, once for each lasting collapse.
   std::string observe(int64_t step, const Metrics& metrics);
 
  private:
-  int64_t firm_from_step_;
-  std::string firming_key_;
+  int64_t binary_from_step_;
+  std::string weight_key_;
   std::string state_;
   int64_t since_step_ = 0;
   bool warned_ = false;

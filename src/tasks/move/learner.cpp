@@ -49,7 +49,8 @@ MoveLearner::MoveLearner(MoveOptions options, const TaskContext& context)
       discriminator_optimizer_("discriminator", discriminator_.parameters().trained(),
                                options_.discriminator_optimizer, context.ranks),
       collapse_(collapse_watch(options_)) {
-  if (options_.additions.initial_area > 0) head_.set_prior(options_.additions.initial_area);
+  for (auto* head : {&head_, &ema_head_})
+    if (options_.additions.initial_area > 0) head->set_prior(options_.additions.initial_area);
   weight_digests["discriminator.weights"] = backbone_.sha256;
 }
 

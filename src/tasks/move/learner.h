@@ -7,7 +7,7 @@
 
 namespace moveseg {
 
-// The most that the discriminator's update needs.
+// The frozen outputs that the discriminator's image sets need.
 FrozenWork frozen_work_for(const MethodOptions& method);
 
 class MoveLearner final : public Learner {
@@ -33,7 +33,7 @@ class MoveLearner final : public Learner {
   void train_on_shared_batch(int64_t step, const NextBatch& next_batch);
   void train_without_adversary(int64_t step, const NextBatch& next_batch);
 
-  // Calls `work` with each micro-batch, completed by the frozen networks.
+  // Gradient accumulation: calls `work` on each micro-batch, after adding the frozen outputs that it lacks.
   void for_micro_batches(const NextBatch& next_batch, FrozenWork frozen,
                          const std::function<void(const Batch&)>& work) const;
   SourceImages source_images(const Views& views) const;

@@ -63,6 +63,7 @@ AdversarialLoss Objective::discriminator_loss(const Composite& composite) const 
 Objective::SegmenterLoss Objective::segmenter_loss(const Composite& composite, int64_t step) const {
   const auto logits = discriminator.logits(composite.features, 1, batch_norm_ranks);
   const auto adversarial = adversarial_loss(logits);
+  // As in the authors' program, L_min and L_bin act on m_delta; the paper writes m.
   const auto regularisers = mask_losses(composite.layers.shifted_mask, inpainter.tile(), step, options.loss);
   return {{logits, adversarial}, options.loss.adversarial_weight * adversarial + regularisers};
 }

@@ -14,7 +14,7 @@ struct Draws {
   static Draws of(const Batch& batch, double max_shift);
 };
 
-// The shifted composite of a batch, which both objectives judge.
+// A batch's shifted composite, and the discriminator's frozen features of it. Both losses use it.
 struct Composite {
   Layers layers;
   Tensor colours;

@@ -1,4 +1,4 @@
-// MOVE's options. The defaults are the paper's.
+// MOVE's options. The defaults are the paper's, or its program's where the two differ (docs/paper.md).
 #pragma once
 
 #include "method/composite.h"

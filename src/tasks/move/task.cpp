@@ -1,7 +1,8 @@
-#include "tasks/move/task.h"
+// MOVE itself: a segmenter and a discriminator, trained against each other on unlabelled images.
 
 #include "io/error.h"
 #include "tasks/move/learner.h"
+#include "tasks/tasks.h"
 
 namespace moveseg {
 namespace {

@@ -8,7 +8,8 @@ namespace moveseg {
 
 SelfMaskLoss selfmask_loss(const Candidates& candidates, const Tensor& targets) {
   const auto& [masks, objectness] = candidates;
-  // Dice needs only two dot products of each upsampled mask, so the target's adjoint resize replaces that.
+  // Dice needs only <upsampled mask, target> and <upsampled mask, 1>. So the masks stay small, and the target
+  // is brought down to them by the adjoint of the resize.
   const auto gathered =
       resize_bilinear_adjoint(at::cat({targets, at::ones_like(targets)}, 1), masks.size(3), masks.size(4));
   const auto sums = at::bmm(masks.flatten(1, 2).flatten(2), gathered.flatten(2).transpose(1, 2))

@@ -1,5 +1,5 @@
-// SelfMask's loss: Dice between every query's mask and the one target, and a ranking loss that makes
-// objectness order the queries by their Dice.
+// SelfMask's loss: Dice (Milletari et al. 2016) between every query's mask and the one target, and a ranking
+// loss that makes objectness order the queries by their Dice.
 #pragma once
 
 #include "models/selfmask.h"

@@ -1,4 +1,4 @@
-#include "tasks/selfmask/task.h"
+// The paper's second stage for saliency: SelfMask (Shin et al. 2022), trained on pseudo-masks.
 
 #include <ATen/ATen.h>
 #include <ATen/core/grad_mode.h>
@@ -9,6 +9,7 @@
 #include "tasks/selfmask/loss.h"
 #include "tasks/selfmask/views.h"
 #include "tasks/student.h"
+#include "tasks/tasks.h"
 
 namespace moveseg {
 namespace {
