@@ -40,7 +40,7 @@ discriminator:
   learning_rate: 1e-3
 train:
   batch: 8
-  steps: 600
+  steps: 500
   shared_batch: true
 log:
   every: 20

@@ -7,6 +7,7 @@
 #include <array>
 #include <set>
 
+#include "config/choice.h"
 #include "data/image_search.h"
 #include "data/matlab_list.h"
 #include "io/text.h"

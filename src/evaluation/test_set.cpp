@@ -122,7 +122,7 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   }
   const auto folder = locate_dataset(request, root, {.images = needs_images, .truth = true});
   std::optional<NamedFiles> files;
-  if (!folder.images.empty()) files.emplace(folder.images, "photo");
+  if (!folder.images.empty()) files.emplace(folder.images, FileRole::kImage);
 
   TestSet set{.dataset = dataset, .truth = folder.truth, .listed = !folder.list.empty()};
   Names wanted;
