@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 PANELS = {
-    "eval/ecssd/iou": "ECSSD IoU at 224",
+    "eval/ecssd/iou": "IoU on 50 ECSSD photos, at 224",
     "mask/area": "Mean of the masks",
     "loss/discriminator": "Discriminator's hinge loss (2 is chance)",
 }

@@ -14,7 +14,10 @@ link_half() {
   done < <(sorted_photos "$2/$4" | awk -v half="$1" 'NR % 2 == (half == "tuning")')
 }
 
-on_two_ranks() { mpirun --allow-run-as-root --oversubscribe --bind-to none -np 2 "$MOVE_ROOT/build/$1" "${@:2}"; }
+# With MOVE_BENCH_RANKS=1 and OMP_NUM_THREADS=1, each core can run a benchmark of its own.
+on_ranks() {
+  mpirun --allow-run-as-root --oversubscribe --bind-to none -np "${MOVE_BENCH_RANKS:-2}" "$MOVE_ROOT/build/$1" "${@:2}"
+}
 
 # train OUT NAME FLAG...: into OUT/NAME, and prints the times that it took. A finished run is not repeated.
 train() {
@@ -23,9 +26,9 @@ train() {
     [[ ! -d $1/$2 ]] || note=', from a checkpoint'
     mkdir -p "$1/$2"
     SECONDS=0
-    on_two_ranks bin/move_cache "${run[@]}" >/dev/null
+    on_ranks bin/move_cache "${run[@]}" >/dev/null
     caching=$SECONDS SECONDS=0
-    on_two_ranks bin/move_dist "${run[@]}" >&2
+    on_ranks bin/move_dist "${run[@]}" >&2
     echo "caching $caching s, training $SECONDS s$note" >"$1/$2/seconds.txt"
   fi
   echo "$2: $(<"$1/$2/seconds.txt")"

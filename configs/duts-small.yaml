@@ -1,6 +1,6 @@
 # The paper's losses and image sets with released networks that a CPU can run: DINOv2-S, MAE ViT-B and ResNet-18.
 # This MAE had no GAN loss, so composites use real pixels, as in the paper's ablation with such a MAE.
-# docs/paper.md has its scores, and says why masks start at an area of 0.35.
+# docs/paper.md has its scores, and says why masks start at an area of 0.4.
 data:
   train: duts-tr
   limit: 1000
@@ -28,7 +28,7 @@ loss:
   binarity_ramp_steps: 500
 segmenter:
   learning_rate: 1e-3
-  initial_area: 0.35
+  initial_area: 0.4
 discriminator:
   backbone: resnet
   weights: timm/resnet18.a1_in1k
@@ -40,7 +40,7 @@ discriminator:
   learning_rate: 1e-3
 train:
   batch: 8
-  steps: 500
+  steps: 400
   shared_batch: true
 log:
   every: 20

@@ -18,10 +18,9 @@ std::string diagnose(const Metrics& metrics, bool should_be_binary, const std::s
     return "collapsed to full. Raise loss.area_weight or method.max_shift, or lower segmenter.learning_rate";
   if (grey > 0.3 && should_be_binary) return "collapsed to grey. Raise " + weight_key;
   if (grey > 0.75 * area && area < 0.15)
-    return "collapsed to a faint haze. Set segmenter.initial_area between 0.35 and 0.45";
+    return "collapsed to a faint haze. Set segmenter.initial_area to 0.4";
   if (grey < 0.1 && area > 0.35 && metrics.at("mask/edge_contrast") < 1.25)
-    return "had a halo: their outlines miss the images' edges. Start smaller, with segmenter.initial_area at "
-           "0.35 or a little less";
+    return "had a halo: their outlines miss the images' edges. Set segmenter.initial_area to 0.4";
   return "";
 }
 
