@@ -1,6 +1,6 @@
 # The paper's losses and image sets with released networks that a CPU can run: DINOv2-S, MAE ViT-B and ResNet-18.
 # This MAE had no GAN loss, so composites use real pixels, as in the paper's ablation with such a MAE.
-# docs/paper.md has its scores, and says why masks start at an area of 0.4.
+# docs/paper.md has its scores, and says why masks start at an area of 0.4 and L_bin ramps up so fast.
 data:
   train: duts-tr
   limit: 1000
@@ -25,7 +25,7 @@ head:
 method:
   real_pixels: true
 loss:
-  binarity_ramp_steps: 500
+  binarity_ramp_steps: 50
 segmenter:
   learning_rate: 1e-3
   initial_area: 0.4
@@ -40,7 +40,7 @@ discriminator:
   learning_rate: 1e-3
 train:
   batch: 8
-  steps: 400
+  steps: 200
   shared_batch: true
 log:
   every: 20
