@@ -239,9 +239,7 @@ def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
     for image in images:
         frame = pixels(tmp_path / "out" / "frames" / image["file_name"])
         errors = [np.abs(frame - other).mean() for other in shown]
-        assert (
-            np.argmin(errors) == image["frame"] and min(errors) < 8
-        )  # What JPEG does to so sharp an image.
+        assert np.argmin(errors) == image["frame"] and min(errors) < 8  # What JPEG does to so sharp an image.
         assert pixels(tmp_path / "out" / image["mask"]).shape == (98, 64)
     assert "(6 now, 4 already done)" in predict(tmp_path / "out", tmp_path / "a:b.MOV").stdout
 

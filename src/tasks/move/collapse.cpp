@@ -20,7 +20,8 @@ std::string diagnose(const Metrics& metrics, bool should_be_binary, const std::s
   if (grey > 0.75 * area && area < 0.15)
     return "collapsed to a faint haze. Set segmenter.initial_area to 0.4";
   if (grey < 0.1 && area > 0.35 && metrics.at("mask/edge_contrast") < 1.25)
-    return "had a halo: their outlines miss the images' edges. Set segmenter.initial_area to 0.4";
+    return "had a halo: their outlines miss the images' edges. Add the mean teacher with target.weight, as "
+           "quick.yaml does";
   return "";
 }
 
