@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 PANELS = {
     "eval/ecssd/iou": "IoU on 50 ECSSD photos, at 224",
     "mask/area": "Mean of the masks",
-    "loss/discriminator": "Discriminator's hinge loss (2 is chance)",
+    "loss/discriminator": "Hinge loss of D (2 is chance)",
 }
 
 
@@ -22,6 +22,7 @@ def main(out: str, *runs: str) -> None:
             axes.plot(
                 *zip(*((line["step"], line[key]) for line in lines if key in line), strict=True),
                 label=run.name,
+                linewidth=4 if run == Path(runs[0]) else 1.5,  # Others may lie on top of the first.
             )
         axes.set_ylim(bottom=-0.02)
         axes.grid(alpha=0.3)

@@ -40,13 +40,13 @@ discriminator:
   learning_rate: 1e-3
 train:
   batch: 8
-  steps: 200
+  steps: 120
   shared_batch: true
 log:
   every: 20
-  samples_every: 100
+  samples_every: 40
 checkpoint:
-  every: 100
+  every: 40
 predict:
   fit: stretch
 eval:
