@@ -74,8 +74,9 @@ int score_models(int argc, char** argv) {
     for (const auto& variant : variants) {
       const auto model = read_variant(variant);
       if (!encoder || encoder->identity() != model.encoder_identity) {
-        encoder = std::make_shared<const RememberingEncoder>(load_encoder(
-            model.encoder.kind, locate_weights("encoder.weights", model.encoder.weights, world), placement));
+        encoder = std::make_shared<const RememberingEncoder>(
+            load_encoder(model.encoder.kind, locate_weights("encoder.weights", model.encoder.weights, world),
+                         placement, model.encoder.blocks));
       }
       const auto predictor = make_predictor(model, variant, encoder, placement);
       auto row = fmt::format("| `{}` |", variant);

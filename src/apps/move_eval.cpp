@@ -22,7 +22,7 @@ struct Options {
     eval.declare_short(schema);
     schema.add("data.root", data_root, "The folder that holds the data sets.");
     schema.add("predictions", predictions,
-               "Score these instead of a model: a folder of masks, or COCO JSON of boxes.");
+               "Score these instead of a model: a folder of masks, or COCO JSON of boxes or instance masks.");
     schema.add("per-category", per_category,
                "Compute AP and AR per category, as COCO does, not class-agnostically.");
     schema.add("json", json, "Write the scores to this file.");

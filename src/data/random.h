@@ -17,7 +17,9 @@ enum class Purpose : uint8_t {
   kDiscriminator,
   kScene,
   kDropout,
-  kRegions
+  kRegions,
+  kComposition,
+  kSeeds
 };
 
 // SplitMix64 (Steele, Lea and Flood 2014).

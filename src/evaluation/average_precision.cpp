@@ -22,24 +22,30 @@ double spaced(double first, double last, size_t points, size_t index) {
 }
 
 // For a crowd, COCO divides by the detection's area, so any detection within it matches.
-double coco_iou(const cv::Rect2d& box, const TrueBox& truth) {
-  const double overlap = overlap_area(box, truth.box);
-  if (overlap == 0) return 0;
-  return overlap / (truth.crowd ? box.area() : box.area() + truth.box.area() - overlap);
+double coco_iou(double overlap, double found_area, double true_area, bool crowd) {
+  return overlap == 0 ? 0 : overlap / (crowd ? found_area : found_area + true_area - overlap);
+}
+
+double iou_of(const PredictedObject& found, const TrueObject& truth, IouType type) {
+  if (type == IouType::kBox)
+    return coco_iou(overlap_area(found.box, truth.box), found.box.area(), truth.box.area(), truth.crowd);
+  return coco_iou(static_cast<double>(overlap_area(found.mask, truth.mask)),
+                  static_cast<double>(area_of(found.mask)), static_cast<double>(area_of(truth.mask)),
+                  truth.crowd);
 }
 
 }  // namespace
 
-std::vector<AveragePrecision::Match> AveragePrecision::match(const std::vector<TrueBox>& truth,
-                                                             std::vector<Detection> detections) {
-  std::ranges::stable_sort(detections, std::greater{}, &Detection::score);
+std::vector<AveragePrecision::Match> AveragePrecision::match(const std::vector<TrueObject>& truth,
+                                                             std::vector<PredictedObject> detections) const {
+  std::ranges::stable_sort(detections, std::greater{}, &PredictedObject::score);
   detections.resize(std::min(detections.size(), kMostDetections));
   std::vector<std::bitset<kThresholds>> taken(truth.size());
   std::vector<double> ious(truth.size());
   std::vector<Match> matches;
   for (const auto& detection : detections) {
     std::ranges::transform(truth, ious.begin(),
-                           [&](const TrueBox& each) { return coco_iou(detection.box, each); });
+                           [&](const TrueObject& each) { return iou_of(detection, each, type_); });
     Match found{.score = detection.score, .rank = matches.size()};
     for (size_t t = 0; t < kThresholds; ++t) {
       const double threshold = spaced(0.5, 0.95, kThresholds, t);
@@ -59,13 +65,14 @@ std::vector<AveragePrecision::Match> AveragePrecision::match(const std::vector<T
   return matches;
 }
 
-double AveragePrecision::add(const std::vector<TrueBox>& truth, const std::vector<Detection>& detections) {
-  std::map<int64_t, std::pair<std::vector<TrueBox>, std::vector<Detection>>> groups;
+double AveragePrecision::add(const std::vector<TrueObject>& truth,
+                             const std::vector<PredictedObject>& detections) {
+  std::map<int64_t, std::pair<std::vector<TrueObject>, std::vector<PredictedObject>>> groups;
   for (const auto& each : truth) groups[per_category_ ? each.category : 0].first.push_back(each);
   for (const auto& each : detections) groups[per_category_ ? each.category : 0].second.push_back(each);
   Category image;
   for (const auto& [id, group] : groups) {
-    const auto objects = std::ranges::count(group.first, false, &TrueBox::crowd);
+    const auto objects = std::ranges::count(group.first, false, &TrueObject::crowd);
     const auto matches = match(group.first, group.second);
     for (Category* total : {&categories_[id], &image}) {
       total->objects += objects;
@@ -117,7 +124,8 @@ std::vector<Score> AveragePrecision::scores() const {
     for (size_t i = 0; i < values.size(); ++i) means[i].value += values[i];
   }
   if (counted == 0) throw Error("precision is undefined, since none of the images has an object.");
-  for (auto& mean : means) mean.value /= counted;
+  for (auto& mean : means)
+    mean = {(type_ == IouType::kMask ? "mask_" : "") + mean.metric, mean.value / counted};
   return means;
 }
 

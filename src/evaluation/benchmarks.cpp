@@ -167,7 +167,11 @@ std::vector<Evaluation> Benchmarks::evaluate_boxes(const fs::path& file) const {
                        set->dataset.name, file.string());
     }
     Tally tally(set, Refinement::kNone, per_category_);
-    for (auto& boxes : read_predicted_boxes(file, *set)) tally.add({.detections = std::move(boxes)});
+    auto predictions = read_predicted_objects(file, *set);
+    MaskCount masks;
+    for (const auto& objects : predictions) masks.add(objects);
+    const bool has_masks = masks.all(file);
+    for (auto& objects : predictions) tally.add({.objects = std::move(objects), .has_masks = has_masks});
     evaluations.push_back(std::move(tally).finish());
   }
   return evaluations;

@@ -1,8 +1,8 @@
 #include "evaluation/boxes.h"
 
-#include <algorithm>
+#include <spdlog/spdlog.h>
 
-#include "postprocess/objects.h"
+#include <algorithm>
 
 namespace moveseg {
 
@@ -13,15 +13,29 @@ double overlap_area(const cv::Rect2d& a, const cv::Rect2d& b) {
   return width > 0 && height > 0 ? width * height : 0;
 }
 
-std::vector<Detection> detections_in(const cv::Mat& mask) {
-  std::vector<Detection> detections;
-  for (const auto& object : find_objects(mask))
-    detections.push_back({.box = object.box, .score = object.score});
-  std::ranges::stable_sort(detections, std::greater{}, [](const Detection& each) { return each.box.area(); });
-  return detections;
+PredictedObject as_prediction(const Object& object, cv::Size size) {
+  return {
+      .box = object.box, .score = object.score, .mask = run_lengths(object.pixels, object.box.tl(), size)};
 }
 
-Localisation localise(const cv::Rect2d& box, const std::vector<TrueBox>& truth) {
+std::vector<PredictedObject> predictions_in(const cv::Mat& mask) {
+  std::vector<PredictedObject> found;
+  for (const auto& object : find_objects(mask)) found.push_back(as_prediction(object, mask.size()));
+  std::ranges::stable_sort(found, std::greater{}, [](const auto& each) { return each.box.area(); });
+  return found;
+}
+
+bool MaskCount::all(const fs::path& file) const {
+  if (with > 0 && without > 0) {
+    spdlog::warn(
+        "no mask AP, since {} of the {} objects in {} lack a sound \"segmentation\": polygons, or an RLE of "
+        "the image's size.",
+        without, with + without, file.string());
+  }
+  return with > 0 && without == 0;
+}
+
+Localisation localise(const cv::Rect2d& box, const std::vector<TrueObject>& truth) {
   Localisation result;
   for (const auto& object : truth) {
     const double overlap = overlap_area(box, object.box);

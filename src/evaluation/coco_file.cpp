@@ -13,6 +13,16 @@ namespace {
 
 using Json = nlohmann::json;
 
+// Null unless the outline is a sound RLE.
+Json bbox_of_rle(const CocoOutline& outline) {
+  if (outline.size.size() != 2) return {};
+  const cv::Size size(cv::saturate_cast<int>(outline.size[1]), cv::saturate_cast<int>(outline.size[0]));
+  const auto runs = runs_of(outline, size);
+  if (runs.empty()) return {};
+  const auto box = bounding_box(runs, size.height);
+  return {box.x, box.y, box.width, box.height};
+}
+
 // One image, annotation or result, with the plain values of its keys.
 class Record {
  public:
@@ -25,8 +35,8 @@ class Record {
             .size = {static_cast<int>(whole("width")), static_cast<int>(whole("height"))}};
   }
 
-  CocoBox box() const {
-    const auto bbox = values_.value("bbox", Json());
+  CocoBox box(const CocoOutline& outline) const {
+    const auto bbox = values_.contains("bbox") ? values_["bbox"] : bbox_of_rle(outline);
     if (!bbox.is_array() || bbox.size() != 4 ||
         !std::all_of(bbox.begin(), bbox.end(), std::mem_fn(&Json::is_number))) {
       fail("bbox", "[x, y, width, height]");
@@ -124,7 +134,7 @@ class Records final : public Json::json_sax_t {
     if (depth_-- != record_depth_) return true;
     auto& [images, boxes, outlines] = coco_;
     if (section_ == "images") images.push_back(Record(record_, file_, "image", images.size()).image());
-    if (section_ == "annotations") boxes.push_back(Record(record_, file_, "box", boxes.size()).box());
+    if (section_ == "annotations") boxes.push_back(Record(record_, file_, "box", boxes.size()).box(outline_));
     if (section_ == "annotations" && with_outlines_) outlines.push_back(std::exchange(outline_, {}));
     return true;
   }

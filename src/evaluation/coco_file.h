@@ -1,4 +1,4 @@
-// The boxes in a COCO JSON file: annotations, or a list of results.
+// The objects in a COCO JSON file: annotations, or a list of results.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "evaluation/coco_outline.h"
 #include "io/files.h"
 
 namespace moveseg {
@@ -15,14 +16,6 @@ struct CocoImage {
   std::string id;
   std::string file_name;
   cv::Size size;
-};
-
-// An annotation's "segmentation", in one of its three forms, unchecked.
-struct CocoOutline {
-  std::vector<std::vector<double>> polygons;
-  std::vector<double> runs;
-  std::string packed_runs;
-  std::vector<double> size;  // An RLE's height and width.
 };
 
 struct CocoBox {
@@ -40,6 +33,7 @@ struct CocoFile {
 };
 
 // Unless they are asked for, outlines are passed over, so the largest annotation files fit in memory.
+// With them, an RLE needs no "bbox".
 CocoFile read_coco_file(const fs::path& file, bool with_outlines = false);
 
 }  // namespace moveseg

@@ -86,8 +86,8 @@ ImageIndex index_by_file_name(const CocoFile& coco, const fs::path& file, const 
 }
 
 // A list of results cannot tell an image without objects from one that was never looked at.
-void report_coverage(const std::vector<std::vector<Detection>>& boxes, const std::set<std::string>& strays,
-                     const fs::path& file, const TestSet& set) {
+void report_coverage(const std::vector<std::vector<PredictedObject>>& boxes,
+                     const std::set<std::string>& strays, const fs::path& file, const TestSet& set) {
   const auto empty = std::ranges::count_if(boxes, [](const auto& each) { return each.empty(); });
   const bool whole = std::ssize(set.images) + set.without_boxes == std::ssize(set.names);
   if (whole && empty == std::ssize(boxes) && !strays.empty()) {
@@ -118,21 +118,26 @@ PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set) 
   return masks;
 }
 
-std::vector<std::vector<Detection>> read_predicted_boxes(const fs::path& file, const TestSet& set) {
-  const auto coco = read_coco_file(file);
+std::vector<std::vector<PredictedObject>> read_predicted_objects(const fs::path& file, const TestSet& set) {
+  const auto coco = read_coco_file(file, /*with_outlines=*/true);
   const bool results = coco.images.empty();
   const auto index = results ? index_by_id(coco, set) : index_by_file_name(coco, file, set);
-  std::vector<std::vector<Detection>> boxes(set.images.size());
+  std::vector<std::vector<PredictedObject>> boxes(set.images.size());
   std::set<std::string> strays;
   std::set<size_t> unscored;
-  for (const auto& each : coco.boxes) {
+  for (size_t i = 0; i < coco.boxes.size(); ++i) {
+    const auto& each = coco.boxes[i];
     const auto image = index.find(each.image_id);
     if (image == index.end()) {
       strays.insert(each.image_id);
       continue;
     }
     auto& found = boxes[image->second];
-    found.push_back({.box = each.box, .score = each.score.value_or(0), .category = each.category});
+    found.push_back(
+        {.box = each.box,
+         .score = each.score.value_or(0),
+         .category = each.category,
+         .mask = set.has_masks ? runs_of(coco.outlines[i], set.images[image->second].size) : Runs()});
     if (!each.score) unscored.insert(image->second);
     // CorLoc needs no score for an image's only box.
     if (unscored.contains(image->second) &&
@@ -141,7 +146,7 @@ std::vector<std::vector<Detection>> read_predicted_boxes(const fs::path& file, c
     }
   }
   if (results) report_coverage(boxes, strays, file, set);
-  for (auto& each : boxes) std::ranges::stable_sort(each, std::greater{}, &Detection::score);
+  for (auto& each : boxes) std::ranges::stable_sort(each, std::greater{}, &PredictedObject::score);
   return boxes;
 }
 

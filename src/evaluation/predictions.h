@@ -15,8 +15,8 @@ struct PredictedMasks {
 // The masks are in `folder`, in its subfolder of the benchmark's name, or where move_predict put them in it.
 PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set);
 
-// Each image's boxes, the best score first. `file` is a list of COCO results, in which an image without an
+// Each image's objects, the best score first. `file` is a list of COCO results, in which an image without an
 // entry has no box; or a whole COCO data set, which must have every image.
-std::vector<std::vector<Detection>> read_predicted_boxes(const fs::path& file, const TestSet& set);
+std::vector<std::vector<PredictedObject>> read_predicted_objects(const fs::path& file, const TestSet& set);
 
 }  // namespace moveseg

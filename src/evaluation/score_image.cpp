@@ -3,7 +3,8 @@
 #include <spdlog/spdlog.h>
 
 #include "data/image_file.h"
-#include "postprocess/refine.h"
+#include "data/resample.h"
+#include "postprocess/instance_masks.h"
 
 namespace moveseg {
 namespace {
@@ -37,20 +38,37 @@ Loaded load(const EvalJob& job, const Predictor& predictor, bool refined) {
   return loaded;
 }
 
+// Every detection counts, whatever its score. A detector's boxes keep their fractions.
+std::vector<Outcome> score_detections(const EvalJob& job, const Predictor& predictor,
+                                      const std::vector<Refinement>& refinements) {
+  const auto image = read_image(job.image);
+  const auto size = size_to_score(job.image, image.size(), job.size);
+  const auto detections = rescaled(predictor.detect(image), image.size(), size);
+  const auto guide = at_size(image, size);
+  std::vector<Outcome> outcomes;
+  for (const auto refinement : refinements) {
+    auto& objects = outcomes.emplace_back(Outcome{.has_masks = predictor.detects_masks}).objects;
+    for (const auto& detection : detections) {
+      if (!predictor.detects_masks) {
+        objects.push_back({detection.box, detection.score});
+      } else if (const auto object = object_of(detection, guide, refinement); object.area > 0) {
+        objects.push_back(as_prediction(object, size));
+      }
+    }
+  }
+  return outcomes;
+}
+
 }  // namespace
 
 std::vector<Outcome> score_image(const EvalJob& job, const Predictor& predictor,
                                  const std::vector<Refinement>& refinements) {
-  if (predictor.detect && job.truth.empty()) {
-    const auto image = read_image(job.image);
-    return {{.detections = rescaled(predictor.detect(image), image.size(),
-                                    size_to_score(job.image, image.size(), job.size))}};
-  }
+  if (predictor.detect && job.truth.empty()) return score_detections(job, predictor, refinements);
   const auto loaded = load(job, predictor, refinements != std::vector{Refinement::kNone});
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {
     const auto mask = refine(loaded.mask, loaded.image, refinement, loaded.size);
-    outcomes.push_back(loaded.truth.empty() ? Outcome{.detections = detections_in(mask)}
+    outcomes.push_back(loaded.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
                                             : Outcome{.histogram = count_pixels(mask, loaded.truth)});
   }
   return outcomes;

@@ -57,11 +57,15 @@ std::string scores_table(const std::vector<Scores>& scores) {
   if (scores.empty()) return "";
   const auto rows = scores_rows(scores);
   size_t width = 0;
-  for (const auto& row : rows) width = std::max(width, row.front().size());
+  size_t metric_width = 8;
+  for (const auto& row : rows) {
+    width = std::max(width, row[0].size());
+    metric_width = std::max(metric_width, row[2].size());
+  }
   std::string table;
   for (const auto& row : rows) {
-    table +=
-        fmt::format("{:<{}}  {:>6}  {:<8}  {:>6}  {:>5}\n", row[0], width, row[1], row[2], row[3], row[4]);
+    table += fmt::format("{:<{}}  {:>6}  {:<{}}  {:>6}  {:>5}\n", row[0], width, row[1], row[2], metric_width,
+                         row[3], row[4]);
   }
   for (const auto& note : scores_notes(scores)) table += note + "\n";
   return table;

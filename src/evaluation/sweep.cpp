@@ -36,11 +36,11 @@ std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) 
 
 Json pack(const std::vector<Outcome>& outcomes) {
   auto packed = Json::array();
-  for (const auto& [histogram, detections] : outcomes) {
-    auto boxes = Json::array();
-    for (const auto& [box, score, category] : detections)
-      boxes.push_back({box.x, box.y, box.width, box.height, score, category});
-    packed.push_back({histogram.background, histogram.foreground, boxes});
+  for (const auto& [histogram, objects, has_masks] : outcomes) {
+    auto rows = Json::array();
+    for (const auto& [box, score, category, mask] : objects)
+      rows.push_back({box.x, box.y, box.width, box.height, score, category, encode_rle(mask)});
+    packed.push_back({histogram.background, histogram.foreground, rows, has_masks});
   }
   return packed;
 }
@@ -48,8 +48,10 @@ Json pack(const std::vector<Outcome>& outcomes) {
 std::vector<Outcome> unpack(const Json& packed) {
   std::vector<Outcome> outcomes;
   for (const auto& each : packed) {
-    auto& detections = outcomes.emplace_back(Outcome{.histogram = {each[0], each[1]}}).detections;
-    for (const auto& box : each[2]) detections.push_back({{box[0], box[1], box[2], box[3]}, box[4], box[5]});
+    auto& objects =
+        outcomes.emplace_back(Outcome{.histogram = {each[0], each[1]}, .has_masks = each[3]}).objects;
+    for (const auto& row : each[2])
+      objects.push_back({{row[0], row[1], row[2], row[3]}, row[4], row[5], decode_rle(row[6])});
   }
   return outcomes;
 }

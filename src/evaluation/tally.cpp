@@ -5,7 +5,9 @@
 namespace moveseg {
 
 Tally::Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per_category)
-    : precision_(per_category) {
+    : box_precision_(IouType::kBox, per_category),
+      mask_precision_(IouType::kMask, per_category),
+      scores_masks_(set->has_masks) {
   const auto& dataset = set->dataset;
   auto& scores = evaluation_.scores;
   scores = {.benchmark = dataset.name,
@@ -22,21 +24,24 @@ Tally::Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per
 void Tally::add(Outcome outcome) {
   const auto& truth = evaluation_.set->images.at(evaluation_.images.size()).boxes;
   const auto measure = evaluation_.set->dataset.measure;
-  auto& [values, detections] =
-      evaluation_.images.emplace_back(ImageResult{{}, std::move(outcome.detections)});
+  auto& [values, boxes] = evaluation_.images.emplace_back();
+  auto& objects = outcome.objects;
   if (measure == Measure::kSaliency) {
     const auto scores = score_saliency(outcome.histogram);
     std::ranges::transform(f_sums_, scores.f, f_sums_.begin(), std::plus{});
     values = {{"iou", scores.iou}, {"accuracy", scores.accuracy}, {"mae", scores.mae}};
   } else if (measure == Measure::kCorloc) {
-    if (!detections.empty()) detections = {detections.front()};
-    const auto [iou, hit] = detections.empty() ? Localisation() : localise(detections.front().box, truth);
+    if (!objects.empty()) objects.resize(1);
+    const auto [iou, hit] = objects.empty() ? Localisation() : localise(objects.front().box, truth);
     values = {{"box_iou", iou}, {"corloc", hit ? 1.0 : 0.0}};
   } else {
-    values = {{"ar100", precision_.add(truth, detections)},
-              {"objects", static_cast<double>(std::ranges::count(truth, false, &TrueBox::crowd))},
-              {"detections", static_cast<double>(detections.size())}};
+    values = {{"ar100", box_precision_.add(truth, objects)},
+              {"objects", static_cast<double>(std::ranges::count(truth, false, &TrueObject::crowd))},
+              {"detections", static_cast<double>(objects.size())}};
+    scores_masks_ = scores_masks_ && outcome.has_masks;
+    if (scores_masks_) mask_precision_.add(truth, objects);
   }
+  for (const auto& object : objects) boxes.push_back(object.box);
 }
 
 Score Tally::mean(const std::string& metric) const {
@@ -48,7 +53,11 @@ Score Tally::mean(const std::string& metric) const {
 
 std::vector<Score> Tally::totals() const {
   const auto measure = evaluation_.set->dataset.measure;
-  if (measure == Measure::kDetection) return precision_.scores();
+  if (measure == Measure::kDetection) {
+    auto scores = box_precision_.scores();
+    if (scores_masks_) std::ranges::copy(mask_precision_.scores(), std::back_inserter(scores));
+    return scores;
+  }
   if (measure == Measure::kCorloc) return {mean("corloc")};
   const double max_f = std::ranges::max(f_sums_) / static_cast<double>(evaluation_.images.size());
   return {mean("iou"), mean("accuracy"), {"max_f", max_f}, mean("mae")};

@@ -15,13 +15,14 @@ namespace moveseg {
 
 // All that scoring needs of one prediction.
 struct Outcome {
-  Histogram histogram;                // For saliency.
-  std::vector<Detection> detections;  // For boxes. CorLoc takes the first.
+  Histogram histogram;                   // For saliency.
+  std::vector<PredictedObject> objects;  // For the others. CorLoc takes the first.
+  bool has_masks = false;                // Whether the objects do.
 };
 
 struct ImageResult {
   std::vector<Score> values;  // The first is the one by which a gallery sorts.
-  std::vector<Detection> detections;
+  std::vector<cv::Rect2d> boxes;
 };
 
 struct Evaluation {
@@ -46,7 +47,9 @@ class Tally {
 
   Evaluation evaluation_;
   std::array<double, kGreyLevels> f_sums_{};
-  AveragePrecision precision_;
+  AveragePrecision box_precision_;
+  AveragePrecision mask_precision_;
+  bool scores_masks_;
 };
 
 }  // namespace moveseg

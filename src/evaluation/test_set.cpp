@@ -46,8 +46,8 @@ std::vector<TestImage> images_with_voc_boxes(const fs::path& folder, const Names
   return images;
 }
 
-std::vector<TestImage> images_in_coco_file(const fs::path& file) {
-  auto coco = read_coco_file(file);
+std::vector<TestImage> images_in_coco_file(const fs::path& file, bool with_masks) {
+  auto coco = read_coco_file(file, with_masks);
   // Shorter first, so that ids which are numbers come in their order.
   std::ranges::sort(coco.images, {},
                     [](const CocoImage& image) { return std::pair(image.id.size(), image.id); });
@@ -61,19 +61,23 @@ std::vector<TestImage> images_in_coco_file(const fs::path& file) {
     }
     images.push_back({.name = name, .id = id, .size = size});
   }
-  for (const auto& box : coco.boxes) {
+  for (size_t i = 0; i < coco.boxes.size(); ++i) {
+    const auto& box = coco.boxes[i];
     const auto image = by_id.find(box.image_id);
     if (image == by_id.end()) {
       throw Error("{} has a box for the image {}, which is not among its \"images\".", file.string(),
                   box.image_id);
     }
-    images[image->second].boxes.push_back({.box = box.box, .category = box.category, .crowd = box.crowd});
+    auto& owner = images[image->second];
+    owner.boxes.push_back(
+        {box.box, box.category, box.crowd, with_masks ? runs_of(coco.outlines[i], owner.size) : Runs()});
   }
   return images;
 }
 
-std::vector<TestImage> images_with_coco_boxes(const fs::path& file, const Names& wanted, bool listed) {
-  auto images = images_in_coco_file(file);
+std::vector<TestImage> images_with_coco_boxes(const fs::path& file, const Names& wanted, bool listed,
+                                              bool with_masks) {
+  auto images = images_in_coco_file(file, with_masks);
   if (!listed) return images;
   std::set missing(wanted.begin(), wanted.end());
   std::erase_if(images, [&](const TestImage& image) { return missing.erase(image.name) == 0; });
@@ -85,8 +89,8 @@ std::vector<TestImage> images_with_coco_boxes(const fs::path& file, const Names&
 }
 
 // CorLoc's protocol on COCO: no crowds, and corners rounded half to even.
-void prepare_for_corloc(std::vector<TrueBox>& boxes) {
-  std::erase_if(boxes, std::mem_fn(&TrueBox::crowd));
+void prepare_for_corloc(std::vector<TrueObject>& boxes) {
+  std::erase_if(boxes, std::mem_fn(&TrueObject::crowd));
   const auto rounded = [](cv::Point2d corner) {
     return cv::Point2d(std::nearbyint(corner.x), std::nearbyint(corner.y));
   };
@@ -136,11 +140,15 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   } else if (fs::is_directory(folder.truth)) {
     set.images = images_with_voc_boxes(folder.truth, wanted, set.listed);
   } else {
-    set.images = images_with_coco_boxes(folder.truth, wanted, set.listed);
+    set.images =
+        images_with_coco_boxes(folder.truth, wanted, set.listed, dataset.measure == Measure::kDetection);
   }
   for (const auto& image : set.images) set.names.push_back(image.name);
   choose_images(set, limit);
   if (set.images.empty()) throw Error("{}: {} holds no ground truth.", dataset.name, folder.truth.string());
+  MaskCount masks;
+  for (const auto& image : set.images) masks.add(image.boxes);
+  set.has_masks = masks.all(folder.truth);
   if (files) attach_files(set.images, *files, needs_images);
   warn_of_count(dataset, folder, std::ssize(set.names), dataset.count);
   return set;

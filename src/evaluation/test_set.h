@@ -15,7 +15,7 @@ struct TestImage {
   fs::path file;   // Empty if image files are not needed and some are missing.
   fs::path mask;   // For saliency.
   cv::Size size;   // For boxes; empty if the annotation does not say.
-  std::vector<TrueBox> boxes;
+  std::vector<TrueObject> boxes;
 };
 
 struct TestSet {
@@ -25,6 +25,7 @@ struct TestSet {
   std::vector<std::string> names;  // Of all its images, also those that are not scored.
   std::vector<TestImage> images;
   int64_t without_boxes = 0;
+  bool has_masks = false;  // Whether every true object has one, so that mask AP can be scored.
 };
 
 // With a `limit` above 0, takes that many images, spread evenly over the set.

@@ -10,7 +10,7 @@ namespace moveseg {
 
 struct VocFile {
   cv::Size size;
-  std::vector<TrueBox> boxes;  // Of whole objects, also the difficult and truncated ones.
+  std::vector<TrueObject> boxes;  // Of whole objects, also the difficult and truncated ones.
 };
 
 VocFile read_voc_file(const fs::path& file);

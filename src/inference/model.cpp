@@ -2,7 +2,10 @@
 
 #include <ATen/ATen.h>
 
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
+
+#include <algorithm>
 
 #include "inference/authors_checkpoint.h"
 #include "io/places.h"
@@ -25,9 +28,11 @@ Schema metadata_of(Model& model) {
 }
 
 fs::path model_file(const fs::path& source) {
-  if (source == kShippedModel && !fs::exists(source)) return shipped_model_file();
+  if (std::ranges::count(kShippedModels, source.native()) > 0 && !fs::exists(source))
+    return shipped_model_file(source.native());
   if (!fs::exists(source))
-    throw Error("there is no model at {}. Give a run folder or a model file.", source.string());
+    throw Error("there is no model at {}. Give a run folder or a model file, or {}.", source.string(),
+                fmt::join(kShippedModels, " or "));
   if (!fs::is_directory(source)) return source;
   if (fs::exists(source / kModelFile)) return source / kModelFile;
   throw Error("{} holds no {}. Give the folder of a run that has reached its first checkpoint.",
@@ -66,8 +71,8 @@ void PredictSettings::declare(Schema& schema) {
       .operational();
 }
 
-fs::path shipped_model_file() {
-  auto file = installed_folder() / "models" / fmt::format("{}.safetensors", kShippedModel);
+fs::path shipped_model_file(std::string_view name) {
+  auto file = installed_folder() / "models" / fmt::format("{}.safetensors", name);
   if (fs::exists(file)) return file;
   throw Error(
       "this installation lacks its model, {}. Install it again, or give a run folder or a model file.",

@@ -51,14 +51,14 @@ struct Model {
 };
 
 inline constexpr const char* kModelFile = "model.safetensors";
-inline constexpr const char* kShippedModel = "move-small";
+// The models that are installed with the programs. The first is the default.
+inline constexpr std::array<std::string_view, 2> kShippedModels = {"move-small", "move-instances"};
 
-// Where that model is installed.
-fs::path shipped_model_file();
+fs::path shipped_model_file(std::string_view name);
 
 void write_model(const fs::path& file, Model model);
 
-// `source` is a run folder, a model file, a checkpoint of the authors' program, or else kShippedModel.
+// `source` is a run folder, a model file, a checkpoint of the authors' program, or else a shipped model.
 Model read_model(const fs::path& source);
 
 }  // namespace moveseg

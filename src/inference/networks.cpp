@@ -2,16 +2,21 @@
 
 #include <ATen/ATen.h>
 #include <ATen/core/grad_mode.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "data/pixels.h"
 #include "data/resample.h"
+#include "inference/detections.h"
 #include "io/digest.h"
 #include "io/sealed_file.h"
 #include "models/detection/detector.h"
 #include "models/head.h"
+#include "models/instances/head.h"
 #include "models/selfmask.h"
+#include "postprocess/instance_masks.h"
 #include "postprocess/propagation.h"
 #include "postprocess/zoom.h"
 
@@ -79,21 +84,28 @@ Predictor mask_predictor(const Model& model, const std::string& origin, const Sh
   return {.segment = segment, .refinement = model.predict.refine};
 }
 
-// For a network that gives Detections.
-template <typename Network>
+// For a network that gives Detections, with or without masks.
+template <typename Network, bool kMasks>
 Predictor object_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
                            Placement placement) {
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
   const auto detect = [=, settings = model.predict](const cv::Mat& image) {
     const at::NoGradGuard no_grad;
     const auto input = preprocess(*network, image, settings, encoder.get(), placement.device);
-    return rescaled(to_detections(network->predict(input)), input.size, image.size());
+    return rescaled(to_detections(network->predict(input), input), input.size, image.size());
   };
   const auto paint = [detect, long_side = model.predict.max_side](const cv::Mat& image) {
     const auto size = fit_within(image.size(), long_side);
-    return paint_boxes(rescaled(detect(image), image.size(), size), size);
+    const auto detections = rescaled(detect(image), image.size(), size);
+    // A box is painted with its score, so faint ones can stay.
+    const double min_score = kMasks ? kDefaultMaskScore : std::numeric_limits<double>::min();
+    return paint_objects(confident_objects(detections, at_size(image, size), Refinement::kNone, min_score),
+                         size);
   };
-  return {.segment = paint, .detect = detect};
+  return {.segment = paint,
+          .refinement = kMasks ? model.predict.refine : Refinement::kNone,
+          .detect = detect,
+          .detects_masks = kMasks};
 }
 
 struct Entry {
@@ -109,7 +121,8 @@ std::vector<Entry> all_networks() {
                                                   "detector.proposals"};
   return {{"move", mask_predictor<Head>},
           {"selfmask", mask_predictor<SelfMask>, second_stages},
-          {"detector", object_predictor<Detector>, second_stages}};
+          {"detector", object_predictor<Detector, false>, second_stages},
+          {"instances", object_predictor<InstanceHead, true>}};
 }
 
 // Label folders and checkpoints store this, so a new setting must not change it while at its default.
@@ -130,8 +143,10 @@ std::string identity_of(const Model& model, const Entry& entry, const Encoder* e
 void require_its_encoder(const Model& model, const std::string& origin, const Encoder& encoder) {
   if (model.encoder_identity == encoder.identity()) return;
   if (!model.encoder_identity.empty()) {
-    throw Error("{} was trained on other encoder weights than these. Set encoder.weights to a copy of {}.",
-                origin, model.encoder.weights);
+    const auto& blocks = model.encoder.blocks;
+    throw Error("{} was trained on other encoder weights than these. Set encoder.weights to a copy of {}{}.",
+                origin, model.encoder.weights,
+                blocks.empty() ? "" : fmt::format(", with the blocks {}", blocks));
   }
   // The authors' checkpoints name no encoder, but their head upsamples from patches to pixels.
   if (const int patch = 1 << model.shape<HeadShape>().upsamplings; encoder.patch_size() != patch) {
@@ -140,18 +155,6 @@ void require_its_encoder(const Model& model, const std::string& origin, const En
         "right one.",
         origin, patch, encoder.patch_size());
   }
-}
-
-std::vector<Detection> to_detections(const Detections& found) {
-  const auto table = at::cat({found.boxes, found.scores.unsqueeze(1)}, 1).cpu();
-  const auto rows = table.accessor<float, 2>();
-  std::vector<Detection> detections;
-  for (int64_t i = 0; i < rows.size(0); ++i) {
-    const auto row = rows[i];
-    detections.push_back(
-        {.box = {cv::Point2d(row[0], row[1]), cv::Point2d(row[2], row[3])}, .score = row[4]});
-  }
-  return detections;
 }
 
 Predictor make_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,

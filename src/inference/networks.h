@@ -22,9 +22,6 @@ std::shared_ptr<const Network> load_network(const Model& model, const std::strin
   return network;
 }
 
-// A detector's output as boxes on the host.
-std::vector<Detection> to_detections(const Detections& found);
-
 // `encoder` is null for a network that has no frozen one.
 Predictor make_predictor(const Model& model, const std::string& origin,
                          const std::shared_ptr<const Encoder>& encoder, Placement placement);

@@ -2,23 +2,32 @@
 
 #include "inference/networks.h"
 #include "io/error.h"
+#include "postprocess/instance_masks.h"
 
 namespace moveseg {
 
 Refinement Predictor::resolve(Refinement asked, const char* key) const {
-  if (detect && asked != Refinement::kAuto && asked != Refinement::kNone)
+  if (detect && !detects_masks && asked != Refinement::kAuto && asked != Refinement::kNone)
     throw UsageError("this model is a detector, and boxes cannot be refined. Leave out --{}.", key);
   return asked == Refinement::kAuto ? refinement : asked;
 }
 
 cv::Mat Predictor::refined_mask(const cv::Mat& image, Refinement asked) const {
+  if (detects_masks) return paint_objects(objects(image, asked), image.size());
   return refine(segment(image), image, resolve(asked), image.size());
+}
+
+std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, double min_score) const {
+  if (detect) return confident_objects(detect(image), image, resolve(asked), min_score);
+  auto found = find_objects(refined_mask(image, asked));
+  std::erase_if(found, [&](const Object& object) { return object.score < min_score; });
+  return found;
 }
 
 void PredictorOptions::declare(Schema& schema) {
   schema.add("model", model,
-             "A run folder, a model file, or a checkpoint of the authors' program; if empty, the shipped "
-             "move-small");
+             "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
+             "move-instances, or move-small if empty");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
@@ -26,15 +35,16 @@ void PredictorOptions::declare(Schema& schema) {
 }
 
 Predictor load_predictor(const PredictorOptions& options, World& world) {
-  const auto source = options.model.empty() ? shipped_model_file().string() : options.model;
+  const auto source =
+      options.model.empty() ? shipped_model_file(kShippedModels.front()).string() : options.model;
   auto model = read_model(source);
   if (options.size > 0) model.predict.size = options.size;
   const auto placement = take_device(options.device, world);
   std::shared_ptr<const Encoder> encoder;
   if (!model.encoder.weights.empty()) {
     const auto& weights = options.encoder_weights.empty() ? model.encoder.weights : options.encoder_weights;
-    encoder =
-        load_encoder(model.encoder.kind, locate_weights(options.encoder_key, weights, world), placement);
+    encoder = load_encoder(model.encoder.kind, locate_weights(options.encoder_key, weights, world), placement,
+                           model.encoder.blocks);
   }
   auto predictor = make_predictor(model, source, encoder, placement);
   world.require_same(predictor.identity, "model", "Give every host the same files.");

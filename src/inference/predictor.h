@@ -23,13 +23,18 @@ struct Predictor {
   std::string identity;
   // The model's default refinement. `segment` does not apply it.
   Refinement refinement = Refinement::kNone;
-  // Only of a detector: boxes in the image's pixels, the best score first. `segment` paints them.
+  // Only of a detector or an instance segmenter: in the image's pixels, the best score first. `segment`
+  // paints them.
   std::function<std::vector<Detection>(const cv::Mat& image)> detect;
+  bool detects_masks = false;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
   Refinement resolve(Refinement asked, const char* key = "refine") const;
   // The refined soft 8-bit mask, at the image's size.
   cv::Mat refined_mask(const cv::Mat& image, Refinement asked) const;
+  // The objects that score at least `min_score`, or for 0 the default: the best first, or if they are a
+  // mask's components the largest.
+  std::vector<Object> objects(const cv::Mat& image, Refinement asked, double min_score = 0) const;
 };
 
 struct PredictorOptions {

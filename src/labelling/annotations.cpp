@@ -2,11 +2,12 @@
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
-#include <opencv2/imgproc.hpp>
 #include <pugixml.hpp>
 
 #include <algorithm>
 #include <sstream>
+
+#include "postprocess/polygon.h"
 
 namespace moveseg {
 namespace {
@@ -20,18 +21,6 @@ std::string json_string(const std::string& text) {
 std::string xml_text(std::string text) {
   std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, '?');
   return nlohmann::json::parse(json_string(text));
-}
-
-// The outer contour, through pixel centres. An object too thin to have an inside gets its box.
-std::vector<cv::Point2d> outline_of(const Object& object) {
-  std::vector<std::vector<cv::Point>> outlines;
-  cv::findContours(object.pixels, outlines, cv::RETR_EXTERNAL, cv::CHAIN_APPROX_SIMPLE, object.box.tl());
-  const auto& corners = outlines.at(0);
-  const cv::Rect2d box = object.box;
-  if (corners.size() < 3) return {box.tl(), {box.br().x, box.y}, box.br(), {box.x, box.br().y}};
-  std::vector<cv::Point2d> outline;
-  for (const auto& corner : corners) outline.emplace_back(corner.x + 0.5, corner.y + 0.5);
-  return outline;
 }
 
 std::string yolo_line(const std::vector<cv::Point2d>& pairs, cv::Size size) {
@@ -54,8 +43,19 @@ std::string yolo_boxes(const Labels& labels) {
 
 std::string yolo_polygons(const Labels& labels) {
   std::string text;
-  for (const auto& object : labels.objects) text += yolo_line(outline_of(object), labels.mask.size());
+  for (const auto& object : labels.objects) text += yolo_line(polygon_of(object), labels.mask.size());
   return text;
+}
+
+std::string cutout_index(const Labels& labels) {
+  std::string text = "[";
+  for (size_t i = 0; i < labels.objects.size(); ++i) {
+    const auto& object = labels.objects[i];
+    text += fmt::format(R"({}{{"file": {}, "score": {:.6f}, "bbox": [{}, {}, {}, {}]}})",
+                        i > 0 ? ",\n" : "\n", json_string(object_file(labels.item.name, i).filename()),
+                        object.score, object.box.x, object.box.y, object.box.width, object.box.height);
+  }
+  return text + "]\n";
 }
 
 std::string voc_annotation(const Labels& labels) {

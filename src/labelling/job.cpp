@@ -22,15 +22,28 @@ double certainty_of(const cv::Mat& mask) {
   return cv::sum(cv::min(mask, foreground))[0] / std::max(1.0, cv::sum(cv::max(mask, foreground))[0]);
 }
 
+// Files left by an earlier run with more objects go, the last first, so that a kill leaves no gap.
+void write_object_files(const Output& output, const Labels& labels, const fs::path& out) {
+  const auto stem = out / output.folder / labels.item.name;
+  size_t end = labels.objects.size();
+  while (fs::exists(object_file(stem, end))) ++end;
+  while (end > labels.objects.size()) fs::remove(object_file(stem, --end));
+  for (size_t i = 0; i < end; ++i)
+    write_atomically(object_file(stem, i), output.encode_object(labels, labels.objects[i]),
+                     Survives::kProcess);
+}
+
 Record write_outputs(const LabelJob& job, const Labels& labels, double certainty, const fs::path& out) {
   Record record = job.record;
-  for (const auto* output : job.outputs)
+  for (const auto* output : job.outputs) {
+    if (output->encode_object != nullptr) write_object_files(*output, labels, out);
     write_atomically(output->file(out, record.item), output->encode(labels), Survives::kProcess);
+  }
   record.size = labels.mask.size();
   record.certainty = certainty;
   for (const auto& object : labels.objects) {
-    record.objects.push_back(
-        {object.box, object.area, object.score, encode_rle(object.pixels, object.box.tl(), record.size)});
+    const auto runs = run_lengths(object.pixels, object.box.tl(), record.size);
+    record.objects.push_back({object.box, object.area, object.score, encode_rle(runs)});
   }
   return record;
 }
@@ -93,11 +106,11 @@ Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask,
   return write_outputs(job, labels, certainty_of(mask), options.out);
 }
 
-Record write_job(const LabelJob& job, const cv::Mat& image, const std::vector<Detection>& detections,
+Record write_job(const LabelJob& job, const cv::Mat& image, std::vector<Object> objects, double certainty,
                  const LabelOptions& options) {
   Labels labels{job.record.item, image};
-  filter_boxes(labels, detections, options.objects);
-  return write_outputs(job, labels, detections.empty() ? 0 : detections.front().score, options.out);
+  filter_detected(labels, std::move(objects), options.objects);
+  return write_outputs(job, labels, certainty, options.out);
 }
 
 }  // namespace moveseg

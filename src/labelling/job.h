@@ -43,8 +43,8 @@ class JobReader {
 
 // Writes the job's outputs, from the unfiltered soft mask at the image's size. Thread-safe.
 Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask, const LabelOptions& options);
-// The same from a detector's boxes.
-Record write_job(const LabelJob& job, const cv::Mat& image, const std::vector<Detection>& detections,
+// The same from a network's objects, the best first. `certainty` is the best score before any was dropped.
+Record write_job(const LabelJob& job, const cv::Mat& image, std::vector<Object> objects, double certainty,
                  const LabelOptions& options);
 
 }  // namespace moveseg

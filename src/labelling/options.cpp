@@ -22,13 +22,15 @@ void LabelOptions::declare(Schema& schema) {
       .except("both");
   schema
       .add("objects.min_score", objects.min_score,
-           "Drop objects whose score, the mask's mean over them, is lower. For a detector, 0 stands for 0.5.")
+           "Drop objects whose score is lower. For a detector 0 stands for 0.5, and for an instance "
+           "segmenter for 0.3.")
       .between(0, 1);
   schema.add("objects.min_area", objects.min_area, "Drop objects that cover a smaller fraction of the photo.")
       .between(0, 1);
   schema
       .add("objects.most", objects.most,
-           "Keep only this many objects of a photo, the largest or a detector's best. 0 keeps all.")
+           "Keep only this many objects of a photo, the largest components or the best detections. 0 keeps "
+           "all.")
       .at_least(0);
   schema.add("video.every", video_every, "Label every Nth frame of a video.").at_least(1);
   schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")

@@ -1,12 +1,10 @@
 #include "labelling/outputs.h"
 
-#include <opencv2/imgproc.hpp>
-
 #include <array>
 
 #include "data/image_file.h"
-#include "data/resample.h"
 #include "labelling/annotations.h"
+#include "postprocess/overlay.h"
 
 namespace moveseg {
 namespace {
@@ -23,35 +21,23 @@ std::string frame(const Labels& labels) {
   return encode_jpeg(labels.image, 95);
 }
 
-std::string cutout(const Labels& labels) {
+std::string with_alpha(const cv::Mat& image, const cv::Mat& alpha) {
   cv::Mat rgba;
-  cv::merge(std::vector{labels.image, labels.mask}, rgba);
-  rgba.setTo(0, labels.mask == 0);  // Zeroing transparent pixels makes the file smaller.
+  cv::merge(std::vector{image, alpha}, rgba);
+  rgba.setTo(0, alpha == 0);  // Zeroing transparent pixels makes the file smaller.
   return encode_png(rgba);
 }
 
-// The background is dimmed, and each object outlined and boxed. It is for looking at, so its size is capped.
-std::string overlay(const Labels& labels) {
-  const cv::Scalar outline_colour(255, 0, 170);
-  const cv::Scalar box_colour(255, 220, 0);
-  const auto size = fit_within(labels.image.size(), 2048);
-  const auto image = resample(labels.image, size, Filter::kBilinear);
-  const cv::Mat foreground = resample(labels.mask, size, Filter::kBilinear) > kForegroundAbove;
-  cv::Mat canvas = image * 0.4;
-  image.copyTo(canvas, foreground);
+std::string cutout(const Labels& labels) {
+  return with_alpha(labels.image, labels.mask);
+}
 
-  const int pen = 1 + (std::max(size.width, size.height) / 700);
-  std::vector<std::vector<cv::Point>> outlines;
-  cv::findContours(foreground, outlines, cv::RETR_LIST, cv::CHAIN_APPROX_SIMPLE);
-  cv::drawContours(canvas, outlines, -1, outline_colour, pen);
-  const double scale = std::hypot(size.width, size.height) / std::hypot(labels.image.cols, labels.image.rows);
-  for (const auto& object : labels.objects) {
-    const cv::Rect box(object.box.tl() * scale, object.box.br() * scale);
-    cv::rectangle(canvas, box, box_colour, pen);
-    cv::putText(canvas, fmt::format("{:.2f}", object.score), box.tl() + (cv::Point(3, 12) * pen),
-                cv::FONT_HERSHEY_SIMPLEX, 0.4 * pen, box_colour, pen, cv::LINE_AA);
-  }
-  return encode_jpeg(canvas, 90);
+std::string object_cutout(const Labels& labels, const Object& object) {
+  return with_alpha(labels.image(object.box), own_mask(object));
+}
+
+std::string overlay(const Labels& labels) {
+  return encode_jpeg(draw_overlay(labels.image, labels.objects), 90);
 }
 
 constexpr Output kFrames{"frames", ".jpg", Output::kForFrames, frame};
@@ -64,6 +50,7 @@ constexpr std::array kOutputs = {
     Output{"yolo-boxes", ".txt", Output::kOnRequest, yolo_boxes},
     Output{"yolo-polygons", ".txt", Output::kOnRequest, yolo_polygons},
     Output{"voc", ".xml", Output::kOnRequest, voc_annotation},
+    Output{"object-cutouts", ".json", Output::kOnRequest, cutout_index, object_cutout},
 };
 
 // Erases the dropped objects from the mask, and their faint rims too, which would show in a cut-out.
@@ -100,16 +87,15 @@ bool filter_objects(Labels& labels, const ObjectFilter& filter) {
   return !dropped.empty();
 }
 
-void filter_boxes(Labels& labels, const std::vector<Detection>& detections, ObjectFilter filter) {
-  if (filter.min_score == 0) filter.min_score = 0.5;  // A detector emits many low-scoring boxes.
-  std::vector<Detection> kept;
-  for (const auto& detection : detections) {
-    auto object = filled_box(detection, labels.image.size());
-    if (!passes(object, labels, filter)) continue;
-    labels.objects.push_back(std::move(object));
-    kept.push_back(detection);
+void filter_detected(Labels& labels, std::vector<Object> objects, const ObjectFilter& filter) {
+  for (auto& object : objects) {
+    if (passes(object, labels, filter)) labels.objects.push_back(std::move(object));
   }
-  labels.mask = paint_boxes(kept, labels.image.size());
+  labels.mask = paint_objects(labels.objects, labels.image.size());
+}
+
+fs::path object_file(const fs::path& stem, size_t index) {
+  return fmt::format("{}-{}.png", stem.string(), index + 1);
 }
 
 std::span<const Output> all_outputs() {

@@ -25,8 +25,8 @@ struct Labels {
 // erased. A mask that is left without objects becomes all zero.
 bool filter_objects(Labels& labels, const ObjectFilter& filter);
 
-// Makes the objects and the mask of those detections that pass the filter.
-void filter_boxes(Labels& labels, const std::vector<Detection>& detections, ObjectFilter filter);
+// Keeps those of a network's objects that pass the filter, and paints the mask from them.
+void filter_detected(Labels& labels, std::vector<Object> objects, const ObjectFilter& filter);
 
 struct Output {
   enum Written { kAlways, kForFrames, kOnRequest };
@@ -35,11 +35,16 @@ struct Output {
   std::string_view extension;
   Written written;
   std::string (*encode)(const Labels& labels);
+  // If set, each object gets a PNG as well, and `encode` gives their index.
+  std::string (*encode_object)(const Labels& labels, const Object& object) = nullptr;
 
   fs::path file(const fs::path& out, const Item& item) const {
     return out / folder / (item.name + std::string(extension));
   }
 };
+
+// STEM-1.png for the object of index 0, and so on.
+fs::path object_file(const fs::path& stem, size_t index);
 
 std::span<const Output> all_outputs();
 const Output& mask_output();

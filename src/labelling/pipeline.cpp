@@ -4,7 +4,7 @@
 
 #include "data/image_file.h"
 #include "labelling/record_log.h"
-#include "postprocess/refine.h"
+#include "postprocess/instance_masks.h"
 
 namespace moveseg {
 
@@ -37,13 +37,16 @@ void Pipeline::segment_next() {
   }
   if (images.image.empty()) return;
   const bool is_stored =
-      !images.stored_mask.empty() && !predictor_.detect;  // Boxes cannot be recovered from a mask.
+      !images.stored_mask.empty() && !predictor_.detect;  // Detections cannot be recovered from a mask.
   if (job.has_mask && !is_stored) job.outputs.push_back(&mask_output());
   job.has_mask = is_stored;
   const auto image = images.image;
   if (predictor_.detect) {
-    write_behind([this, job, image, boxes = predictor_.detect(image)] {
-      return write_job(job, image, boxes, options_);
+    write_behind([this, job, image, detections = predictor_.detect(image)] {
+      auto objects = confident_objects(detections, image, predictor_.resolve(options_.refine),
+                                       options_.objects.min_score);
+      return write_job(job, image, std::move(objects), detections.empty() ? 0 : detections.front().score,
+                       options_);
     });
     return;
   }

@@ -18,6 +18,20 @@ void keep_log_off_standard_output() {
       std::make_shared<spdlog::logger>("moveseg", std::make_shared<spdlog::sinks::stderr_sink_mt>()));
 }
 
+cv::Mat copy_of(const std::uint8_t* rgb, int width, int height, std::size_t row_bytes) {
+  if (rgb == nullptr || width < 1 || height < 1 ||
+      (row_bytes != 0 && row_bytes / 3 < static_cast<size_t>(width))) {
+    throw UsageError("there is no RGB photo of {} x {} pixels in rows of {} bytes.", width, height,
+                     row_bytes);
+  }
+  // cv::Mat has no read-only view.
+  return cv::Mat(height, width, CV_8UC3, const_cast<std::uint8_t*>(rgb), row_bytes).clone();
+}
+
+Mask to_mask(const cv::Mat_<std::uint8_t>& mask) {
+  return {.width = mask.cols, .height = mask.rows, .pixels = {mask.begin(), mask.end()}};
+}
+
 }  // namespace
 
 inline namespace v1 {
@@ -51,16 +65,24 @@ Mask Segmenter::segment(const std::filesystem::path& image) const {
 }
 
 Mask Segmenter::segment(const std::uint8_t* rgb, int width, int height, std::size_t row_bytes) const {
-  if (rgb == nullptr || width < 1 || height < 1 ||
-      (row_bytes != 0 && row_bytes / 3 < static_cast<size_t>(width))) {
-    throw UsageError("there is no RGB photo of {} x {} pixels in rows of {} bytes.", width, height,
-                     row_bytes);
-  }
-  // cv::Mat has no read-only view.
-  const cv::Mat image = cv::Mat(height, width, CV_8UC3, const_cast<std::uint8_t*>(rgb), row_bytes).clone();
+  const auto image = copy_of(rgb, width, height, row_bytes);
   const std::scoped_lock lock(state_->turn);
-  const cv::Mat_<std::uint8_t> mask = state_->predictor.refined_mask(image, state_->refinement);
-  return {.width = width, .height = height, .pixels = {mask.begin(), mask.end()}};
+  return to_mask(state_->predictor.refined_mask(image, state_->refinement));
+}
+
+std::vector<SegmentedObject> Segmenter::objects(const std::filesystem::path& image, double min_score) const {
+  const cv::Mat rgb = read_image(image);
+  return objects(rgb.data, rgb.cols, rgb.rows, rgb.step, min_score);
+}
+
+std::vector<SegmentedObject> Segmenter::objects(const std::uint8_t* rgb, int width, int height,
+                                                std::size_t row_bytes, double min_score) const {
+  const auto image = copy_of(rgb, width, height, row_bytes);
+  const std::scoped_lock lock(state_->turn);
+  std::vector<SegmentedObject> found;
+  for (const auto& object : state_->predictor.objects(image, state_->refinement, min_score))
+    found.push_back({object.box.x, object.box.y, object.score, to_mask(own_mask(object))});
+  return found;
 }
 
 }  // namespace v1

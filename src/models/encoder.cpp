@@ -1,6 +1,9 @@
 #include "models/encoder.h"
 
 #include <ATen/ATen.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
 
 #include "io/error.h"
 #include "models/mae.h"
@@ -55,22 +58,25 @@ void require_no_foreign_tensor(const WeightReader& reader) {
 
 class VitEncoder final : public Encoder {
  public:
-  VitEncoder(VisionTransformer network, std::string identity)
-      : network_(std::move(network)), identity_(std::move(identity)) {}
+  VitEncoder(VisionTransformer network, std::string identity, std::vector<int> blocks = {})
+      : network_(std::move(network)), identity_(std::move(identity)), blocks_(std::move(blocks)) {}
 
-  int64_t width() const override { return network_.width(); }
+  int64_t width() const override { return network_.width() * std::max<int64_t>(1, std::ssize(blocks_)); }
   int64_t patch_size() const override { return network_.patch_size(); }
   std::string identity() const override { return identity_; }
 
   Tensor tokens(const Tensor& images) const override {
     const int64_t rows = images.size(-2) / patch_size();
     const int64_t columns = images.size(-1) / patch_size();
-    return network_.tokens(images).slice(1, -rows * columns).unflatten(1, {rows, columns}).contiguous();
+    const auto all =
+        blocks_.empty() ? network_.tokens(images) : network_.intermediate_tokens(images, blocks_);
+    return all.slice(1, -rows * columns).unflatten(1, {rows, columns}).contiguous();
   }
 
  private:
   VisionTransformer network_;
   std::string identity_;
+  std::vector<int> blocks_;
 };
 
 }  // namespace
@@ -78,6 +84,11 @@ class VitEncoder final : public Encoder {
 void EncoderOptions::declare(Schema& schema) {
   schema.add("encoder.kind", kind, "The family of the pretrained ViT whose patch tokens are segmented");
   schema.add("encoder.weights", weights, "The encoder's weights: a file, folder, URL or hub name").path();
+  schema
+      .add("encoder.blocks", blocks,
+           "Concatenate the tokens of these blocks of a frozen encoder, counted from 1; if empty, the last "
+           "that it runs")
+      .at_least(1);
 }
 
 void Encoder::require_size(int64_t side) const {
@@ -86,14 +97,19 @@ void Encoder::require_size(int64_t side) const {
                      patch_size());
 }
 
-std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement) {
+std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement,
+                                      const std::vector<int>& blocks) {
   const auto& family = family_of(kind);
   auto reader = open_family(kind, weights);
   const int depth = reader.count("blocks") - (family.penultimate_block ? 1 : 0);
   const int64_t width = take_vit(reader, depth);
+  if (std::ranges::any_of(blocks, [&](int block) { return block > depth; }))
+    throw UsageError("encoder.blocks is {}, but this encoder runs {} blocks. Choose among those.", blocks,
+                     depth);
   if (!family.penultimate_block) take_layer_norm(reader, "norm", width);
   auto encoder = std::make_unique<VitEncoder>(
-      VisionTransformer(reader.taken(), placement, family.position_offset), reader.digest());
+      VisionTransformer(reader.taken(), placement, family.position_offset),
+      reader.digest() + (blocks.empty() ? "" : fmt::format("-{}", fmt::join(blocks, "-"))), blocks);
   // The last block is checked too, but only now, since it is no part of the identity.
   if (family.penultimate_block) take_block(reader, fmt::format("blocks.{}", depth), width, 1);
   require_no_foreign_tensor(reader);

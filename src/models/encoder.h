@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "config/schema.h"
 #include "distributed/placement.h"
@@ -23,6 +24,7 @@ constexpr auto names_of(EncoderKind /*choice*/) {
 struct EncoderOptions {
   EncoderKind kind = EncoderKind::kDino;
   std::string weights = kDinoSmall8;
+  std::vector<int> blocks;
 
   void declare(Schema& schema);
 };
@@ -45,7 +47,9 @@ class Encoder {
 
 // A frozen encoder. Width, depth and patch size are the file's. DINO and DINOv2 give the output of the
 // penultimate block, through a LayerNorm without an affine part; MAE gives that of its final norm.
-std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement);
+// With `blocks`, a token is the concatenation of those blocks' outputs, each through that norm.
+std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement,
+                                      const std::vector<int>& blocks = {});
 
 // All blocks and the final norm of a DINO or DINOv2, named "encoder." and then as in timm.
 NamedTensors read_encoder_to_tune(EncoderKind kind, const WeightsFile& weights);

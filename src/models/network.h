@@ -32,6 +32,7 @@ inline cv::Size size_of(const Tensor& maps) {
 struct Detections {
   Tensor boxes;  // [count, 4], as in box_ops.h
   Tensor scores;
+  Tensor masks;  // In place of boxes: [count, h, w] in [0, 1], each spanning the padded input.
 };
 
 }  // namespace moveseg

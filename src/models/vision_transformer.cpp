@@ -2,6 +2,7 @@
 
 #include <ATen/ATen.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "io/error.h"
@@ -74,15 +75,31 @@ Tensor VisionTransformer::embed_patches(const Tensor& images) const {
   return patch_embedding_(patches) + patch_positions(rows, columns);
 }
 
-Tensor VisionTransformer::tokens(const Tensor& images, const Tensor& visible) const {
+Tensor VisionTransformer::embed(const Tensor& images, const Tensor& visible) const {
   auto stream = embed_patches(images);
   if (visible.defined()) stream = stream.gather(1, visible.unsqueeze(2).expand({-1, -1, width()}));
   const int64_t grid = native_grid(positions_);
   auto prefix = positions_.size(1) > grid * grid ? class_token_ + positions_.slice(1, 0, 1) : class_token_;
   if (registers_.defined()) prefix = at::cat({prefix, registers_}, 1);
-  stream = at::cat({prefix.expand({images.size(0), -1, -1}), stream}, 1);
+  return at::cat({prefix.expand({images.size(0), -1, -1}), stream}, 1);
+}
+
+Tensor VisionTransformer::tokens(const Tensor& images, const Tensor& visible) const {
+  auto stream = embed(images, visible);
   for (const auto& block : blocks_) stream = block(stream);
   return norm_(stream);
+}
+
+Tensor VisionTransformer::intermediate_tokens(const Tensor& images, const std::vector<int>& blocks) const {
+  auto stream = embed(images, {});
+  std::vector<Tensor> outputs(blocks.size());
+  for (int done = 0; done < std::ranges::max(blocks);) {
+    stream = blocks_.at(static_cast<size_t>(done++))(stream);
+    for (size_t i = 0; i < blocks.size(); ++i) {
+      if (blocks[i] == done) outputs[i] = norm_(stream);
+    }
+  }
+  return at::cat(outputs, 2);
 }
 
 }  // namespace moveseg

@@ -23,8 +23,11 @@ class VisionTransformer {
   // [N, 3, H, W] to [N, 1 + registers + patches, width], CLS first. With `visible` [N, K], only the patches
   // of those indices enter the blocks, as in MAE's pre-training.
   Tensor tokens(const Tensor& images, const Tensor& visible = {}) const;
+  // The same from after each of those blocks, counted from 1, concatenated along the channels.
+  Tensor intermediate_tokens(const Tensor& images, const std::vector<int>& blocks) const;
 
  private:
+  Tensor embed(const Tensor& images, const Tensor& visible) const;
   Tensor embed_patches(const Tensor& images) const;
   Tensor patch_positions(int64_t rows, int64_t columns) const;
 

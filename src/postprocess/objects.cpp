@@ -34,13 +34,40 @@ std::vector<Object> find_objects(const cv::Mat& mask) {
                           row[cv::CC_STAT_HEIGHT]);
     Object object{
         .box = inside + around.tl(), .area = row[cv::CC_STAT_AREA], .pixels = labels(inside) == label};
-    object.score = cv::mean(mask(object.box), object.pixels)[0] / 255;
+    object.opacity = mask(object.box);
+    object.score = cv::mean(object.opacity, object.pixels)[0] / 255;
     objects.push_back(std::move(object));
   }
   // OpenCV's numbering depends on its algorithm, so ties go by position.
   std::ranges::sort(objects, {},
                     [](const Object& one) { return std::tuple(-one.area, one.box.y, one.box.x); });
   return objects;
+}
+
+Object object_in(const cv::Mat& mask, cv::Point corner, double score) {
+  const cv::Mat foreground = mask > kForegroundAbove;
+  const auto box = cv::boundingRect(foreground);
+  if (box.empty()) return {};
+  return {.box = box + corner,
+          .area = cv::countNonZero(foreground),
+          .score = score,
+          .pixels = foreground(box),
+          .opacity = mask(box)};
+}
+
+cv::Mat own_mask(const Object& object) {
+  cv::Mat near;
+  cv::dilate(object.pixels, near, {});
+  return cv::max(cv::Mat(object.opacity & near), cv::Mat(object.pixels & (kForegroundAbove + 1)));
+}
+
+cv::Mat paint_objects(const std::vector<Object>& objects, cv::Size size) {
+  cv::Mat mask = cv::Mat::zeros(size, CV_8U);
+  for (const auto& object : objects) {
+    cv::Mat inside = mask(object.box);
+    cv::max(inside, object.opacity, inside);
+  }
+  return mask;
 }
 
 cv::Rect2d rescaled(const cv::Rect2d& box, cv::Size2d from, cv::Size2d to) {
@@ -59,16 +86,8 @@ Object filled_box(const Detection& detection, cv::Size size) {
   return {.box = box,
           .area = box.area(),
           .score = detection.score,
-          .pixels = cv::Mat(box.size(), CV_8U, cv::Scalar(255))};
-}
-
-cv::Mat paint_boxes(const std::vector<Detection>& detections, cv::Size size) {
-  cv::Mat mask = cv::Mat::zeros(size, CV_8U);
-  for (const auto& detection : detections) {
-    cv::Mat inside = mask(in_whole_pixels(detection.box, size));
-    cv::max(inside, std::round(255 * detection.score), inside);
-  }
-  return mask;
+          .pixels = cv::Mat(box.size(), CV_8U, cv::Scalar(255)),
+          .opacity = cv::Mat(box.size(), CV_8U, cv::Scalar(std::round(255 * detection.score)))};
 }
 
 }  // namespace moveseg

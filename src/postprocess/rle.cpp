@@ -1,15 +1,25 @@
 #include "postprocess/rle.h"
 
-#include <cstdint>
-#include <vector>
+#include <algorithm>
 
 namespace moveseg {
 namespace {
 
-// The lengths of alternate runs of background and foreground, down the columns.
-std::vector<int64_t> run_lengths(const cv::Mat& pixels, cv::Point corner, cv::Size size) {
+// COCO's LEB128-like code: five bits a character, the lowest first, and a continuation bit.
+void append_number(std::string& text, int64_t number) {
+  for (bool more = true; more;) {
+    const auto bits = number & 0x1F;
+    number >>= 5;
+    more = number != ((bits & 0x10) != 0 ? -1 : 0);
+    text += static_cast<char>('0' + bits + (more ? 0x20 : 0));
+  }
+}
+
+}  // namespace
+
+Runs run_lengths(const cv::Mat& pixels, cv::Point corner, cv::Size size) {
   const cv::Mat columns = pixels.t();
-  std::vector<int64_t> runs;
+  Runs runs;
   int64_t covered = 0;
   for (int x = 0; x < columns.rows; ++x) {
     const int64_t top = (int64_t{corner.x + x} * size.height) + corner.y;
@@ -25,28 +35,15 @@ std::vector<int64_t> run_lengths(const cv::Mat& pixels, cv::Point corner, cv::Si
   return runs;
 }
 
-// COCO's LEB128-like code: five bits a character, the lowest first, and a continuation bit.
-void append_number(std::string& text, int64_t number) {
-  for (bool more = true; more;) {
-    const auto bits = number & 0x1F;
-    number >>= 5;
-    more = number != ((bits & 0x10) != 0 ? -1 : 0);
-    text += static_cast<char>('0' + bits + (more ? 0x20 : 0));
-  }
-}
-
-}  // namespace
-
-std::string encode_rle(const cv::Mat& pixels, cv::Point corner, cv::Size size) {
-  const auto runs = run_lengths(pixels, corner, size);
+std::string encode_rle(const Runs& runs) {
   std::string text;
   for (size_t i = 0; i < runs.size(); ++i) append_number(text, i > 2 ? runs[i] - runs[i - 2] : runs[i]);
   return text;
 }
 
-std::vector<int64_t> decode_rle(const std::string& counts) {
+Runs decode_rle(const std::string& counts) {
   constexpr int kMostBits = 40;
-  std::vector<int64_t> runs;
+  Runs runs;
   int64_t number = 0;
   int shift = 0;
   for (const char character : counts) {
@@ -60,15 +57,52 @@ std::vector<int64_t> decode_rle(const std::string& counts) {
     if (runs.back() < 0 || runs.back() >> kMostBits != 0) return {};
     number = shift = 0;
   }
-  return shift == 0 ? runs : std::vector<int64_t>();
+  return shift == 0 ? runs : Runs();
 }
 
-void paint_runs(const std::vector<int64_t>& runs, cv::Mat& mask) {
+void paint_runs(const Runs& runs, cv::Mat& mask) {
   int64_t place = 0;
   for (size_t i = 0; i < runs.size(); place += runs[i++]) {
     for (int64_t pixel = place; i % 2 == 1 && pixel < place + runs[i]; ++pixel)
       mask.at<uint8_t>(static_cast<int>(pixel % mask.rows), static_cast<int>(pixel / mask.rows)) = 255;
   }
+}
+
+int64_t area_of(const Runs& runs) {
+  int64_t area = 0;
+  for (size_t i = 1; i < runs.size(); i += 2) area += runs[i];
+  return area;
+}
+
+int64_t overlap_area(const Runs& a, const Runs& b) {
+  int64_t overlap = 0;
+  int64_t a_start = 0;
+  int64_t b_start = 0;
+  for (size_t i = 0, j = 0; i < a.size() && j < b.size();) {
+    const int64_t a_end = a_start + a[i];
+    const int64_t b_end = b_start + b[j];
+    if (i % 2 == 1 && j % 2 == 1) overlap += std::min(a_end, b_end) - std::max(a_start, b_start);
+    if (a_end <= b_end) {
+      a_start += a[i++];
+    } else {
+      b_start += b[j++];
+    }
+  }
+  return overlap;
+}
+
+cv::Rect bounding_box(const Runs& runs, int height) {
+  const auto pixel = [&](int64_t place) {
+    return cv::Rect(static_cast<int>(place / height), static_cast<int>(place % height), 1, 1);
+  };
+  cv::Rect box;
+  int64_t place = 0;
+  for (size_t i = 0; i < runs.size(); place += runs[i++]) {
+    if (i % 2 == 0 || runs[i] == 0) continue;
+    const auto ends = pixel(place) | pixel(place + runs[i] - 1);
+    box |= ends.width == 1 ? ends : cv::Rect(ends.x, 0, ends.width, height);
+  }
+  return box;
 }
 
 }  // namespace moveseg

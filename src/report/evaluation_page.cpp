@@ -31,7 +31,7 @@ void complete(const Evaluation& evaluation, size_t index, Panels& panels) {
   const auto in_image = [&](const cv::Rect2d& box) {
     return size.empty() ? box : rescaled(box, size, panels.image.size());
   };
-  for (const auto& each : evaluation.images[index].detections) panels.boxes.push_back(in_image(each.box));
+  for (const auto& box : evaluation.images[index].boxes) panels.boxes.push_back(in_image(box));
   for (const auto& each : image.boxes) panels.true_boxes.push_back(in_image(each.box));
 }
 

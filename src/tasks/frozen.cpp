@@ -13,7 +13,7 @@ FrozenNetworks::FrozenNetworks(const EncoderOptions& encoder, const std::optiona
     : device_(placement.device) {
   const auto weights = locate_weights("encoder.weights", encoder.weights, world);
   encoder_source_ = weights.source;
-  encoder_ = load_encoder(encoder.kind, weights, placement);
+  encoder_ = load_encoder(encoder.kind, weights, placement, encoder.blocks);
   encoder_->require_size(views.encoder_size);
   if (!mae_weights) return;
   mae_ = std::make_unique<Mae>(locate_weights("inpainter.weights", *mae_weights, world), placement);

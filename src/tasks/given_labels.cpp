@@ -1,12 +1,10 @@
 #include "tasks/given_labels.h"
 
 #include <spdlog/spdlog.h>
-#include <opencv2/imgproc.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 
 #include "data/image_file.h"
 #include "data/image_names.h"
@@ -14,7 +12,7 @@
 #include "data/resample.h"
 #include "evaluation/coco_file.h"
 #include "io/digest.h"
-#include "postprocess/objects.h"
+#include "postprocess/instance_map.h"
 #include "postprocess/rle.h"
 
 namespace moveseg {
@@ -95,41 +93,6 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Tra
   return mask_file_labels(std::move(files), predicted ? read_grey : read_mask, std::move(identity));
 }
 
-// An RLE's run lengths; empty if they do not fit an image of that size.
-std::vector<int64_t> runs_of(const CocoOutline& outline, cv::Size size) {
-  const auto pixels = int64_t{size.width} * size.height;
-  if (!outline.size.empty() && outline.size != std::vector<double>{1.0 * size.height, 1.0 * size.width})
-    return {};
-  auto runs = decode_rle(outline.packed_runs);
-  for (const double run : outline.runs) {
-    if (std::isnan(run) || run < 0 || run > static_cast<double>(pixels)) return {};
-    runs.push_back(std::llround(run));
-  }
-  return std::reduce(runs.begin(), runs.end()) == pixels ? runs : std::vector<int64_t>();
-}
-
-bool is_valid(const CocoOutline& outline, cv::Size size) {
-  if (outline.polygons.empty()) return !runs_of(outline, size).empty();
-  return std::ranges::all_of(outline.polygons, [](const auto& numbers) {
-    return numbers.size() % 2 == 0 &&
-           std::ranges::all_of(numbers, [](double each) { return std::abs(each) < 1e6; });
-  });
-}
-
-void paint_outline(const CocoOutline& outline, cv::Mat& mask) {
-  constexpr int kFractionBits = 4;
-  // OpenCV counts from the centre of the first pixel.
-  const auto fixed = [](double place) { return cvRound((place - 0.5) * (1 << kFractionBits)); };
-  for (const auto& numbers : outline.polygons) {
-    std::vector<cv::Point> corners;
-    for (size_t i = 0; i < numbers.size(); i += 2)
-      corners.emplace_back(fixed(numbers[i]), fixed(numbers[i + 1]));
-    if (!corners.empty())
-      cv::fillPoly(mask, std::vector<std::vector<cv::Point>>{corners}, 255, cv::LINE_8, kFractionBits);
-  }
-  if (outline.polygons.empty()) paint_runs(runs_of(outline, mask.size()), mask);
-}
-
 class CocoLabels final : public PseudoLabels {
  public:
   CocoLabels(const fs::path& file, const TrainingSet& images, bool needs_masks, World& world)
@@ -139,9 +102,9 @@ class CocoLabels final : public PseudoLabels {
       const auto place = places.find(coco_.boxes[i].image_id);
       if (place == places.end() || coco_.boxes[i].crowd) continue;
       auto& entry = entries_[place->second];
-      if (needs_masks && !is_valid(coco_.outlines[i], entry.size)) {
+      if (needs_masks && runs_of(coco_.outlines[i], entry.size).empty()) {
         throw Error(
-            "{}: annotation {} has no sound \"segmentation\". SelfMask needs polygons, or an RLE of the "
+            "{}: annotation {} has no sound \"segmentation\". This task needs polygons, or an RLE of the "
             "image's size; boxes alone can train the detector.",
             file.string(), i + 1);
       }
@@ -155,9 +118,23 @@ class CocoLabels final : public PseudoLabels {
   cv::Mat mask(int64_t image, cv::Size size) const override {
     const auto& entry = entries_.at(static_cast<size_t>(image));
     cv::Mat mask = cv::Mat::zeros(entry.annotations.empty() ? size : entry.size, CV_8U);
-    for (const auto i : entry.annotations) paint_outline(coco_.outlines.at(i), mask);
+    for (const auto i : entry.annotations) paint_runs(runs_of(coco_.outlines.at(i), entry.size), mask);
     return at_size(mask, size) > kForegroundAbove;
   }
+
+  cv::Mat instances(int64_t image, cv::Size size) const override {
+    const auto& entry = entries_.at(static_cast<size_t>(image));
+    std::vector<Object> objects;
+    for (const auto i : entry.annotations) {
+      cv::Mat mask = cv::Mat::zeros(entry.size, CV_8U);
+      paint_runs(runs_of(coco_.outlines.at(i), entry.size), mask);
+      if (auto object = object_in(at_size(mask, size), {}, 0); object.area > 0)
+        objects.push_back(std::move(object));
+    }
+    return paint_instances(std::move(objects), size);
+  }
+
+  bool has_masks() const override { return !coco_.outlines.empty(); }
 
   std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const override {
     const auto& entry = entries_.at(static_cast<size_t>(image));

@@ -1,18 +1,22 @@
 #include "tasks/pseudo_labels.h"
 
-#include <spdlog/spdlog.h>
-
 #include <algorithm>
-#include <set>
 
 #include "data/image_file.h"
 #include "data/resample.h"
 #include "inference/predictor.h"
 #include "io/digest.h"
-#include "io/progress.h"
+#include "postprocess/instance_map.h"
+#include "tasks/made_files.h"
 
 namespace moveseg {
 namespace {
+
+std::vector<cv::Rect2d> boxes_of(const std::vector<Object>& objects) {
+  std::vector<cv::Rect2d> boxes;
+  for (const auto& object : objects) boxes.emplace_back(object.box);
+  return boxes;
+}
 
 class MaskFileLabels final : public PseudoLabels {
  public:
@@ -28,9 +32,15 @@ class MaskFileLabels final : public PseudoLabels {
   }
 
   std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const override {
-    std::vector<cv::Rect2d> found;
-    for (const auto& object : find_objects(mask(image, size))) found.emplace_back(object.box);
-    return found;
+    return boxes_of(find_objects(mask(image, size)));
+  }
+
+  // A component under a tenth of the largest is more often a fragment of it than an object.
+  cv::Mat instances(int64_t image, cv::Size size) const override {
+    auto objects = find_objects(mask(image, size));
+    const int64_t largest = objects.empty() ? 0 : objects.front().area;
+    std::erase_if(objects, [&](const Object& object) { return 10 * object.area < largest; });
+    return paint_instances(std::move(objects), size);
   }
 
  private:
@@ -39,31 +49,26 @@ class MaskFileLabels final : public PseudoLabels {
   std::string identity_;
 };
 
-cv::Mat read_teachers_mask(const fs::path& file) try { return read_grey(file); } catch (const Error&) {
-  throw Error("the teacher's mask {} cannot be read. Pass --cache.verify to make it again.", file.string());
-}
+class InstanceFileLabels final : public PseudoLabels {
+ public:
+  InstanceFileLabels(std::vector<fs::path> files, std::string identity)
+      : files_(std::move(files)), identity_(std::move(identity)) {}
 
-bool is_readable(const fs::path& file) try { return !read_grey(file).empty(); } catch (const Error&) {
-  return false;
-}
+  std::string identity() const override { return identity_; }
+  cv::Mat mask(int64_t image, cv::Size size) const override { return instances(image, size) > 0; }
 
-// Collective. The indices of the mask files that rank 0 finds missing, without duplicates.
-std::vector<size_t> unlabelled(const std::vector<fs::path>& files, bool verify, World& world) {
-  const auto is_made = [&](const fs::path& file) { return verify ? is_readable(file) : fs::exists(file); };
-  const auto marks = world.from_root([&] {
-    make_folder(files.front().parent_path());
-    remove_abandoned_files(files.front().parent_path());
-    std::set<fs::path> seen;
-    std::string text;
-    for (const auto& file : files) text += seen.insert(file).second && !is_made(file) ? 'x' : ' ';
-    return text;
-  });
-  std::vector<size_t> images;
-  for (size_t i = 0; i < marks.size(); ++i) {
-    if (marks[i] == 'x') images.push_back(i);
+  cv::Mat instances(int64_t image, cv::Size size) const override {
+    return resize_instances(read_made_file(files_.at(static_cast<size_t>(image))), size);
   }
-  return images;
-}
+
+  std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const override {
+    return boxes_of(objects_of_instances(instances(image, size)));
+  }
+
+ private:
+  std::vector<fs::path> files_;
+  std::string identity_;
+};
 
 }  // namespace
 
@@ -110,6 +115,10 @@ std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, Mask
   return std::make_unique<MaskFileLabels>(std::move(files), std::move(read), std::move(identity));
 }
 
+std::unique_ptr<PseudoLabels> instance_file_labels(std::vector<fs::path> files, std::string identity) {
+  return std::make_unique<InstanceFileLabels>(std::move(files), std::move(identity));
+}
+
 std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
                                              const TrainingSet& images, const fs::path& store, bool verify,
                                              World& world, const StopCheck& check_stop) {
@@ -124,21 +133,19 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
   std::vector<fs::path> files;
   for (const auto id : images.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
 
-  const auto missing = unlabelled(files, verify, world);
-  spdlog::info("the teacher's masks are in {}; {} to make", (store / identity).string(), missing.size());
-  constexpr int64_t kImagesPerRound = 8;
-  Progress progress("labelling", std::ssize(missing));
-  for (int64_t i = 0; i < std::ssize(missing); ++i) {
-    if (i % (kImagesPerRound * world.size()) == 0) check_stop();
-    if (i % world.size() != world.rank()) continue;
-    const auto index = missing[static_cast<size_t>(i)];
+  const auto write_label = [&](size_t index) {
     const auto image = images.read(static_cast<int64_t>(index));
-    const auto mask = teacher.refined_mask(image, source.teacher_refine);
-    write_atomically(files[index], encode_png(mask > kForegroundAbove));
-    progress.update(i + 1);
-  }
-  world.barrier();
-  auto labels = mask_file_labels(std::move(files), read_teachers_mask, "teacher " + identity);
+    const auto label = teacher.detects_masks
+                           ? paint_instances(teacher.objects(image, source.teacher_refine), image.size())
+                           : teacher.refined_mask(image, source.teacher_refine) > kForegroundAbove;
+    write_atomically(files[index], encode_png(label));
+  };
+  make_missing_files(
+      {.title = "labelling", .contents = "the teacher's masks", .files = {files}, .make = write_label},
+      verify, world, check_stop);
+  auto labels = teacher.detects_masks
+                    ? instance_file_labels(std::move(files), "teacher " + identity)
+                    : mask_file_labels(std::move(files), read_made_file, "teacher " + identity);
   if (!has_an_object(*labels, images, true, world)) {
     throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-small.",
                          source.teacher, images.size());

@@ -1,4 +1,4 @@
-// Pseudo-labels, from which a second stage learns: a mask or boxes for each training image.
+// Pseudo-labels, from which a second stage learns: a mask, instance masks or boxes for each training image.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -37,8 +37,12 @@ class PseudoLabels {
   virtual std::string identity() const = 0;
   // 0 or 255, at the image's `size`.
   virtual cv::Mat mask(int64_t image, cv::Size size) const = 0;
+  // A mask for each object, as in postprocess/instance_map.h.
+  virtual cv::Mat instances(int64_t image, cv::Size size) const = 0;
   // Around each object, in the pixels of that size.
   virtual std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const = 0;
+  // If not, only boxes() may be called.
+  virtual bool has_masks() const { return true; }
 };
 
 // None of the images has a label with an object. Every rank throws it.
@@ -55,6 +59,9 @@ using MaskReader = std::function<cv::Mat(const fs::path&)>;
 // A file for each image, or "" for one without.
 std::unique_ptr<PseudoLabels> mask_file_labels(std::vector<fs::path> files, MaskReader read,
                                                std::string identity);
+
+// An instance map for each image, in files that make_missing_files has made.
+std::unique_ptr<PseudoLabels> instance_file_labels(std::vector<fs::path> files, std::string identity);
 
 // Collective. Has the teacher label those images whose masks are not yet under `store`, or with `verify`
 // cannot be read.

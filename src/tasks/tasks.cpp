@@ -9,6 +9,7 @@ Tasks::Tasks() {
   all_.emplace_back("move", move_task());
   all_.emplace_back("selfmask", selfmask_task());
   all_.emplace_back("detector", detector_task());
+  all_.emplace_back("instances", instances_task());
   name_ = all_.front().first;
 }
 

@@ -111,7 +111,7 @@ class Checker {
       if (config_.cache.level == CacheLevel::kNone) return;
 
       const auto cache = cache_plan(config_, *networks_.frozen);
-      uncached = images_;
+      uncached = config_.epoch_size(images_);
       for (const auto& shard : find_shards(cache.folder, cache.layout))
         uncached = std::max<int64_t>(0, uncached - std::ssize(shard.images));
       if (uncached > 0) require_writable(cache.folder, "cache.dir");

@@ -58,10 +58,11 @@ Config::Config() {
       .operational();
   schema
       .add("segmenter.init", init,
-           "Start from this run folder, model file or authors' checkpoint, or from move-small")
+           "Start from this run folder, model file or authors' checkpoint, or from a shipped model")
       .path();
   batch.declare(schema);
   labels.declare(schema);
+  scenes.declare(schema);
   tasks.declare(schema);
   declare_schedule(schedule, schema);
   eval.declare(schema);
@@ -94,8 +95,13 @@ void Config::check_task() const {
     throw UsageError(
         "MOVE learns without labels. Leave out --teacher and --labels, or choose a recipe of a second "
         "stage, such as selfmask-quick.yaml.");
+  } else if (scenes.count > 0) {
+    throw UsageError("scenes are composed from labels, and MOVE has none. Set scenes.count to 0.");
   }
   task().check(views);
+  if (!traits.frozen_encoder && !encoder.blocks.empty())
+    throw UsageError("encoder.blocks needs a frozen encoder, and this {} has none. Set it to [].",
+                     tasks.name());
   if (cache.level != CacheLevel::kNone && !traits.cacheable)
     throw UsageError("this {} computes its features anew in each step. Set cache.level to none.",
                      tasks.name());
@@ -105,7 +111,7 @@ void Config::check_task() const {
 
 int64_t Config::total_steps(int64_t images) const {
   if (schedule.steps > 0) return schedule.steps;
-  const auto batches = schedule.epochs * std::max<int64_t>(1, images / batch.size);
+  const auto batches = schedule.epochs * std::max<int64_t>(1, epoch_size(images) / batch.size);
   return std::max<int64_t>(1, batches / task().traits().batches_per_step);
 }
 

@@ -6,6 +6,7 @@
 #include "distributed/device.h"
 #include "evaluation/benchmarks.h"
 #include "inference/model.h"
+#include "tasks/scenes/store.h"
 #include "tasks/tasks.h"
 #include "training/cache_plan.h"
 
@@ -45,6 +46,8 @@ struct Config {
   const Task& task() const { return tasks.chosen(); }
   // Throws UsageError if the task cannot work with these options.
   void check_task() const;
+  // What an epoch passes over, given that many photos.
+  int64_t epoch_size(int64_t images) const { return scenes.count > 0 ? scenes.count : images; }
   int64_t total_steps(int64_t images) const;
 
   std::string run_dir;
@@ -57,6 +60,7 @@ struct Config {
   CacheOptions cache;
   BatchOptions batch;
   LabelSource labels;
+  SceneOptions scenes;
   Tasks tasks;
   Schedule schedule;
   EvalOptions eval;

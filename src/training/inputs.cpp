@@ -49,12 +49,24 @@ std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSe
                         world, check_stop);
 }
 
-std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingSet& images,
-                                       const PseudoLabels* labels, const FrozenNetworks* frozen, World& world,
-                                       StopRequests& stop) {
+TrainingData::TrainingData(const Config& config, const TrainingSet& photos, const PseudoLabels* labels,
+                           World& world, StopRequests& stop)
+    : photos_(photos), labels_(labels) {
+  if (labels == nullptr || config.scenes.count == 0) return;
+  if (labels->has_masks()) {
+    scenes_ = open_scenes(config.scenes, config.views.encoder_size, photos, *labels,
+                          config.cache.root() / "scenes", config.verify_cache, world, [&] { stop.check(); });
+  } else if (world.is_root()) {
+    spdlog::info("boxes cannot be pasted into scenes, so the photos are used as they are");
+  }
+}
+
+std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData& data,
+                                       const FrozenNetworks* frozen, World& world, StopRequests& stop) {
+  const auto& images = data.images();
   auto crops = live_views(images, config.views);
   if (config.cache.level != CacheLevel::kNone) crops = open_cache(config, images, *frozen, world, stop);
-  return config.task().views(std::move(crops), {images, labels, config.views});
+  return config.task().views(std::move(crops), {images, data.labels(), config.views});
 }
 
 int closing_status(const Config& config, const TrainingSet& images, const World& world) {
@@ -73,9 +85,10 @@ int fill_cache(const Config& config, World& world) {
   const auto frozen = load_frozen(config, take_device(config.device, world), world);
   const auto images = scan_images(config, files, world, stop);
   const auto labels = open_labels(config, images, world, [&] { stop.check(); });
+  const TrainingData data(config, images, labels.get(), world, stop);
   if (config.cache.level == CacheLevel::kNone) {
     spdlog::info("cache.level is none, so there is nothing {}to cache", labels ? "else " : "");
-  } else if (const auto cache = open_cache(config, images, *frozen, world, stop); world.is_root()) {
+  } else if (const auto cache = open_cache(config, data.images(), *frozen, world, stop); world.is_root()) {
     fmt::print("{}\n", cache->folder().string());
   }
   return closing_status(config, images, world);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "data/training_set.h"
@@ -24,10 +25,26 @@ TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,
                                           const StopCheck& check_stop);
 
-// Builds what the cache lacks. `images` and `labels` must outlive the result.
-std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingSet& images,
-                                       const PseudoLabels* labels, const FrozenNetworks* frozen, World& world,
-                                       StopRequests& stop);
+// The images that training samples: the photos with their labels, or scenes composed from them.
+class TrainingData {
+ public:
+  // Composes the scenes that the cache lacks. `photos` and `labels` must outlive it.
+  TrainingData(const Config& config, const TrainingSet& photos, const PseudoLabels* labels, World& world,
+               StopRequests& stop);
+
+  bool is_scenes() const { return scenes_.has_value(); }
+  const TrainingSet& images() const { return scenes_ ? scenes_->images : photos_; }
+  const PseudoLabels* labels() const { return scenes_ ? scenes_->labels.get() : labels_; }
+
+ private:
+  const TrainingSet& photos_;
+  const PseudoLabels* labels_;
+  std::optional<Scenes> scenes_;
+};
+
+// Builds what the cache lacks. `data` must outlive the result.
+std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData& data,
+                                       const FrozenNetworks* frozen, World& world, StopRequests& stop);
 
 // The exit status of a job that has done its work. Says so if images were skipped.
 int closing_status(const Config& config, const TrainingSet& images, const World& world);

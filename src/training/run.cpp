@@ -95,7 +95,7 @@ void Run::save(const Networks& networks, int64_t step) const {
 Model Run::model(const Networks& networks, int64_t step) const {
   const auto& frozen = networks.frozen;
   return {.task = config_.tasks.name(),
-          .encoder = {config_.encoder.kind, frozen ? frozen->encoder_source() : ""},
+          .encoder = {config_.encoder.kind, frozen ? frozen->encoder_source() : "", config_.encoder.blocks},
           .encoder_identity = frozen ? frozen->encoder()->identity() : "",
           .architecture = config_.schema.architecture(),
           .predict = config_.predict,

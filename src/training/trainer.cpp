@@ -31,8 +31,10 @@ class Trainer {
   }
 
   int run() {
-    if (step_ < total_steps_ || traits_.closing_batches > 0)
-      loop(*open_views(config_, images_, labels_.get(), networks_.frozen.get(), world_, stop_));
+    if (step_ < total_steps_ || traits_.closing_batches > 0) {
+      const TrainingData data(config_, images_, labels_.get(), world_, stop_);
+      loop(*open_views(config_, data, networks_.frozen.get(), world_, stop_), data);
+    }
     evaluate();
     if (log_) log_->write_page(traits_.sample_rows);
     spdlog::info("done: see {}", (run_.folder() / "report.html").string());
@@ -40,9 +42,10 @@ class Trainer {
   }
 
  private:
-  void loop(const ViewSource& views) {
+  void loop(const ViewSource& views, const TrainingData& data) {
+    const auto images = data.images().size();
     Batches batches(
-        views, images_.size(),
+        views, images,
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
         config_.batch, world_, networks_.placement.device);
     const auto next_batch = [&] { return batches.next(); };
@@ -53,8 +56,8 @@ class Trainer {
       return;
     }
     if (scores_due()) evaluate();
-    spdlog::info("training on {} photos, in batches of {}, to step {}", images_.size(), config_.batch.size,
-                 total_steps_);
+    spdlog::info("training on {} {}, in batches of {}, to step {}", images,
+                 data.is_scenes() ? "scenes" : "photos", config_.batch.size, total_steps_);
     const auto first_step = step_ + 1;
     for (Stopwatch since_save; step_ < total_steps_;) {
       const Stopwatch watch;
@@ -66,7 +69,7 @@ class Trainer {
           world_.any(schedule_.checkpoint_seconds > 0 && since_save.seconds() > schedule_.checkpoint_seconds);
       if (due(schedule_.log_every) || step_ == first_step) report(batches.take_waited_seconds());
       if (step_ == total_steps_) networks_.learner->conclude(next_batch);
-      if (due(schedule_.samples_every)) draw_samples(views);
+      if (due(schedule_.samples_every)) draw_samples(views, images);
       if (due(schedule_.checkpoint_every) || due(schedule_.eval_every) || overdue || stopping) {
         save();
         since_save = {};
@@ -98,9 +101,9 @@ class Trainer {
       spdlog::warn("{}", warning);
   }
 
-  void draw_samples(const ViewSource& views) {
+  void draw_samples(const ViewSource& views, int64_t images) {
     if (!log_ || schedule_.samples == 0) return;
-    const auto batch = fixed_batch(views, images_.size(), schedule_.samples, networks_.placement.device);
+    const auto batch = fixed_batch(views, images, schedule_.samples, networks_.placement.device);
     log_->add_samples(step_, networks_.learner->draw_samples(batch));
   }
 

@@ -37,7 +37,7 @@ std::string answer(const std::vector<std::string>& words) {
   if (verb == "size") return text(fmt::format("{} {}", image_size(file).width, image_size(file).height));
   if (verb == "resample-photo") return samples(resample(read_image(file), pair(2), filter));
   if (verb == "resample-mask") return samples(resample(read_mask(file), pair(2), filter));
-  if (verb == "rle") return text(encode_rle(read_mask(file), pair(2), pair(4)));
+  if (verb == "rle") return text(encode_rle(run_lengths(read_mask(file), pair(2), pair(4))));
   const auto image = read_image(file);
   const auto mask = read_mask(words.at(2));
   if (verb == "solve-seconds") {

@@ -10,9 +10,10 @@
 
 #include "data/pixels.h"
 #include "data/resample.h"
-#include "inference/networks.h"
+#include "inference/detections.h"
 #include "io/error.h"
 #include "io/sealed_file.h"
+#include "postprocess/instance_masks.h"
 #include "tasks/detector/loss.h"
 #include "tasks/detector/views.h"
 #include "tasks/student.h"
@@ -114,9 +115,9 @@ class DetectorLearner final : public Student {
       const auto image =
           tokens.empty() ? image_of(batch.views, i) : normalize(batch.views.pixels.split(1)[i]);
       std::vector<cv::Rect2d> found;
-      for (const auto& each :
-           to_detections(network_.predict({image, tokens.empty() ? Tensor() : tokens[i], size}))) {
-        if (found.empty() || each.score >= 0.5) found.push_back(each.box);
+      const NetworkInput input{image, tokens.empty() ? Tensor() : tokens[i], size};
+      for (const auto& each : to_detections(network_.predict(input), input)) {
+        if (found.empty() || each.score >= kDefaultBoxScore) found.push_back(each.box);
       }
       const auto view = to_image(denormalize(image)[0]);
       cv::vconcat(with_boxes(view, size, batch.views.boxes[i]), with_boxes(view, size, found), columns[i]);

@@ -1,0 +1,43 @@
+#include "postprocess/polygon.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include <algorithm>
+
+namespace moveseg {
+namespace {
+
+using Contour = std::vector<cv::Point>;
+
+// Splices `other` into the polygon between two near corners, by a bridge that is walked both ways. Each end
+// is the nearest to the other: a local optimum, which takes linear time.
+void bridge(Contour& polygon, Contour other) {
+  const auto nearest = [](Contour& contour, cv::Point to) {
+    return std::ranges::min_element(contour, {},
+                                    [&](cv::Point corner) { return (corner - to).ddot(corner - to); });
+  };
+  std::ranges::rotate(other, nearest(other, *nearest(polygon, other.front())));
+  const auto from = nearest(polygon, other.front());
+  other.push_back(other.front());
+  other.push_back(*from);
+  polygon.insert(from + 1, other.begin(), other.end());
+}
+
+}  // namespace
+
+std::vector<cv::Point2d> polygon_of(const Object& object) {
+  // Holes run against the outer contours, so both the even-odd and the nonzero rule leave them empty.
+  std::vector<Contour> contours;
+  cv::findContours(object.pixels, contours, cv::RETR_LIST, cv::CHAIN_APPROX_SIMPLE, object.box.tl());
+  std::ranges::stable_sort(contours, std::greater{},
+                           [](const Contour& each) { return cv::boundingRect(each).area(); });
+  auto corners = contours.at(0);
+  for (size_t i = 1; i < contours.size(); ++i) bridge(corners, contours[i]);
+  const cv::Rect2d box = object.box;
+  if (corners.size() < 3) return {box.tl(), {box.br().x, box.y}, box.br(), {box.x, box.br().y}};
+  std::vector<cv::Point2d> polygon;
+  for (const auto& corner : corners) polygon.emplace_back(corner.x + 0.5, corner.y + 0.5);
+  return polygon;
+}
+
+}  // namespace moveseg

@@ -1,0 +1,14 @@
+// An object's mask as one polygon, for formats that allow no more.
+#pragma once
+
+#include <vector>
+
+#include "postprocess/objects.h"
+
+namespace moveseg {
+
+// The contours through the centres of the object's outermost pixels. Bridges without width join its holes and
+// separate parts to the rest. An object too thin to have an inside gets its box.
+std::vector<cv::Point2d> polygon_of(const Object& object);
+
+}  // namespace moveseg

@@ -1,0 +1,63 @@
+#include "tasks/made_files.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <set>
+
+#include "data/image_file.h"
+#include "io/progress.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int64_t kItemsPerRound = 8;
+
+bool is_readable(const fs::path& file) try { return !read_grey(file).empty(); } catch (const Error&) {
+  return false;
+}
+
+// Collective. Without duplicates.
+std::vector<size_t> missing_items(const MadeFiles& made, bool verify, World& world) {
+  const auto marks = world.from_root([&] {
+    const auto& first = made.files.front();
+    make_folder(first.front().parent_path());
+    remove_abandoned_files(first.front().parent_path());
+    std::set<fs::path> seen;
+    std::string text;
+    for (size_t i = 0; i < first.size(); ++i) {
+      const auto is_made = [&](const auto& files) {
+        return verify ? is_readable(files[i]) : fs::exists(files[i]);
+      };
+      text += seen.insert(first[i]).second && !std::ranges::all_of(made.files, is_made) ? 'x' : ' ';
+    }
+    return text;
+  });
+  std::vector<size_t> items;
+  for (size_t i = 0; i < marks.size(); ++i) {
+    if (marks[i] == 'x') items.push_back(i);
+  }
+  return items;
+}
+
+}  // namespace
+
+void make_missing_files(const MadeFiles& made, bool verify, World& world, const StopCheck& check_stop) {
+  const auto missing = missing_items(made, verify, world);
+  spdlog::info("{} are in {}; {} to make", made.contents, made.files.front().front().parent_path().string(),
+               missing.size());
+  Progress progress(made.title, std::ssize(missing));
+  for (int64_t i = 0; i < std::ssize(missing); ++i) {
+    if (i % (kItemsPerRound * world.size()) == 0) check_stop();
+    if (i % world.size() != world.rank()) continue;
+    made.make(missing[static_cast<size_t>(i)]);
+    progress.update(i + 1);
+  }
+  world.barrier();
+}
+
+cv::Mat read_made_file(const fs::path& file) try { return read_grey(file); } catch (const Error&) {
+  throw Error("the label {} cannot be read. Pass --cache.verify to make it again.", file.string());
+}
+
+}  // namespace moveseg
