@@ -15,6 +15,7 @@ ask_to_stop() {
 }
 
 choose_launcher() {
+  local name
   if [[ $launcher == auto ]]; then
     launcher=mpirun
     if [[ $scheduler == slurm && $(srun --mpi=list 2>&1) == *pmix* ]]; then launcher=srun; fi
@@ -23,6 +24,12 @@ choose_launcher() {
     launch=(srun --mpi=pmix --ntasks="$ranks" --cpus-per-task="$cpus_per_rank" --kill-on-bad-exit=0)
   else
     launch=(mpirun -np "$ranks" --map-by "ppr:$ranks_per_node:node" --bind-to none)
+    # Open MPI asks PBS for the hosts only if it was built with PBS's library.
+    [[ $scheduler != pbs || -z ${PBS_NODEFILE:-} ]] || launch+=(--hostfile "$PBS_NODEFILE")
+    # Ranks that it starts through ssh get no variables but OMPI_* and these.
+    for name in $(compgen -e); do
+      [[ ! $name =~ ^((MOVE|NCCL|HF|UCX|OMP)_.*|PATH|LD_LIBRARY_PATH|XDG_CACHE_HOME)$ ]] || launch+=(-x "$name")
+    done
   fi
 }
 

@@ -8,22 +8,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from support.jobs import AWKWARD_ARGUMENTS, MPI_AS_ROOT, SUBMIT, calls, install_stand_ins, wait_until
+from support.jobs import (
+    AWKWARD_ARGUMENTS,
+    MPI_AS_ROOT,
+    NAMESPACES,
+    SUBMIT,
+    calls,
+    install_stand_ins,
+    require_namespaces,
+    wait_until,
+)
 from support.programs import BUILD
 
 pytestmark = pytest.mark.long
-# The cluster dies with the test, however that ends.
-NAMESPACES = [
-    "setpriv",
-    "--pdeathsig",
-    "KILL",
-    "unshare",
-    "--net",
-    "--uts",
-    "--pid",
-    "--mount-proc",
-    "--kill-child",
-]
 
 
 class Cluster:
@@ -53,8 +50,7 @@ class Cluster:
 def running_cluster(tmp_path_factory):
     if not shutil.which("slurmctld"):
         pytest.skip("no Slurm: tests/run --long installs it")
-    if subprocess.run([*NAMESPACES, "true"], check=False).returncode != 0:
-        pytest.skip("cannot make namespaces: this needs root")
+    require_namespaces()
     folder = tmp_path_factory.mktemp("slurm")
     with (folder / "daemons.log").open("w") as log:
         holder = subprocess.Popen(

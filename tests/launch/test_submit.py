@@ -1,5 +1,6 @@
 """launch/submit and its jobs, with a real mpirun but with the scheduler's commands mocked."""
 
+import itertools
 import os
 import signal
 import subprocess
@@ -75,7 +76,7 @@ def test_pbs_gets_a_job_for_each_recipe_after_the_caching_job(site):
     assert site.submit(*words.split()).split() == ["1", "2", "3"]
     assert [words[:-1] for words in site.asked()] == [["qsub"], *[["qsub", "-W", "depend=afterany:1"]] * 2]
     script = (site.folder / site.asked()[2][-1]).read_text()
-    for directive in "-l select=2:ncpus=16:mpiprocs=4:ngpus=4", "-l walltime=1:30:00", "-q gpu":
+    for directive in "-l select=2:ncpus=16:mpiprocs=4:ompthreads=4:ngpus=4", "-l walltime=1:30:00", "-q gpu":
         assert f"\n#PBS {directive}\n" in script
     assert "\nrecipes=('b.yaml')\nrun_dirs=('runs/b')\n" in script
 
@@ -126,10 +127,36 @@ def test_a_recipe_keeps_the_folder_that_it_names(site):
 
 def test_an_image_runs_under_the_launcher(site):
     (site.folder / "move.sif").touch()
-    site.mock("apptainer", 'echo apptainer "$1" "$2" "${3##*/}" "$4" >>asked')
+    site.mock("apptainer", r'printf "%s\n" "$@" >words')
     site.submit("--config", "a.yaml", "--gpus-per-node", "1", "--image", "move.sif")
     assert site.start("finish").wait(60) == 0
-    assert site.asked()[1] == ["apptainer", "exec", "--nv", "move.sif", "move_dist"]
+    words = (site.folder / "words").read_text().splitlines()
+    assert words[:2] == ["exec", "--nv"]
+    assert words[words.index("move_dist") - 1] == str(site.folder / "move.sif")
+
+
+def test_a_container_sees_the_folders_that_the_job_names(site, tmp_path):
+    names = ["scratch", "my photos", "benchmark", "cache", "weights", "in recipe", "linked", "unnamed"]
+    for name in names:
+        (tmp_path / name).mkdir()
+    for file in (site.folder / "move.sif", tmp_path / "weights/dino.pth"):
+        file.touch()
+    (site.folder / "data").symlink_to(tmp_path / "linked")
+    (site.folder / "a.yaml").write_text(
+        f'labels: "{tmp_path}/in recipe"\nencoder.weights: {tmp_path}/weights/dino.pth\n'
+    )
+    site.env = {key: value for key, value in site.env.items() if not key.startswith(("MOVE_", "HF_"))}
+    site.env["MOVE_CACHE"] = str(tmp_path / "cache")
+    site.mock("apptainer", r'printf "%s\n" "$@" >words')
+    site.submit(
+        *["--config", "a.yaml", "--image", "move.sif", "--run.dir", tmp_path / "scratch/not/yet"],
+        *["--data.train", "../my photos", "--eval.benchmarks", f"ecssd={tmp_path}/benchmark"],
+        *["--data.root", "data", "--cache.dir", "/absent/cache", "--segmenter.init", "/usr/lib"],
+    )
+    assert site.start("finish").wait(60) == 0
+    words = (site.folder / "words").read_text().splitlines()
+    bound = {folder for flag, folder in itertools.pairwise(words) if flag == "--bind"}
+    assert bound == {str(site.folder), *(str(tmp_path / name) for name in names[:-1])}
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,11 @@
 
 import base64
 import os
+import subprocess
 import time
 from typing import NamedTuple
+
+import pytest
 
 from support.programs import ROOT
 
@@ -14,6 +17,24 @@ MPI_AS_ROOT = {
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
 }
+
+# What runs in these dies with the test, however that ends.
+NAMESPACES = [
+    "setpriv",
+    "--pdeathsig",
+    "KILL",
+    "unshare",
+    "--net",
+    "--uts",
+    "--pid",
+    "--mount-proc",
+    "--kill-child",
+]
+
+
+def require_namespaces():
+    if subprocess.run([*NAMESPACES, "true"], check=False).returncode != 0:
+        pytest.skip("cannot make namespaces: this needs root")
 
 
 class Call(NamedTuple):
