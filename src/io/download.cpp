@@ -4,8 +4,10 @@
 #include <spdlog/spdlog.h>
 
 #include <array>
+#include <chrono>
 #include <memory>
 #include <optional>
+#include <thread>
 
 #include "io/digest.h"
 #include "io/part_file.h"
@@ -21,6 +23,8 @@ constexpr long kStallSeconds = 60;
 constexpr int kAttempts = 5;
 constexpr long kPartialContent = 206;
 constexpr long kRangeNotSatisfiable = 416;
+constexpr long kTooManyRequests = 429;
+constexpr int64_t kLongestWaitSeconds = 600;
 
 // One request for what `part` still lacks.
 class Request {
@@ -64,6 +68,13 @@ class Request {
     long status = 0;
     curl_easy_getinfo(curl_.get(), CURLINFO_RESPONSE_CODE, &status);
     return status;
+  }
+
+  // What a Retry-After header asks for, as seconds or as a date; 0 if there is none.
+  int64_t retry_after_seconds() const {
+    curl_off_t seconds = 0;
+    curl_easy_getinfo(curl_.get(), CURLINFO_RETRY_AFTER, &seconds);
+    return std::max<int64_t>(seconds, 0);
   }
 
   bool received_bytes() const { return progress_.has_value(); }
@@ -131,7 +142,8 @@ class Request {
   std::exception_ptr failure_;
 };
 
-// Only a transfer that broke off is tried again, so that a machine without a network fails at once.
+// Only a transfer that broke off or was told to wait is tried again, so that a machine without a network
+// fails at once.
 void complete(const Download& source, PartFile& part, const std::string& task) {
   for (int attempt = 1;; ++attempt) {
     Request request(source, part, task);
@@ -140,6 +152,14 @@ void complete(const Download& source, PartFile& part, const std::string& task) {
     const auto status = request.status();
     if (status == kRangeNotSatisfiable) part.restart();
     if (attempt < kAttempts && (request.received_bytes() || status == kRangeNotSatisfiable)) continue;
+    if (status == kTooManyRequests && attempt < kAttempts &&
+        request.retry_after_seconds() <= kLongestWaitSeconds) {
+      const auto seconds =
+          request.retry_after_seconds() > 0 ? request.retry_after_seconds() : int64_t{1} << attempt;
+      spdlog::info("the server has too many requests; trying again in {} s", seconds);
+      std::this_thread::sleep_for(std::chrono::seconds(seconds));
+      continue;
+    }
     if (status >= 400) {
       throw DownloadFailed(fmt::format("cannot download {}: the server answers HTTP {}.", source.url, status),
                            status);

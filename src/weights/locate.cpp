@@ -9,6 +9,7 @@
 #include "io/download.h"
 #include "io/error.h"
 #include "io/places.h"
+#include "weights/hub_cache.h"
 
 namespace moveseg {
 namespace {
@@ -53,9 +54,18 @@ std::optional<HubModel> as_hub_model(std::string_view source) {
 
 std::optional<fs::path> standard_file_in(const fs::path& folder) {
   for (const char* name : kStandardNames) {
-    if (fs::is_regular_file(folder / name)) return folder / name;
+    if (std::error_code unreadable; fs::is_regular_file(folder / name, unreadable)) return folder / name;
   }
   return std::nullopt;
+}
+
+// A models--OWNER--NAME folder stands for its main branch, or else for its only snapshot.
+fs::path snapshot_in(const fs::path& folder) {
+  if (auto main = hub_snapshot(folder, "main"); fs::is_directory(main)) return main;
+  const std::vector<fs::path> snapshots(fs::directory_iterator(folder / "snapshots"), {});
+  if (snapshots.size() == 1) return snapshots.front();
+  throw Error("{} has {} snapshots, and none of the branch main. Name the folder of one.", folder.string(),
+              snapshots.size());
 }
 
 fs::path only_file_in(const fs::path& folder) {
@@ -66,6 +76,7 @@ fs::path only_file_in(const fs::path& folder) {
     if (!hidden && entry.is_regular_file() && has_weights_extension(entry.path()))
       found.push_back(entry.path());
   }
+  if (found.empty() && fs::is_directory(folder / "snapshots")) return only_file_in(snapshot_in(folder));
   if (found.size() != 1) {
     throw Error(
         "the folder {} holds {} weights files (.safetensors, .pth, .pt, .bin, .ckpt). Name the file itself.",
@@ -101,6 +112,17 @@ std::string hub_address() {
 fs::path fetch_from_hub(const HubModel& model) {
   const auto folder = user_cache_folder() / "weights" / model.name / model.revision;
   if (auto present = standard_file_in(folder)) return *present;
+  const auto snapshot = hub_snapshot(hub_cache_folder(model.name), model.revision);
+  // A pin is that of model.safetensors.
+  if (auto cached = standard_file_in(snapshot);
+      cached && (model.sha256.empty() || cached->filename() == kStandardNames.front()))
+    return *cached;
+  if (hub_is_offline()) {
+    throw Error(
+        "HF_HUB_OFFLINE is set, and neither {} nor {} holds the weights of {}. On a host that is online, run "
+        "the same command once, or: hf download {} --revision {}",
+        folder.string(), snapshot.string(), model.name, model.name, model.revision);
+  }
   for (const char* name : kStandardNames) {
     const auto url = fmt::format("{}/{}/resolve/{}/{}", hub_address(), model.name, model.revision, name);
     try {

@@ -3,6 +3,7 @@
 import hashlib
 import http.server
 import threading
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -15,13 +16,15 @@ PINNED_PATH = f"/{PINNED}/resolve/ed25f3a31f01632728cabb09d1542f84ab7b0056/model
 
 @pytest.fixture
 def hub():
-    state = SimpleNamespace(files={}, requests=[], failure=404)
+    state = SimpleNamespace(files={}, requests=[], failure=404, waits=[])
 
     class Handler(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
             state.requests.append((self.path, self.headers["Authorization"]))
-            body = state.files.get(self.path, b"")
-            self.send_response(200 if body else state.failure)
+            body = b"" if state.waits else state.files.get(self.path, b"")
+            self.send_response(429 if state.waits else 200 if body else state.failure)
+            if state.waits:
+                self.send_header("Retry-After", state.waits.pop())
             self.send_header("Content-Length", str(len(body)))
             self.end_headers()
             self.wfile.write(body)
@@ -39,12 +42,15 @@ def locate(hub, tmp_path):
         "HF_ENDPOINT": hub.address + "/",
         "HF_TOKEN": "token",
         "MOVE_CACHE": tmp_path / "cache",
+        "HF_HOME": tmp_path / "hf",
+        "HF_HUB_CACHE": "",
+        "HF_HUB_OFFLINE": "",
         "no_proxy": "*",
     }
 
-    def lines_or_error(source, **options):
+    def lines_or_error(source, variables=None, **options):
         program = BUILD / "test-bin" / "weights_probe"
-        result = run(program, "--probe.weights", source, env=env, cwd=tmp_path, **options)
+        result = run(program, "--probe.weights", source, env=env | (variables or {}), cwd=tmp_path, **options)
         return result.stdout.splitlines() if result.returncode == 0 else result.stderr
 
     return lines_or_error
@@ -86,6 +92,53 @@ def test_a_hub_model_without_safetensors_gives_its_pytorch_file(locate, hub):
     hub.files["/owner/old/resolve/main/pytorch_model.bin"] = b"old"
     assert locate("owner/old")[2] == sha256(b"old")
     assert "Check the spelling" in locate("owner/absent", status=1)
+
+
+def put_in_hub_cache(cache, commit, contents, branch=None):
+    """In the layout of huggingface_hub, where a snapshot links to blobs."""
+    folder = cache / "models--owner--name"
+    for part in ("blobs", "refs", f"snapshots/{commit}"):
+        (folder / part).mkdir(parents=True, exist_ok=True)
+    (folder / "blobs" / sha256(contents)).write_bytes(contents)
+    (folder / "snapshots" / commit / "model.safetensors").symlink_to(f"../../blobs/{sha256(contents)}")
+    if branch:
+        (folder / "refs" / branch).write_text(commit)
+    return folder
+
+
+def test_hugging_faces_own_cache_is_used(locate, hub, tmp_path):
+    put_in_hub_cache(tmp_path / "hf/hub", "a1", b"old")
+    put_in_hub_cache(tmp_path / "hf/hub", "b2", b"new", "main")
+    put_in_hub_cache(tmp_path / "other", "c3", b"other", "main")
+    assert locate("owner/name")[::2] == ["owner/name", sha256(b"new")]
+    assert locate("owner/name@a1")[2] == sha256(b"old")
+    assert locate("owner/name", {"HF_HUB_CACHE": tmp_path / "other"})[2] == sha256(b"other")
+    assert not hub.requests
+
+
+def test_a_folder_of_that_cache_stands_for_main_or_its_only_snapshot(locate, tmp_path):
+    folder = put_in_hub_cache(tmp_path, "a1", b"old")
+    assert locate(folder)[2] == sha256(b"old")
+    put_in_hub_cache(tmp_path, "b2", b"newer")
+    assert "has 2 snapshots" in locate(folder, status=1)
+    put_in_hub_cache(tmp_path, "c3", b"newest", "main")
+    assert locate(folder)[2] == sha256(b"newest")
+
+
+def test_offline_the_hub_is_not_asked(locate, hub):
+    hub.files["/owner/name/resolve/main/model.safetensors"] = b"weights"
+    assert "hf download owner/name --revision main" in locate("owner/name", {"HF_HUB_OFFLINE": "1"}, status=1)
+    assert not hub.requests
+    assert locate("owner/name", {"HF_HUB_OFFLINE": "0"}) == locate("owner/name", {"HF_HUB_OFFLINE": "True"})
+
+
+def test_a_rate_limit_is_waited_out_unless_it_is_long(locate, hub):
+    hub.files["/owner/name/resolve/main/model.safetensors"] = b"weights"
+    hub.waits = ["86400"]
+    assert "HTTP 429" in locate("owner/name", status=1)
+    hub.waits, start = ["3"], time.monotonic()
+    assert locate("owner/name")[2] == sha256(b"weights")
+    assert time.monotonic() - start >= 3
 
 
 def test_a_url_keeps_its_file_name_and_never_gets_the_token(locate, hub):
