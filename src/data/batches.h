@@ -42,6 +42,8 @@ class Batches {
   // On the device.
   Batch next();
 
+  bool is_stuck() const { return prefetch_.is_stuck(); }
+
   // How long next() has waited for data since the last call.
   double take_waited_seconds() { return std::exchange(waited_seconds_, 0); }
 

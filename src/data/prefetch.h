@@ -1,6 +1,8 @@
 // Work done ahead on other threads, and handed over in order.
 #pragma once
 
+#include <algorithm>
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <functional>
@@ -26,6 +28,14 @@ class Prefetch {
     pending_.pop_front();
     fill();
     return result;
+  }
+
+  // Whether a job is still running after a few seconds, as on a hung disk. The destructor would wait for it.
+  bool is_stuck() const {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(3);
+    return std::ranges::any_of(pending_, [&](const auto& job) {
+      return job.valid() && job.wait_until(deadline) == std::future_status::timeout;
+    });
   }
 
  private:

@@ -24,7 +24,7 @@ class Communicator {
   // Any type.
   virtual void broadcast(const at::Tensor& values, int root) = 0;
   // Returns when the device has done all queued work. Call it before reading a result on the host: unlike a
-  // bare read, it notices a failed network.
+  // bare read, it tells the watchdog when the wait is over.
   virtual void wait() = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "distributed/cuda.h"
 
+#include <ATen/ATen.h>
 #include <c10/cuda/CUDACachingAllocator.h>
 #include <c10/cuda/CUDAFunctions.h>
 #include <c10/cuda/CUDAGuard.h>
@@ -7,10 +8,12 @@
 #include <cuda_runtime_api.h>
 #include <nccl.h>
 
+#include <chrono>
 #include <cstring>
 #include <exception>
 #include <thread>
 
+#include "distributed/start_deadline.h"
 #include "distributed/transport.h"
 #include "io/error.h"
 
@@ -43,7 +46,7 @@ ncclDataType_t nccl_type(const at::Tensor& values) {
 
 // Collectives run on the stream that makes and uses their tensors. So they need no events, and libtorch's
 // allocator cannot hand a buffer to other work before they are done with it.
-class NcclCommunicator : public Communicator {
+class NcclCommunicator final : public Communicator {
  public:
   NcclCommunicator(World& world, c10::Device device) : world_(world), device_(device) {
     ncclUniqueId id;
@@ -53,9 +56,11 @@ class NcclCommunicator : public Communicator {
     });
     std::memcpy(id.internal, shared.data(), sizeof id.internal);
     const c10::cuda::CUDAGuard guard(device_);
-    set(Activity::kWaiting);
+    const StartDeadline deadline(Network::kNccl, world.size());
     check(ncclCommInitRank(&communicator_, world.size(), id, world.rank()));
-    set(Activity::kWorking);
+    error_watch_ = std::jthread([this](const std::stop_token& stop) { watch_for_errors(stop); });
+    all_sum(at::zeros({1}, device_));  // NCCL opens its connections only now.
+    wait();
   }
 
   NcclCommunicator(const NcclCommunicator&) = delete;
@@ -63,6 +68,7 @@ class NcclCommunicator : public Communicator {
 
   // After an error even ncclCommAbort can block, and the process is about to end anyway.
   ~NcclCommunicator() override {
+    error_watch_ = {};
     if (std::uncaught_exceptions() == 0) ncclCommDestroy(communicator_);
   }
 
@@ -90,16 +96,22 @@ class NcclCommunicator : public Communicator {
   // Polls without a timeout: the watchdog ends a job that stalls.
   void wait() override {
     set(Activity::kWaiting);
-    while (!stream().query()) {
-      ncclResult_t state = ncclSuccess;
-      check(ncclCommGetAsyncError(communicator_, &state));
-      check(state);
-      std::this_thread::yield();
-    }
+    while (!stream().query()) std::this_thread::yield();
     set(Activity::kWorking);
   }
 
  private:
+  // On a thread of its own, since after a network error the working thread may block in a kernel launch.
+  void watch_for_errors(const std::stop_token& stop) const try {
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(50))) {
+      ncclResult_t state = ncclSuccess;
+      check(ncclCommGetAsyncError(communicator_, &state));
+      check(state);
+    }
+  } catch (const Error& error) {
+    world_.fail(kExitFailure, error.what());
+  }
+
   c10::cuda::CUDAStream stream() const { return c10::cuda::getCurrentCUDAStream(device_.index()); }
 
   void set(Activity activity) {
@@ -119,6 +131,7 @@ class NcclCommunicator : public Communicator {
   World& world_;
   c10::Device device_;
   ncclComm_t communicator_ = nullptr;
+  std::jthread error_watch_;
 };
 
 }  // namespace
@@ -140,6 +153,8 @@ Gpu inspect_gpu(c10::Device device) {
   check(cudaGetDeviceProperties(&properties, device.index()));
   return {.name = properties.name,
           .uuid = std::string(properties.uuid.bytes, sizeof properties.uuid.bytes),
+          .pci_address = fmt::format("{:04x}:{:02x}:{:02x}.0", properties.pciDomainID, properties.pciBusID,
+                                     properties.pciDeviceID),
           .memory_bytes = static_cast<int64_t>(properties.totalGlobalMem),
           .has_bfloat16 = properties.major >= 8};
 }

@@ -13,7 +13,8 @@ namespace moveseg {
 
 struct Gpu {
   std::string name;
-  std::string uuid;  // The same whatever the GPU's index in a rank's view.
+  std::string uuid;         // The same whatever the GPU's index in a rank's view.
+  std::string pci_address;  // As in /sys/bus/pci/devices.
   int64_t memory_bytes = 0;
   bool has_bfloat16 = false;
 };

@@ -10,9 +10,12 @@
 #include <algorithm>
 #include <climits>
 #include <cstdlib>
+#include <fstream>
+#include <sstream>
 #include <thread>
 
 #include "distributed/cuda.h"
+#include "distributed/gpu_layout.h"
 #include "io/error.h"
 #include "io/places.h"
 #include "io/text.h"
@@ -20,11 +23,16 @@
 namespace moveseg {
 namespace {
 
-// The cores that this rank may use, divided among the ranks that may use the same ones.
-int fair_threads(World& world) {
+cpu_set_t own_cores() {
   cpu_set_t mask;
   CPU_ZERO(&mask);
   sched_getaffinity(0, sizeof mask, &mask);
+  return mask;
+}
+
+// The cores that this rank may use, divided among the ranks that may use the same ones.
+int fair_threads(World& world) {
+  const auto mask = own_cores();
   auto place = world.host(world.rank());
   for (int core = 0; core < CPU_SETSIZE; ++core) place += CPU_ISSET(core, &mask) ? '1' : '0';
   const auto sharers = static_cast<int>(std::ranges::count(world.all_gather(place), place));
@@ -37,7 +45,23 @@ int fair_threads(World& world) {
                  threads, cores);
   }
   const auto wish = static_cast<int>(std::strtol(environment("OMP_NUM_THREADS").c_str(), nullptr, 10));
+  // Unless a job says ompthreads, PBS sets the variable to all the cores of a host's chunk.
+  if (!environment("PBS_JOBID").empty() && wish > threads) return threads;
   return wish > 0 ? wish : threads;
+}
+
+// Collective.
+void warn_of_layout(const Gpu& gpu, int visible, World& world) {
+  std::string near_cores;
+  std::ifstream(fs::path("/sys/bus/pci/devices") / gpu.pci_address / "local_cpulist") >> near_cores;
+  const auto own = fmt::format("{} {:d} {}", visible, has_core_among(own_cores(), near_cores),
+                               environment("CUDA_VISIBLE_DEVICES"));
+  std::vector<GpuSeat> seats;
+  for (int rank = 0; const auto& text : world.gather(own)) {
+    auto& seat = seats.emplace_back(GpuSeat{world.host(rank++)});
+    std::istringstream(text) >> seat.visible_gpus >> seat.near_its_gpu >> seat.visible_devices;
+  }
+  for (const auto& warning : layout_warnings(seats)) spdlog::warn("{}", warning);
 }
 
 // By default glibc returns a large tensor's pages to the kernel, which must soon zero them again.
@@ -82,6 +106,7 @@ c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& wo
         "{} ranks would share one GPU ({} visible here), which NCCL refuses. Start one rank for each GPU.",
         sharers, visible);
   }
+  warn_of_layout(gpu, visible, world);
   if (options.precision == Precision::kBfloat16 && !gpu.has_bfloat16) {
     throw UsageError("the {} has no bfloat16. Pass --precision float32.", gpu.name);
   }

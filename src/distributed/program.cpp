@@ -63,13 +63,17 @@ int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
     if (std::fflush(stdout) != 0) throw Error("cannot write to standard output. Is its disk full?");
     world->finish();
     return world->is_root() ? status : 0;
-  } catch (const Stopped& stop) {
-    world->fail(kExitStopped, stop.what());
-  } catch (const UsageError& error) {
-    world->fail(kExitUsage, error.what());
-  } catch (const std::exception& error) {
-    world->fail(kExitFailure, readable(error));
+  } catch (const std::exception&) {
+    fail_with_current_exception(*world);
   }
+}
+
+void fail_with_current_exception(World& world) try { throw; } catch (const Stopped& stop) {
+  world.fail(kExitStopped, stop.what());
+} catch (const UsageError& error) {
+  world.fail(kExitUsage, error.what());
+} catch (const std::exception& error) {
+  world.fail(kExitFailure, readable(error));
 }
 
 }  // namespace moveseg

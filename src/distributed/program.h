@@ -16,4 +16,7 @@ namespace moveseg {
 int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
                 const std::function<int(World&)>& body);
 
+// In a catch block: ends the job as run_program would, but without running any more destructors.
+[[noreturn]] void fail_with_current_exception(World& world);
+
 }  // namespace moveseg

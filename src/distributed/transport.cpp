@@ -10,6 +10,7 @@
 #include <mutex>
 #include <thread>
 
+#include "distributed/start_deadline.h"
 #include "io/error.h"
 #include "io/places.h"
 #include "io/progress.h"
@@ -71,7 +72,9 @@ std::string Transport::library() {
 
 Transport::Transport() : state_(std::make_unique<State>()) {
   int provided = 0;
-  check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));
+  // Our calls are serialised. But for that level Open MPI up to 4.1.6 and 5.0.3 makes a UCX worker that only
+  // one thread may ever use (open-mpi/ompi#12577).
+  check(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &provided));
   if (provided < MPI_THREAD_SERIALIZED) throw Error("this MPI has no thread support. Load one that has.");
   check(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));
   check(MPI_Comm_rank(MPI_COMM_WORLD, &rank_));
@@ -80,7 +83,14 @@ Transport::Transport() : state_(std::make_unique<State>()) {
     throw UsageError(
         "the launcher belongs to another MPI than this program was built with. Use that MPI's mpirun.");
   }
+}
+
+std::vector<std::string> Transport::meet() try {
+  const StartDeadline deadline(Network::kMpi, size_);
   check(MPI_Comm_dup(MPI_COMM_WORLD, &state_->notes));
+  return gather(host_name(), true);
+} catch (const Error& error) {
+  throw Error("{} {}", error.what(), interface_advice(Network::kMpi));
 }
 
 Transport::~Transport() = default;

@@ -1,4 +1,5 @@
-// MPI, and the only file that calls it. No call blocks inside MPI, so a second thread can watch the job.
+// MPI, and the only file that calls it. After meet(), no call blocks inside MPI, so a second thread can watch
+// the job.
 #pragma once
 
 #include <atomic>
@@ -30,6 +31,10 @@ class Transport {
 
   int rank() const { return rank_; }
   int size() const { return size_; }
+
+  // Collective, and the first call. Returns each rank's host, or ends the job if they cannot reach each
+  // other.
+  std::vector<std::string> meet();
 
   // Collective, from one thread at a time.
   template <typename T>  // float, double or int64_t

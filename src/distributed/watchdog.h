@@ -22,7 +22,7 @@ class Watchdog {
   void set_deadlines(const Deadlines& deadlines);
   double silence_seconds() const { return silence_seconds_; }
 
-  // From the working thread.
+  // From any thread but its own.
   [[noreturn]] void fail(int status, const std::string& message);
 
  private:

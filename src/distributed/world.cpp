@@ -33,7 +33,7 @@ std::unique_ptr<World> World::join() {
   if (!Transport::launched()) return world;
   world->transport_ = std::make_unique<Transport>();
   world->rank_ = world->transport_->rank();
-  world->hosts_ = world->transport_->gather(host_name(), true);
+  world->hosts_ = world->transport_->meet();
   if (world->size() > 1) world->watchdog_ = std::make_unique<Watchdog>(*world->transport_, world->hosts_);
   return world;
 }

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "data/prefetch.h"
+#include "distributed/program.h"
 #include "io/progress.h"
 
 namespace moveseg {
@@ -101,14 +102,19 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
   std::vector<Shard> shards;
   Progress progress("caching photos", std::ssize(missing));
   auto piece = pieces.begin();
-  for (int64_t mine = 0, done = 0; done < std::ssize(missing); progress.update(done = world.sum(mine))) {
-    check_stop();
-    // Ranks synchronise every two seconds, not after each piece, so a slow one holds up no other.
-    for (const Stopwatch watch; piece != pieces.end() && watch.seconds() < 2; ++piece) {
-      writer.add(*piece, frozen.complete(upload(cuts.take(), frozen.device()), plan.work));
-      mine += std::ssize(piece->images);
-      if (piece->ends_shard) shards.push_back(writer.write());
+  try {
+    for (int64_t mine = 0, done = 0; done < std::ssize(missing); progress.update(done = world.sum(mine))) {
+      check_stop();
+      // Ranks synchronise every two seconds, not after each piece, so a slow one holds up no other.
+      for (const Stopwatch watch; piece != pieces.end() && watch.seconds() < 2; ++piece) {
+        writer.add(*piece, frozen.complete(upload(cuts.take(), frozen.device()), plan.work));
+        mine += std::ssize(piece->images);
+        if (piece->ends_shard) shards.push_back(writer.write());
+      }
     }
+  } catch (const std::exception&) {
+    if (cuts.is_stuck()) fail_with_current_exception(world);
+    throw;
   }
   return shards;
 }

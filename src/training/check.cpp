@@ -7,10 +7,12 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "cache/store.h"
 #include "distributed/cuda.h"
 #include "distributed/transport.h"
+#include "io/disk_probe.h"
 #include "io/text.h"
 #include "training/inputs.h"
 #include "training/networks.h"
@@ -38,10 +40,12 @@ class Checker {
       ++rank;
     }
     try_all_sum();
+    try_same_arithmetic();
     say("weights", "loaded{}",
         networks_.frozen ? "; the encoder is " + networks_.frozen->encoder_source() : "");
     const Benchmarks benchmarks(config_.eval, config_.data.root, world_);
     const auto uncached = try_disks();
+    try_cache_reads();
     const auto [batch, seconds_per_view] = try_data();
     const auto steps = config_.total_steps(images_);
     const double training = try_steps(batch, steps);
@@ -85,12 +89,67 @@ class Checker {
       }
     }
     const auto bytes = static_cast<double>(pattern.nbytes());
+    constexpr int kSmallCalls = 50;
+    const auto small = at::zeros({1}, pattern.options());
+    const double latency = seconds_for([&] {
+                             for (int call = 0; call < kSmallCalls; ++call) networks_.ranks->all_sum(small);
+                           }) /
+                           kSmallCalls;
     say("all-reduce", "{} verified through {}{}", describe_bytes(bytes), networks_.ranks->name(),
-        world_.size() > 1 ? fmt::format(", at {}/s", describe_bytes(bytes / seconds)) : "");
+        world_.size() > 1 ? fmt::format(", at {}/s; a small one takes {:.3f} ms",
+                                        describe_bytes(bytes / seconds), 1e3 * latency)
+                          : "");
   }
 
-  static void require_writable(fs::path folder, const char* key) {
+  // Ranks need not round alike, but a faulty or misconfigured device differs by more.
+  void try_same_arithmetic() const {
+    if (world_.size() == 1) return;
+    constexpr double kRounding = 0.05;  // Some roundings of bfloat16.
+    const auto maps = at::arange(64 * 32 * 32, at::kFloat)
+                          .sin()
+                          .view({1, 64, 32, 32})
+                          .to(networks_.placement.device, networks_.placement.dtype);
+    const auto convolved = at::conv2d(maps, maps.view({-1, 64, 4, 4})).flatten(2)[0];
+    const auto own = at::matmul(convolved, convolved.t()).to(at::kFloat);
+    const auto roots = own.clone();
+    networks_.ranks->broadcast(roots, 0);
+    networks_.ranks->wait();
+    const auto error = ((own - roots).norm() / roots.norm()).item<double>();
+    if (std::isnan(error) || error > kRounding)
+      throw Error(
+          "its arithmetic differs from that of rank 0 by {:.2g}. Check its device, or leave that host out.",
+          error);
+    const auto others = world_.sum(error > 0 ? 1 : 0);
+    say("arithmetic", "{}",
+        others == 0
+            ? "every rank computes the same bits"
+            : fmt::format("{} ranks round otherwise than rank 0, so resuming is exact only on the same hosts",
+                          others));
+  }
+
+  // All ranks read at once, as in training.
+  void try_cache_reads() const {
+    if (config_.cache.level == CacheLevel::kNone) return;
+    const auto cache = cache_plan(config_, *networks_.frozen);
+    const auto folder = nearest_existing(cache.folder);
+    if (world_.any(access(folder.c_str(), W_OK) != 0))
+      return say("cache reads", "not measured, since the cache is read-only");
+    const DiskProbe probe(folder);
+    const double rate =
+        static_cast<double>(DiskProbe::kBytes * world_.size()) / seconds_for([&] { probe.read(); });
+    const auto batch_bytes = static_cast<double>(cache.layout.bytes_per_image()) / config_.cache.views *
+                             static_cast<double>(config_.batch.size);
+    say("cache reads", "{}/s for all ranks together, or {:.3f} s a batch", describe_bytes(rate),
+        batch_bytes / rate);
+  }
+
+  static fs::path nearest_existing(fs::path folder) {
     while (!fs::exists(folder)) folder = folder.parent_path();
+    return folder;
+  }
+
+  static void require_writable(const fs::path& wanted, const char* key) {
+    const auto folder = nearest_existing(wanted);
     if (access((folder / ".").c_str(), W_OK) != 0) throw Error("{}: {}", key, write_error(folder).what());
   }
 

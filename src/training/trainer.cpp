@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "distributed/program.h"
 #include "inference/networks.h"
 #include "training/inputs.h"
 #include "training/run.h"
@@ -31,10 +32,8 @@ class Trainer {
   }
 
   int run() {
-    if (step_ < total_steps_ || traits_.closing_batches > 0) {
-      const TrainingData data(config_, images_, labels_.get(), world_, stop_);
-      loop(*open_views(config_, data, networks_.frozen.get(), world_, stop_), data);
-    }
+    if (step_ < total_steps_ || traits_.closing_batches > 0)
+      train_on(TrainingData(config_, images_, labels_.get(), world_, stop_));
     evaluate();
     if (log_) log_->write_page(traits_.sample_rows);
     spdlog::info("done: see {}", (run_.folder() / "report.html").string());
@@ -42,12 +41,22 @@ class Trainer {
   }
 
  private:
-  void loop(const ViewSource& views, const TrainingData& data) {
-    const auto images = data.images().size();
+  void train_on(const TrainingData& data) {
+    const auto views = open_views(config_, data, networks_.frozen.get(), world_, stop_);
     Batches batches(
-        views, images,
+        *views, data.images().size(),
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
         config_.batch, world_, networks_.placement.device);
+    try {
+      loop(batches, *views, data);
+    } catch (const std::exception&) {
+      if (batches.is_stuck()) fail_with_current_exception(world_);
+      throw;
+    }
+  }
+
+  void loop(Batches& batches, const ViewSource& views, const TrainingData& data) {
+    const auto images = data.images().size();
     const auto next_batch = [&] { return batches.next(); };
     // Resumed with no steps left: Learner::conclude may not have run yet.
     if (step_ == total_steps_) {

@@ -142,6 +142,14 @@ int faulty_flock(int descriptor, int operation) {
 }
 
 // NOLINTBEGIN(readability-identifier-naming): MPI's profiling interface fixes these names.
+int MPI_Init_thread(int* argc, char*** argv, int required, int* provided) {
+  const int code = PMPI_Init_thread(argc, argv, required, provided);
+  if (const auto level = consult("threads", required == MPI_THREAD_MULTIPLE ? "multiple" : "");
+      !level.empty())
+    *provided = level == "serialized" ? MPI_THREAD_SERIALIZED : MPI_THREAD_SINGLE;
+  return code;
+}
+
 int MPI_Iallreduce(const void* sendbuf, void* recvbuf, int count, MPI_Datatype datatype, MPI_Op op,
                    MPI_Comm comm, MPI_Request* request) {
   constexpr int kFewestGradients = 1000;  // BatchNorm's sums are shorter.

@@ -95,6 +95,26 @@ def test_an_error_on_one_rank_is_told_once(tiny):
     assert len(tiny.shards()) == 13
 
 
+def test_a_stuck_reader_does_not_delay_an_error(tiny):
+    """Eight batches of four are read ahead. The 37th read is of the tenth, which starts in the first step."""
+    tiny.fill_cache()
+    faults = [
+        Fault("read", "*/shard-*.h5", "hold", len(tiny.shards()) + 37),
+        Fault("write", "*/metrics.jsonl", errno.EIO),
+    ]
+    with Job(tiny, "run", "--data.prefetch", 8, faults=faults) as job:
+        job.wait_until_held()
+        job.process.wait(GRACE)
+        assert "metrics.jsonl: Input/output error" in only_error(job.finish(1))
+
+
+def test_full_thread_support_is_asked_for_and_serialised_calls_are_enough(tiny):
+    """The fault acts only on a request for MPI_THREAD_MULTIPLE."""
+    train_with([Fault("threads", "multiple", "serialized", rank=None)], tiny, "run", "--check", ranks=2)
+    output = train_with([Fault("threads", "multiple", "single", rank=None)], tiny, "run", ranks=2, status=1)
+    assert "this MPI has no thread support" in output
+
+
 def test_a_loss_that_is_not_finite_on_one_rank_is_never_applied(tiny):
     fault = Fault("gradients", "*", "nan", first=5, rank=1)
     output = train_with([fault], tiny, "run", "--checkpoint.every", 1, ranks=2, status=1)

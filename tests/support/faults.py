@@ -27,6 +27,7 @@ class Fault(NamedTuple):
     The calls are read and create (the opening of a file), write, rename, lock, and gradients (their sum over
     ranks). The action "hold" makes that one call wait for Job.release. An error number fails it and all later
     ones. Gradients take "nan", which enters the sum, and "spoil", which alters this rank's result.
+    The call threads is MPI's start, and takes the level that it provides: "serialized" or "single".
     """
 
     call: str

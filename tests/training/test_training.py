@@ -1,6 +1,7 @@
 """move_dist from photos to a model, on the tiny recipe."""
 
 import json
+import os
 import shutil
 
 import numpy as np
@@ -140,12 +141,21 @@ def test_check_tries_the_job_and_writes_nothing(tiny):
     result = tiny.train("run", "--check", ranks=2)
     topics = [line[:11].strip() for line in result.stdout.splitlines()]
     assert topics == [
-        *["versions", "rank 0", "rank 1", "all-reduce", "weights", "run folder", "cache", "data", "one step"],
-        *["estimate", "verdict"],
+        *["versions", "rank 0", "rank 1", "all-reduce", "arithmetic", "weights", "run folder", "cache"],
+        *["cache reads", "data", "one step", "estimate", "verdict"],
     ]
+    assert "every rank computes the same bits" in result.stdout
+    assert not list(tiny.folder.glob(".*"))
     assert not (tiny.folder / "run").exists()
     assert not tiny.cache.exists()
     assert "cache needs" in tiny.train("run", "--check", *huge_cache(tiny), status=1).stderr
+
+
+def test_under_pbs_the_ranks_share_the_cores_of_their_chunk(tiny):
+    cores = len(os.sched_getaffinity(0))
+    for job, threads in [("", 2 * cores), ("7.server", max(1, cores // 2))]:
+        env = {"OMP_NUM_THREADS": 2 * cores, "PBS_JOBID": job}
+        assert f"({threads} threads)" in tiny.fill_cache("--threads", 0, env=env, ranks=2).stderr
 
 
 def huge_cache(tiny):

@@ -1,0 +1,25 @@
+// A deadline for a job's first exchange between ranks, which hangs if a host tries the wrong network
+// interface.
+#pragma once
+
+#include <string>
+#include <thread>
+
+namespace moveseg {
+
+enum class Network : uint8_t { kMpi, kNccl };
+
+// This host's interfaces, and the setting with which to choose one.
+std::string interface_advice(Network network);
+
+// Unless it is destroyed in time, ends the process, after one rank of each host has printed that advice. The
+// time is $MOVE_START_SECONDS, else a minute and a second for every four ranks.
+class StartDeadline {
+ public:
+  StartDeadline(Network network, int ranks);
+
+ private:
+  std::jthread thread_;
+};
+
+}  // namespace moveseg
