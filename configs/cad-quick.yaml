@@ -2,12 +2,14 @@
 task: detector
 labelling:
   size: 336
+scenes:
+  count: 2000
 views:
   size: 128
   crop: centre
 cache:
   level: features
-  views: 2
+  views: 1
 encoder:
   kind: dinov2
   weights: facebook/dinov2-small
@@ -15,6 +17,7 @@ encoder:
 detector:
   body: tokens
   width: 32
+  boxes: all
   anchors: [40, 80, 128, 190]
   pooled_side: 7
   candidates: 500
@@ -35,5 +38,5 @@ log:
 checkpoint:
   every: 250
 predict:
-  size: 224
+  size: 336
   fit: stretch

@@ -50,7 +50,8 @@ def test_the_quick_selfmask_learns(scenes):
 
 def test_the_quick_detector_learns_and_its_labels_score_alike(scenes):
     benchmark = "boxes=test/images/boxes.json"
-    before, after = scores_before_and_after(scenes, "cad-quick", benchmark, "--train.steps", 150)
+    flags = ["--train.steps", 150, "--scenes.count", 64, "--predict.size", 224]
+    before, after = scores_before_and_after(scenes, "cad-quick", benchmark, *flags)
     assert before < 0.3
     assert after > 0.8
     run("move_predict", "--model", "runs/cad-quick", "--objects.min_score", 0.01, "test/images", cwd=scenes)
@@ -101,7 +102,7 @@ def test_selfmask_learns_with_a_tuned_encoder(scenes):
 
 
 def test_the_papers_detector_learns_from_a_narrow_random_resnet(scenes):
-    """At full width, so many steps take half an hour."""
+    """bench/full_width_detector.py trains the whole one."""
     weights = write_bottleneck_resnet(scenes / "resnet.safetensors", width=32)
     flags = [
         *["--detector.weights", weights, "--detector.sides", 128, "--predict.size", 128],

@@ -1,0 +1,39 @@
+# The first edition of cad-quick.yaml, on the photos as they are. Runs that began with it go on with it.
+task: detector
+labelling:
+  size: 336
+views:
+  size: 128
+  crop: centre
+cache:
+  level: features
+  views: 2
+encoder:
+  kind: dinov2
+  weights: facebook/dinov2-small
+  size: 224
+detector:
+  body: tokens
+  width: 32
+  anchors: [40, 80, 128, 190]
+  pooled_side: 7
+  candidates: 500
+  proposals: 100
+  regions: 64
+  dropout: 0.3
+  optimiser: adamw
+  learning_rate: 1e-3
+  weight_decay: 0.05
+  warmup_steps: 50
+  decay_steps: [1200]
+train:
+  batch: 8
+  steps: 1500
+log:
+  every: 100
+  samples_every: 250
+checkpoint:
+  every: 250
+predict:
+  size: 224
+  fit: stretch
