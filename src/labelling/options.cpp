@@ -23,7 +23,7 @@ void LabelOptions::declare(Schema& schema) {
   schema
       .add("objects.min_score", objects.min_score,
            "Drop objects whose score is lower. For a detector 0 stands for 0.5, and for an instance "
-           "segmenter for 0.3.")
+           "segmenter for 0.35.")
       .between(0, 1);
   schema.add("objects.min_area", objects.min_area, "Drop objects that cover a smaller fraction of the photo.")
       .between(0, 1);

@@ -1,1 +1,1 @@
-move_layer(models TENSOR_SOURCES *.cpp USES move_weights)
+move_layer(models TENSOR_SOURCES *.cpp USES move_weights opencv::imgproc)

@@ -11,7 +11,7 @@ namespace moveseg {
 
 // The scores from which objects are kept, unless the user says otherwise.
 inline constexpr double kDefaultBoxScore = 0.5;
-inline constexpr double kDefaultMaskScore = 0.3;
+inline constexpr double kDefaultMaskScore = 0.35;
 
 // Crops a coarse soft mask, which spans an image of that size, to its foreground, and drops its small
 // fragments. Nothing if it has no foreground.

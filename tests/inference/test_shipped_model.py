@@ -1,4 +1,4 @@
-"""models/move-small.safetensors, with the real DINOv2-S. bench/quality measures how good it is."""
+"""The models in models/, with their real encoders. bench/ measures how good they are."""
 
 import json
 
@@ -20,15 +20,20 @@ def flattened(section, prefix=""):
         yield from flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else [(prefix + key, value)]
 
 
-def test_it_is_small_and_is_what_the_best_recipe_makes():
-    assert MODEL.stat().st_size < 5e6
-    with safe_open(MODEL, "numpy") as model:
+@pytest.mark.parametrize(
+    ("name", "recipes"),
+    [("move-small", ["quick.yaml", "best.yaml"]), ("move-instances", ["instances-quick.yaml"])],
+)
+def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
+    file = MODEL.with_stem(name)
+    assert file.stat().st_size < 5e6
+    with safe_open(file, "numpy") as model:
         metadata = model.metadata()
     stored = json.loads(metadata["recipe"]) | metadata | {"train.steps": metadata["step"]}
     asked = {}
-    for name in ("quick.yaml", "best.yaml"):
-        asked |= flattened(yaml.load((ROOT / "configs" / name).read_text(), yaml.SafeLoader))
-    unrecorded = ("extends", "data.", "log.", "checkpoint.", "discriminator.weights")
+    for recipe in recipes:
+        asked |= flattened(yaml.load((ROOT / "configs" / recipe).read_text(), yaml.SafeLoader))
+    unrecorded = ("extends", "data.", "log.", "checkpoint.", "labelling.", "discriminator.weights")
     for key, value in asked.items():
         if key.endswith("learning_rate"):  # YAML 1.1 takes 1e-3 for a word.
             assert float(stored[key]) == float(value), key
@@ -43,6 +48,17 @@ def test_a_photo_alone_is_enough(tmp_path):
     assert face.min() == 255
     assert suit.mean() > 250
     assert wall.max() == 0
+
+
+def test_move_instances_parts_two_of_a_kind(tmp_path):
+    cup = Image.open(ASTRONAUT.with_stem("coffee")).resize((300, 200))
+    Image.fromarray(np.hstack([cup, cup])).save(tmp_path / "cups.png")
+    run("move_predict", "--model", "move-instances", "cups.png", cwd=tmp_path)
+    found = json.loads((tmp_path / "labels/instances.json").read_text())["annotations"]
+    left, right = sorted(each["bbox"] for each in found[:2])
+    for (x, _, width, _), start in [(left, 0), (right, 300)]:
+        assert start < x < start + 100  # Each cup spans from 85 to 205 of its half.
+        assert start + 190 < x + width < start + 300
 
 
 def adapt(folder, *flags):

@@ -146,9 +146,10 @@ def test_the_other_formats_agree_with_coco(labels, photos):
         for found, outline in zip(objects, yolo("polygons"), strict=True):
             drawn = Image.new("1", size)
             ImageDraw.Draw(drawn).polygon([tuple(point) for point in outline.astype(int)], fill=1)
-            solid = ndimage.binary_fill_holes(coco.annToMask(found))
-            rim = ndimage.binary_dilation(solid, iterations=2) & ~solid  # A thin object gets its box.
-            assert_array_equal(np.asarray(drawn)[~rim], solid[~rim])
+            inside, drawn = coco.annToMask(found) > 0, np.asarray(drawn)
+            assert drawn[inside].all()
+            # Pillow draws the bridges to holes as thin lines, and a thin object gets its box.
+            assert not ndimage.binary_erosion(drawn & ~inside, np.ones((3, 3))).any()
 
 
 def test_two_ranks_write_the_same_files_and_one_rank_finds_them_done(predict, labels, photos, tmp_path):

@@ -1,6 +1,7 @@
 """The product as others get it: installed, from an archive, and inside another CMake project."""
 
 import io
+import json
 import subprocess
 
 import numpy as np
@@ -58,6 +59,13 @@ def check_consumer(program, tiny):
     np.testing.assert_array_equal(Image.open(io.BytesIO(call(program, model, weights, photo))), expected)
     shipped = Image.open(io.BytesIO(call(program, "", "", ASTRONAUT)))  # Found from the library's own place.
     assert shipped.getextrema() == (0, 255)
+    run("move_predict", "--model", "move-instances", "--out", tiny.folder / "objects", ASTRONAUT)
+    written = json.loads((tiny.folder / "objects/instances.json").read_text())["annotations"]
+    lines = call(program, "move-instances", "", ASTRONAUT, "objects").splitlines()
+    assert written
+    assert [[*map(int, line.split())] for line in lines] == [
+        [*each["bbox"], each["area"]] for each in written
+    ]
     assert b"gone.jpg" in call(program, model, weights, "gone.jpg", status=1)
     assert b"no-such-model" in call(program, "no-such-model", weights, photo, status=1)
 

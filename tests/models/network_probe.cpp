@@ -6,6 +6,8 @@
 
 #include <iomanip>
 #include <iostream>
+#include <iterator>
+#include <sstream>
 
 #include "io/error.h"
 #include "models/backbone.h"
@@ -63,7 +65,11 @@ TensorFile probe(const std::string& task, const WeightsFile& weights, const Name
         *(task.starts_with("resnet") ? load_resnet18 : load_efficientnet_lite0)(levels, weights, placement),
         inputs);
   }
-  return probe_encoder(*load_encoder(choice_named<EncoderKind>(task), weights, placement), inputs);
+  std::istringstream words(task);  // KIND BLOCK...
+  std::string kind;
+  words >> kind;
+  const std::vector<int> blocks(std::istream_iterator<int>(words), {});
+  return probe_encoder(*load_encoder(choice_named<EncoderKind>(kind), weights, placement, blocks), inputs);
 }
 
 }  // namespace

@@ -154,6 +154,12 @@ def test_registers_agree_with_hugging_face_and_timm(folder):
     model.save_pretrained(folder)
     assert_dinov2_agrees(model, folder / "model.safetensors")
 
+    inputs = photos((56, 84))
+    states = model(inputs["84x56"], output_hidden_states=True).hidden_states
+    ours, metadata = probe("dinov2 2 1", folder / "model.safetensors", inputs)
+    assert patch_error(ours["84x56"], torch.cat([normed(states[2]), normed(states[1])], 2)) < CLOSE
+    assert metadata["identity"] != probe("dinov2 1 2", folder / "model.safetensors", inputs)[1]["identity"]
+
     # timm's position table has no entry for CLS.
     model = timm.create_model(
         "vit_small_patch14_reg4_dinov2", embed_dim=64, depth=3, num_heads=1, img_size=56

@@ -17,7 +17,12 @@ STAGES = {
     "selfmask": SELFMASK,
     "selfmask-quick": SELFMASK | {"selfmask.width": 8},
     "cad": DETECTOR | {"detector.sides": [40, 56], "detector.statistics_batches": 2},
-    "cad-quick": DETECTOR | {"detector.width": 4},
+    "cad-quick": DETECTOR | {"detector.width": 4, "scenes.count": 0},
+    "instances-quick": {
+        "instances": {"width": 8, "warmup_steps": 0},
+        "encoder.blocks": [1, 1],
+        "scenes.count": 16,
+    },
 }
 SHARED = {
     "labelling.size": 0,

@@ -53,7 +53,7 @@ def plain_rle(*shape):
 
 
 def polygon(box, *_):
-    left, top, right, bottom = box[0] + 0.5, box[1] + 0.5, box[0] + box[2] - 0.5, box[1] + box[3] - 0.5
+    left, top, right, bottom = box[0], box[1], box[0] + box[2], box[1] + box[3]
     return [[left, top, right, top, right, bottom], [left, top, right, bottom, left, bottom]]
 
 
@@ -88,7 +88,8 @@ def test_the_detector_takes_the_biggest_box_or_all(tiny):
     use_stage(tiny, "cad-quick")
     coco = ["--labels", write_coco(tiny, lambda *_: [])]
     every = ["--detector.boxes", "all"]
-    biggest, both = one_step(tiny, "biggest", *coco), one_step(tiny, "all", *coco, *every)
+    biggest = one_step(tiny, "biggest", *coco, "--detector.boxes", "biggest")
+    both = one_step(tiny, "all", *coco, *every, "--scenes.count", 16)  # Boxes alone make no scenes.
     assert (biggest != both).any()
     for file in (tiny.folder / "masks").iterdir():
         mask = np.array(Image.open(file))

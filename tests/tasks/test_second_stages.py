@@ -1,4 +1,4 @@
-"""SelfMask and the detector as tasks of move_dist: ranks, resuming, optimisers, and their models at work."""
+"""The second stages as tasks of move_dist: ranks, resuming, optimisers, and their models at work."""
 
 import json
 import shutil
@@ -50,7 +50,7 @@ def test_a_rank_without_any_label_keeps_step(tiny, stage):
     use_stage(tiny, stage)
     for file in [*sorted(tiny.photos.iterdir())[2:], tiny.folder / "masks/0001.png"]:
         file.unlink()
-    flags = ["--train.batch", 2, "--train.steps", 1]
+    flags = ["--train.batch", 2, "--train.steps", 1, "--scenes.count", 0]
     assert "no label for 1 photos" in tiny.train("two", *flags, ranks=2).stderr
     tiny.train("one", *flags)
     assert moment_error(tiny.state("two"), tiny.state("one"), "") < 1e-4
@@ -179,6 +179,9 @@ def test_the_check_runs_and_a_run_can_start_from_a_model(trained, stage):
         ("cad", ["--eval.refine", "both"], "Leave out --eval.refine"),
         ("selfmask", ["--cache.level", "features"], "Set cache.level to none"),
         ("selfmask-quick", ["--selfmask.heads", 3], "must divide the decoder's width, 8"),
+        ("selfmask", ["--encoder.blocks", 1], "needs a frozen encoder"),
+        ("instances-quick", ["--encoder.blocks", 2], "this encoder runs 1 blocks"),
+        ("instances-quick", ["--task", "move", "--labels", ""], "Set scenes.count to 0"),
         ("cad-quick", ["--segmenter.init", "move-small"], "--teacher takes a model"),
     ],
 )

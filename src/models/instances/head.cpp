@@ -138,7 +138,8 @@ Detections InstanceHead::predict(const NetworkInput& input) const {
   const auto maps = token_maps(input.tokens);
   const auto seeds =
       at::argsort(maps.objectness, /*stable=*/true, 1, /*descending=*/true).slice(1, 0, kMostSeeds);
-  const auto coarse = coarse_logits(maps, seeds);
+  const auto grids = coarse_logits(maps, seeds)[0].unflatten(1, {maps.rows, maps.columns});
+  const auto coarse = without_other_components(grids, seeds[0]).flatten(1).unsqueeze(0);
   const auto [scores, votes] = select_masks({.logits = coarse[0],
                                              .seeds = seeds[0],
                                              .ious = iou_logits(maps, seeds, coarse)[0].sigmoid(),

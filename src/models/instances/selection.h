@@ -5,6 +5,10 @@
 
 namespace moveseg {
 
+// Mask logits [S, rows, columns], without the connected components that do not hold their seed [S]: those are
+// mostly other objects of its kind. A mask that misses its seed stays whole.
+at::Tensor without_other_components(const at::Tensor& logits, const at::Tensor& seeds);
+
 // Of S seeds among T tokens.
 struct Proposals {
   at::Tensor logits;      // [S, T]

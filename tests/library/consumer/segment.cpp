@@ -1,6 +1,8 @@
 // segment MODEL ENCODER_WEIGHTS PHOTO > mask.pgm
+// segment MODEL ENCODER_WEIGHTS PHOTO objects: a line for each, with its box and its area.
 #include <moveseg/segmenter.h>
 
+#include <algorithm>
 #include <iostream>
 
 int main(int argc, char** argv) try {
@@ -8,7 +10,17 @@ int main(int argc, char** argv) try {
   moveseg::SegmenterOptions options;
   options.model = words.at(0);
   options.encoder_weights = words.at(1);
-  const moveseg::Mask mask = moveseg::Segmenter(options).segment(words.at(2));
+  const moveseg::Segmenter segmenter(options);
+  if (words.size() > 3) {
+    for (const auto& [x, y, score, mask] : segmenter.objects(words.at(2))) {
+      std::cout << x << ' ' << y << ' ' << mask.width << ' ' << mask.height << ' '
+                << std::count_if(mask.pixels.begin(), mask.pixels.end(),
+                                 [](int level) { return level > 127; })
+                << '\n';
+    }
+    return 0;
+  }
+  const moveseg::Mask mask = segmenter.segment(words.at(2));
   std::cout << "P5 " << mask.width << ' ' << mask.height << " 255\n"
             << std::string(mask.pixels.begin(), mask.pixels.end());
 } catch (const std::exception& error) {
