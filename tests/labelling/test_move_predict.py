@@ -10,10 +10,11 @@ import sys
 import time
 import xml.etree.ElementTree as ET
 
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
-from PIL import ExifTags, Image, ImageDraw, ImageOps
+from PIL import ExifTags, Image, ImageOps
 from pycocotools.coco import COCO
 from scipy import ndimage
 
@@ -144,11 +145,10 @@ def test_the_other_formats_agree_with_coco(labels, photos):
             [[*(centre - extent / 2), *extent] for centre, extent in yolo("boxes")], boxes, atol=0.01
         )
         for found, outline in zip(objects, yolo("polygons"), strict=True):
-            drawn = Image.new("1", size)
-            ImageDraw.Draw(drawn).polygon([tuple(point) for point in outline.astype(int)], fill=1)
-            inside, drawn = coco.annToMask(found) > 0, np.asarray(drawn)
+            inside = coco.annToMask(found) > 0
+            drawn = cv2.fillPoly(np.zeros(inside.shape, np.uint8), [outline.astype(np.int32)], 1) > 0
             assert drawn[inside].all()
-            # Pillow draws the bridges to holes as thin lines, and a thin object gets its box.
+            # A bridge is drawn as a thin line, and a thin object gets its box.
             assert not ndimage.binary_erosion(drawn & ~inside, np.ones((3, 3))).any()
 
 
