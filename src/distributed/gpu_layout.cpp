@@ -39,8 +39,7 @@ std::vector<std::string> layout_warnings(const std::vector<GpuSeat>& seats) {
   if (const auto far = std::ranges::count(seats, false, &GpuSeat::near_its_gpu); far > 0) {
     warnings.push_back(
         fmt::format("{} of {} ranks are bound to cores far from their GPU, which slows copies. Pass mpirun "
-                    "--bind-to none, "
-                    "or srun --cpu-bind=none.",
+                    "--bind-to none, or srun --cpu-bind=none.",
                     far, seats.size()));
   }
   return warnings;

@@ -13,8 +13,7 @@ Gallery label_gallery(const Labelling& labelling, const fs::path& out) {
                   .summary = {count_labels(labelling),
                               "The least certain come first. Certainty is 1 for a mask that is all black and "
                               "white, lower for a grey one, and 0 where no object was found. For a detector "
-                              "or an instance segmenter "
-                              "it is the best score."},
+                              "or an instance segmenter it is the best score."},
                   .value_label = "certainty"};
   for (const auto& [item, certainty, boxes] : labelling.images) {
     gallery.items.push_back(

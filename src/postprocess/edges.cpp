@@ -18,13 +18,6 @@ constexpr int kTile = 128;
 constexpr int kFineRounds = 3;
 constexpr double kSpeck = 5e-4;  // Of the image's area: about one patch of the encoder.
 
-// Stretches values away from one half, which leaves the foreground unchanged.
-cv::Mat with_contrast(const cv::Mat& mask, double gain) {
-  cv::Mat steep;
-  mask.convertTo(steep, CV_8U, gain, 127.5 * (1 - gain));
-  return steep;
-}
-
 // Where `level` is 0, removes islands; where it is 255, fills holes. The largest part always stays.
 void fill_small_components(cv::Mat& mask, uint8_t level) {
   const cv::Mat others = level == 0 ? mask > kForegroundAbove : mask <= kForegroundAbove;
@@ -111,6 +104,12 @@ void cap_opacity_by_confidence(cv::Mat& fitted, const cv::Mat& original) {
 }
 
 }  // namespace
+
+cv::Mat with_contrast(const cv::Mat& mask, double gain) {
+  cv::Mat steep;
+  mask.convertTo(steep, CV_8U, gain, 127.5 * (1 - gain));
+  return steep;
+}
 
 cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size size) {
   const double stretch = std::sqrt(std::max(size.aspectRatio(), 1 / size.aspectRatio()));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "data/resample.h"
+#include "postprocess/edges.h"
 #include "postprocess/pamr.h"
 
 namespace moveseg {
@@ -20,10 +21,8 @@ constexpr double kContrast = 4;
 
 cv::Mat fitted_to_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size cells) {
   const auto size = cells * std::max(kCellPixels, kLeastSide / std::max(cells.width, cells.height));
-  cv::Mat fitted;
-  at_size(pamr(at_size(image, size), at_size(mask, size), kRounds), image.size())
-      .convertTo(fitted, CV_8U, kContrast, 127.5 * (1 - kContrast));
-  return fitted;
+  const auto fitted = pamr(at_size(image, size), at_size(mask, size), kRounds);
+  return with_contrast(at_size(fitted, image.size()), kContrast);
 }
 
 }  // namespace
