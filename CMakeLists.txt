@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.24)
 project(moveseg VERSION 0.1.0 LANGUAGES C CXX DESCRIPTION "MOVE: object segmentation without labels")
 
 set(MOVE_LIBTORCH "$ENV{MOVE_LIBTORCH}" CACHE PATH "The folder with libtorch's include/ and lib/")
+set(MOVE_ARROW "" CACHE PATH "The folder of the pyarrow package, for reading parquet files")
 option(MOVE_CUDA "Link libtorch's CUDA kernels" OFF)
 option(MOVE_BUNDLE_LIBTORCH "Install a copy of libtorch with the programs" ON)
 option(MOVE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
@@ -10,6 +11,7 @@ option(MOVE_WERROR "Treat compiler warnings as errors" OFF)
 include(cmake/Toolchain.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Libtorch.cmake)
+include(cmake/Arrow.cmake)
 include(cmake/Targets.cmake)
 
 # Within another project, only what that project links is built.

@@ -1,5 +1,6 @@
 # The programs with CUDA. libtorch brings the CUDA libraries, so the host supplies only the driver.
 FROM debian:12-slim AS build
+SHELL ["/bin/bash", "-o", "pipefail", "-c"]
 WORKDIR /move
 COPY . .
 RUN launch/setup --cuda --prefix /opt/move

@@ -8,13 +8,14 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+from archives import measure_archives
 from bilateral import compare_bilateral
 from growth import measure_growth
 from networks import NetworkBench
 from results import Result, print_table
 from scoring import compare_scoring
 
-PARTS = ("steps", "predict", "ranks", "scoring", "bilateral", "growth")
+PARTS = ("steps", "predict", "ranks", "scoring", "bilateral", "growth", "archives")
 
 
 def parse_options() -> argparse.Namespace:
@@ -52,6 +53,7 @@ def measure(options: argparse.Namespace, folder: Path) -> None:
         "scoring": lambda: compare_scoring(data / "SOD/predictions-DSS", data / "SOD/masks", folder),
         "bilateral": lambda: compare_bilateral(data / "ECSSD/images", data / "ECSSD/ground_truth_mask"),
         "growth": lambda: measure_growth(photos, folder),
+        "archives": lambda: measure_archives(photos[0], folder / "archives"),
     }
     results: list[Result] = []
     for part in options.only:

@@ -17,6 +17,12 @@ install(FILES launch/job.sh DESTINATION share/move/launch)
 file(CREATE_LINK ../share/move/launch/submit ${PROJECT_BINARY_DIR}/move_submit SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/move_submit DESTINATION bin)
 
+if(TARGET move_parquet)
+  install(TARGETS move_parquet LIBRARY DESTINATION lib/move)
+  install(FILES ${arrow_libraries} DESTINATION lib/move)
+  set_target_properties(move_parquet PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+endif()
+
 # The copies keep the layout of the wheels, by which these libraries find each other.
 set(search_path)
 if(MOVE_BUNDLE_LIBTORCH)

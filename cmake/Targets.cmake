@@ -47,7 +47,7 @@ function(move_layer name)
     file(GLOB_RECURSE tensor_sources CONFIGURE_DEPENDS ${arg_TENSOR_SOURCES})
     list(REMOVE_ITEM sources ${tensor_sources})
   endif()
-  list(FILTER sources EXCLUDE REGEX "/(no_)?cuda[.]cpp$")  # The distributed layer picks one of these.
+  list(FILTER sources EXCLUDE REGEX "/((no_)?cuda|parquet_module)[.]cpp$")  # These need optional libraries.
   add_library(move_${name} STATIC)
   move_sources(move_${name} SOURCES ${sources} TENSOR_SOURCES ${tensor_sources} USES ${arg_USES})
 endfunction()

@@ -9,5 +9,6 @@ classes: imagenet100.txt
 # 126,689 training and 5,000 validation photos.
 count: 131689
 instructions: >-
-  Register at the home page and download ILSVRC2012. Unpack it so that each class has a folder, as in
-  imagenet/train/n01558993. The validation photos are used too if they lie in class folders under imagenet/val.
+  Register at the home page and download ILSVRC2012. Put its tar files, WebDataset shards or parquet files in
+  imagenet/, or unpack it so that each class has a folder, as in imagenet/train/n01558993. Validation photos are used
+  too if their paths name their classes.

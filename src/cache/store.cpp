@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <nlohmann/json.hpp>
+#include <set>
 #include <unordered_set>
 
+#include "cache/local_copies.h"
 #include "io/progress.h"
 #include "io/text.h"
 
@@ -133,8 +135,37 @@ std::vector<Shard> Store::verified_shards(World& world, const StopCheck& check_s
   return intact;
 }
 
+void Store::stage(const std::vector<uint64_t>& ids, const fs::path& root, World& world,
+                  const StopCheck& check_stop) {
+  std::set<uint32_t> used;
+  for (const auto id : ids) used.insert(places_.at(id).shard);
+  std::vector<fs::path> files;
+  for (const auto shard : used) files.push_back(file_of(shards_[shard]));
+  local_folder_ = root / folder_.filename();
+  const auto copied = copy_to_host(files, local_folder_, world, check_stop);
+  staged_ = std::vector<std::atomic<bool>>(shards_.size());
+  for (size_t i = 0; const auto shard : used) staged_[shard] = copied[i++];
+}
+
+bool Store::read_staged(Place place, int64_t view, std::span<char* const> targets) const {
+  if (staged_.empty() || !staged_[place.shard]) return false;
+  const auto& shard = shards_[place.shard];
+  const auto copy = local_folder_ / shard.file_name();
+  try {
+    read_view(copy, layout_, shard, place.row, view, targets);
+    return true;
+  } catch (const Error&) {
+    if (staged_[place.shard].exchange(false)) {
+      spdlog::warn("the copy {} is damaged or gone, so that shard is read from cache.dir.", copy.string());
+      discard(copy);
+    }
+    return false;
+  }
+}
+
 void Store::read(uint64_t id, int64_t view, std::span<char* const> targets) const {
   const auto place = places_.at(id);
+  if (read_staged(place, view, targets)) return;
   const auto& shard = shards_[place.shard];
   try {
     read_view(file_of(shard), layout_, shard, place.row, view, targets);

@@ -4,6 +4,8 @@
 
 #include <optional>
 
+#include "data/image_search.h"
+
 namespace moveseg {
 namespace {
 
@@ -68,12 +70,23 @@ Survey survey(const DatasetRequest& request, const fs::path& folder, DatasetNeed
   return result;
 }
 
+// A set of classes may lie in archives: `place` is one, or a folder that holds some.
+std::optional<DatasetFolder> packed_classes(const DatasetRequest& request, const fs::path& place) {
+  if (request.dataset.classes.empty() || !holds_archives(place)) return std::nullopt;
+  auto [found, lacking] = survey(request, place, {});
+  found.images = place;
+  return lacking.empty() ? std::optional(found) : std::nullopt;
+}
+
 }  // namespace
 
 DatasetFolder locate_dataset(const DatasetRequest& request, const fs::path& root, DatasetNeeds needs) {
   const auto& [dataset, where] = request;
   if (!where.empty() && !is_there(where)) {
     throw MissingDataset("{}={}: there is no such folder or file.", dataset.name, where.string());
+  }
+  if (fs::is_regular_file(where)) {
+    if (auto packed = packed_classes(request, where)) return *std::move(packed);
   }
   const auto folders = candidates(request, root);
   std::optional<Survey> nearest;
@@ -84,6 +97,9 @@ DatasetFolder locate_dataset(const DatasetRequest& request, const fs::path& root
     // A data root that merely exists does not count as a partly present set.
     if (where.empty() && folder == root) continue;
     if (!nearest || result.lacking.size() < nearest->lacking.size()) nearest = std::move(result);
+  }
+  for (const auto& folder : folders) {
+    if (auto packed = packed_classes(request, folder)) return *std::move(packed);
   }
   if (nearest) {
     throw MissingDataset("{}: {} lacks {}. {}", dataset.name, nearest->found.folder.string(),

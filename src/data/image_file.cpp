@@ -1,13 +1,16 @@
 #include "data/image_file.h"
 
-#include <sys/stat.h>
+#include <sys/mman.h>
+#include <unistd.h>
 #include <opencv2/imgproc.hpp>
 
 #include <cerrno>
 #include <memory>
 #include <system_error>
 
+#include "data/archives/members.h"
 #include "data/formats/formats.h"
+#include "data/image_search.h"
 #include "io/digest.h"
 
 namespace moveseg {
@@ -15,8 +18,19 @@ namespace {
 
 using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
+bool is_packed(const fs::path& path) {
+  return kind_by_extension(containing_file(path)) == FileKind::kArchive;
+}
+
 File open_file(const fs::path& path) {
-  return {std::fopen(path.c_str(), "rbe"), &std::fclose};
+  if (!is_packed(path)) return {std::fopen(path.c_str(), "rbe"), &std::fclose};
+  // A file in memory, and not fmemopen, since libtiff needs a descriptor.
+  const auto bytes = read_member(path);
+  File file(fdopen(memfd_create("member", MFD_CLOEXEC), "rb"), &std::fclose);
+  if (!file) return file;
+  write_all(fileno(file.get()), bytes, path);
+  lseek(fileno(file.get()), 0, SEEK_SET);
+  return file;
 }
 
 StoredImage decode(const fs::path& path, Extent extent) try {
@@ -85,19 +99,19 @@ cv::Size image_size(const fs::path& file) {
 }
 
 uint64_t image_digest(const fs::path& file) {
-  return hash64(read_bytes(file));
+  if (!is_packed(file)) return hash64(read_bytes(file));
+  try {
+    return hash64(read_member(file));
+  } catch (const Error& cause) {
+    throw UnreadableImage("cannot read {}: {}", file.string(), cause.what());
+  }
 }
 
-uint64_t image_stamp(const fs::path& file) {
-  struct stat status{};
-  stat(file.c_str(), &status);
-  return hash64(fmt::format("{} {} {}.{} {}.{}", file.string(), status.st_size, status.st_mtim.tv_sec,
-                            status.st_mtim.tv_nsec, status.st_ctim.tv_sec, status.st_ctim.tv_nsec));
-}
-
-bool holds_image(const fs::path& file) {
+bool holds_image(const fs::path& file) try {
   const auto opened = open_file(file);
   return opened && !identify_format(opened.get()).name.empty();
+} catch (const Error&) {
+  return false;
 }
 
 cv::Mat turned_upright(cv::Mat image, int orientation) {

@@ -1,4 +1,4 @@
-// Images and masks, from and to files. Nothing else opens an image.
+// Images and masks, from and to files. Nothing else opens an image. A path may lead into an archive.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -34,9 +34,8 @@ cv::Mat read_grey(const fs::path& file);
 // The upright size, without decoding the pixels.
 cv::Size image_size(const fs::path& file);
 
-// A hash of the file's bytes; and a far cheaper one of its path, size and times.
+// A hash of the file's bytes.
 uint64_t image_digest(const fs::path& file);
-uint64_t image_stamp(const fs::path& file);
 
 // Whether the file starts as an image does, also one in a format that cannot be read.
 bool holds_image(const fs::path& file);

@@ -8,6 +8,7 @@
 #include <set>
 
 #include "data/image_file.h"
+#include "io/archive.h"
 #include "io/error.h"
 #include "io/text.h"
 
@@ -71,9 +72,15 @@ class Walk {
 
 }  // namespace
 
-FileKind kind_of(const fs::path& file) {
+FileKind kind_by_extension(const fs::path& file) {
   if (has_extension(file, kImageExtensions)) return FileKind::kImage;
   if (has_extension(file, kVideoExtensions)) return FileKind::kVideo;
+  return has_extension(file, " .tar .zip .parquet ") || is_archive(file) ? FileKind::kArchive
+                                                                         : FileKind::kOther;
+}
+
+FileKind kind_of(const fs::path& file) {
+  if (const auto kind = kind_by_extension(file); kind != FileKind::kOther) return kind;
   std::error_code ignored;
   return fs::is_regular_file(file, ignored) && holds_image(file) ? FileKind::kImage : FileKind::kOther;
 }
@@ -117,6 +124,39 @@ std::vector<fs::path> read_image_list(const fs::path& list) {
 
 std::vector<fs::path> find_files(const fs::path& folder) {
   return Walk().files_under(folder);
+}
+
+std::vector<fs::path> find_files_or_archives(const fs::path& folder, std::initializer_list<FileKind> kinds) {
+  std::vector<fs::path> files;
+  std::vector<fs::path> archives;
+  for (auto& file : find_files(folder)) {
+    const auto kind = kind_of(file);
+    if (std::ranges::count(kinds, kind) > 0) {
+      files.push_back(std::move(file));
+    } else if (kind == FileKind::kArchive) {
+      archives.push_back(std::move(file));
+    }
+  }
+  if (files.empty()) return archives;
+  if (!archives.empty()) {
+    spdlog::info(
+        "left out {} archives, such as {}, since the folder has loose photos. Name them to use them.",
+        archives.size(), archives.front().string());
+  }
+  return files;
+}
+
+bool holds_archives(const fs::path& path) {
+  std::error_code ignored;
+  if (!fs::is_directory(path, ignored)) return kind_by_extension(path) == FileKind::kArchive;
+  using enum fs::directory_options;
+  for (fs::recursive_directory_iterator entry(path, follow_directory_symlink | skip_permission_denied,
+                                              ignored);
+       entry != fs::end(entry); entry.increment(ignored)) {
+    if (kind_by_extension(entry->path()) == FileKind::kArchive) return true;
+    if (entry.depth() > 0) entry.disable_recursion_pending();
+  }
+  return false;
 }
 
 std::vector<fs::path> find_images(const fs::path& folder) {

@@ -12,9 +12,12 @@ namespace moveseg {
 // formats that cannot be read are listed, so that read_image names them. Throws if the folder cannot be read.
 std::vector<fs::path> find_images(const fs::path& folder);
 
-enum class FileKind { kImage, kVideo, kOther };
+enum class FileKind { kImage, kVideo, kArchive, kOther };
 
-// By the extension, in either case. Where that says nothing, by the first bytes.
+// In either case.
+FileKind kind_by_extension(const fs::path& file);
+
+// By the extension. Where that says nothing, by the first bytes.
 FileKind kind_of(const fs::path& file);
 
 // Hidden files, and others that operating systems leave among images.
@@ -29,6 +32,13 @@ std::vector<fs::path> read_image_list(const fs::path& list);
 // All files under `folder` but hidden and system ones, sorted. Links are followed, and no folder is entered
 // twice. Folders that move_predict has filled are left out, so that masks are never taken for images.
 std::vector<fs::path> find_files(const fs::path& folder);
+
+// The files under `folder` that are of those kinds; or, if there are none, its archives. So an archive that
+// lies beside its unpacked copy does not count again.
+std::vector<fs::path> find_files_or_archives(const fs::path& folder, std::initializer_list<FileKind> kinds);
+
+// Whether the path is an archive, or a folder with one in it or in a direct subfolder.
+bool holds_archives(const fs::path& path);
 
 // The hidden folder in which move_predict keeps its records. It has an entry named after each folder beside
 // it that move_predict fills.

@@ -5,16 +5,33 @@
 #include <algorithm>
 #include <set>
 
+#include "data/archives/members.h"
 #include "data/image_search.h"
+#include "data/packed_imagenet.h"
 #include "io/text.h"
 
 namespace moveseg {
 namespace {
 
-std::vector<fs::path> images_of_classes(const DatasetFolder& folder) {
+std::vector<fs::path> images_of_classes(const DatasetFolder& folder, const ArchiveScanner& scanner) {
+  const auto classes = read_lines(folder.classes);
+  if (std::ranges::none_of(classes,
+                           [&](const auto& name) { return fs::is_directory(folder.images / name); })) {
+    const auto& source = fs::is_regular_file(folder.images) ? folder.images : folder.folder;
+    auto [images, missing] = find_packed_classes(source, classes, scanner);
+    if (!images.empty() && !missing.empty())
+      spdlog::warn("{} has no photo of the classes {}.", source.string(), first_few(missing));
+    if (!images.empty()) return std::move(images);
+    if (holds_archives(source)) {
+      throw Error(
+          "no photo in the archives of {} has the WordNet id of a wanted class, such as {}, in its name. Use "
+          "archives that keep ImageNet's names, or give these as --data.train to train on all their photos.",
+          source.string(), first_few(missing));
+    }
+  }
   std::vector<fs::path> images;
   std::vector<std::string> missing;
-  for (const auto& name : read_lines(folder.classes)) {
+  for (const auto& name : classes) {
     if (!fs::is_directory(folder.images / name)) missing.push_back(name);
     for (const auto& part : {folder.images, folder.more_images}) {
       if (part.empty() || !fs::is_directory(part / name)) continue;
@@ -37,7 +54,7 @@ std::vector<fs::path> images_in_list(const fs::path& list) {
   std::set<fs::path> seen;
   for (const auto& image : read_image_list(list)) {
     std::error_code unreadable;
-    if (!fs::is_regular_file(image, unreadable)) missing.push_back(image);
+    if (!fs::is_regular_file(containing_file(image), unreadable)) missing.push_back(image);
     if (seen.insert(fs::absolute(image).lexically_normal()).second) images.push_back(image);
   }
   if (!missing.empty()) {
@@ -48,27 +65,33 @@ std::vector<fs::path> images_in_list(const fs::path& list) {
   return images;
 }
 
-std::vector<fs::path> images_of(const std::string& source, const fs::path& root) {
+std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
+                                const ArchiveScanner& scanner) {
   if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
   std::error_code unreadable;
-  if (fs::is_directory(source, unreadable)) return find_images(source);
+  if (fs::is_directory(source, unreadable))
+    return scanner.expand(find_files_or_archives(source, {FileKind::kImage}));
   if (names_dataset(source)) {
     const auto request = request_dataset(source);
     const auto folder = locate_dataset(request, root, {.images = true});
-    auto images = dataset_images(request.dataset, folder, Split::kTrain);
+    auto images = dataset_images(request.dataset, folder, Split::kTrain, scanner);
     warn_of_count(request.dataset, folder, std::ssize(images), request.dataset.train_count);
     return images;
   }
-  if (fs::exists(source, unreadable)) return images_in_list(source);
+  if (fs::exists(source, unreadable))
+    return scanner.expand(kind_of(source) == FileKind::kArchive ? std::vector<fs::path>{source}
+                                                                : images_in_list(source));
   const auto nearest = nearest_word(source.substr(0, source.find('=')), dataset_names());
-  throw Error("{} does not exist. Give --data.train a folder of photos, a list file, or a data set{}.",
-              source, nearest.empty() ? " that move_data lists" : " such as '" + nearest + "'");
+  throw Error(
+      "{} does not exist. Give --data.train a folder of photos, an archive, a list file, or a data set{}.",
+      source, nearest.empty() ? " that move_data lists" : " such as '" + nearest + "'");
 }
 
 }  // namespace
 
-std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split) {
-  if (!folder.classes.empty()) return images_of_classes(folder);
+std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,
+                                     const ArchiveScanner& scanner) {
+  if (!folder.classes.empty()) return images_of_classes(folder, scanner);
   if (folder.list.empty()) return find_images(folder.images);
   const NamedFiles files(folder.images, FileRole::kImage);
   auto names = listed_names(dataset, folder, split);
@@ -76,8 +99,9 @@ std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder
   return files.files_for(names);
 }
 
-std::vector<fs::path> training_images(const std::string& source, const fs::path& root) {
-  auto images = images_of(source, root);
+std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
+                                      const ArchiveScanner& scanner) {
+  auto images = images_of(source, root, scanner);
   if (images.empty()) {
     throw Error(
         "there are no photos in {}. Give --data.train a folder with JPEG, PNG, WebP, BMP or TIFF files.",

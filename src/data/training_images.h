@@ -4,16 +4,19 @@
 #include <string>
 #include <vector>
 
+#include "data/archives/scanner.h"
 #include "data/image_names.h"
 #include "io/files.h"
 
 namespace moveseg {
 
-// `source` is a folder of images, a list file, or a data set of datasets/ as NAME (under `root`) or NAME=DIR.
+// `source` is a folder, an archive, a list file, or a data set as NAME (under `root`) or NAME=DIR.
 // The order is always the same. Warns of an unexpected count; throws, with the cure, if there is no image.
-std::vector<fs::path> training_images(const std::string& source, const fs::path& root);
+std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
+                                      const ArchiveScanner& scanner = {});
 
 // Those of a set's images that are on the disk.
-std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split);
+std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,
+                                     const ArchiveScanner& scanner = {});
 
 }  // namespace moveseg

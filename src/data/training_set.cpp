@@ -5,11 +5,14 @@
 
 #include <algorithm>
 #include <cstring>
+#include <numeric>
 #include <unordered_map>
 
+#include "data/archives/members.h"
 #include "data/image_file.h"
 #include "data/prefetch.h"
 #include "data/sampler.h"
+#include "distributed/program.h"
 #include "io/digest.h"
 #include "io/progress.h"
 #include "io/text.h"
@@ -65,7 +68,7 @@ struct ScanResult {
 };
 
 ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known) {
-  const auto stamp = image_stamp(file);
+  const auto stamp = file_stamp(file);
   if (const auto found = known.find(stamp); found != known.end()) return {{stamp, found->second}};
   try {
     read_image(file);
@@ -79,27 +82,35 @@ ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t,
 std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::string& memo,
                               std::vector<std::string>& errors, World& world, const StopCheck& check_stop) {
   const auto known = read_memo(memo);
+  std::vector<int64_t> order(files.size());
+  std::iota(order.begin(), order.end(), 0);
+  sort_for_reading(order, files);
+  const auto file_at = [&](int64_t index) { return static_cast<size_t>(order[static_cast<size_t>(index)]); };
   const auto mine = Span{0, std::ssize(files)}.part(world.rank(), world.size());
   Prefetch<ScanResult> results(mine.begin, mine.end, cv::getNumThreads(), [&](int64_t index) {
-    return [&, index] { return scan_file(files[static_cast<size_t>(index)], known); };
+    return [&, index] { return scan_file(files[file_at(index)], known); };
   });
   std::vector<Entry> entries;
   std::string my_errors;
   Progress progress("checking photos", std::ssize(files));
-  for (int64_t done = 0; done < std::ssize(files); progress.update(done = world.sum(std::ssize(entries)))) {
-    check_stop();
-    for (int64_t i = 0; i < kFilesPerRound && std::ssize(entries) < mine.size(); ++i) {
-      const auto result = results.take();
-      entries.push_back(result.entry);
-      if (!result.error.empty()) my_errors += result.error + '\0';
+  fail_if_readers_stick(results, world, [&] {
+    for (int64_t done = 0; done < std::ssize(files); progress.update(done = world.sum(std::ssize(entries)))) {
+      check_stop();
+      for (int64_t i = 0; i < kFilesPerRound && std::ssize(entries) < mine.size(); ++i) {
+        const auto result = results.take();
+        entries.push_back(result.entry);
+        if (!result.error.empty()) my_errors += result.error + '\0';
+      }
     }
-  }
+  });
   for (const auto& text : world.gather(my_errors))
     std::ranges::copy(split_at_nulls(text), std::back_inserter(errors));
   const auto parts = world.all_gather(bytes_of(entries));
   entries.clear();
   for (const auto& part : parts) append_entries(part, entries);
-  return entries;
+  std::vector<Entry> by_file(entries.size());
+  for (int64_t index = 0; const auto& entry : entries) by_file[file_at(index++)] = entry;
+  return by_file;
 }
 
 void write_memo(const fs::path& file, const std::string& memo) {
@@ -111,6 +122,11 @@ void write_memo(const fs::path& file, const std::string& memo) {
 }
 
 }  // namespace
+
+void sort_for_reading(std::vector<int64_t>& indices, const std::vector<std::string>& files) {
+  std::ranges::sort(indices, {},
+                    [&](int64_t index) -> const auto& { return files[static_cast<size_t>(index)]; });
+}
 
 std::string TrainingSet::identity() const {
   return fmt::format("{} photos ({})", size(), fingerprint(bytes_of(ids)));

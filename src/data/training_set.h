@@ -25,6 +25,9 @@ struct TrainingSet {
   cv::Size size_of(int64_t index) const;
 };
 
+// Sorts indices into `files` by path, so that the members of an archive are read together.
+void sort_for_reading(std::vector<int64_t>& indices, const std::vector<std::string>& files);
+
 // Collective; only rank 0's `files` matter. Decodes and hashes each, warns of unreadable ones, and throws if
 // none is left. Results are cached in `memo`, if it is writable, until a file's size or times change.
 TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo, World& world,

@@ -19,4 +19,14 @@ int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
 // In a catch block: ends the job as run_program would, but without running any more destructors.
 [[noreturn]] void fail_with_current_exception(World& world);
 
+// Runs `work`. If that throws while a prefetch thread of `readers` is stuck, as on a hung disk, the job ends
+// at once, since the destructor of `readers` would wait for that thread.
+template <typename Readers>
+void fail_if_readers_stick(const Readers& readers, World& world, const std::function<void()>& work) try {
+  work();
+} catch (const std::exception&) {
+  if (readers.is_stuck()) fail_with_current_exception(world);
+  throw;
+}
+
 }  // namespace moveseg

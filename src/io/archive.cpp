@@ -1,35 +1,15 @@
 #include "io/archive.h"
 
-#include <archive.h>
-#include <archive_entry.h>
-
 #include <algorithm>
 #include <array>
-#include <clocale>
-#include <memory>
 #include <vector>
 
 #include "io/error.h"
+#include "io/libarchive.h"
 #include "io/progress.h"
 
 namespace moveseg {
 namespace {
-
-// libarchive converts names to the thread's locale, and loses those that the locale cannot spell.
-class Utf8Names {
- public:
-  Utf8Names() = default;
-  Utf8Names(const Utf8Names&) = delete;
-  Utf8Names& operator=(const Utf8Names&) = delete;
-  ~Utf8Names() {
-    uselocale(before_);
-    if (utf8_ != nullptr) freelocale(utf8_);
-  }
-
- private:
-  locale_t utf8_ = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  locale_t before_ = uselocale(utf8_);
-};
 
 class Reader {
  public:
@@ -93,7 +73,7 @@ class Reader {
 
   fs::path file_;
   Utf8Names names_;
-  std::unique_ptr<archive, int (*)(archive*)> archive_{archive_read_new(), &archive_read_free};
+  ArchiveHandle archive_{archive_read_new(), &archive_read_free};
   std::array<char, 1 << 16> block_{};
 };
 

@@ -1,9 +1,6 @@
 #include "io/tensor_file.h"
 
 #include <ATen/ATen.h>
-#include <fcntl.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
@@ -11,6 +8,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/error.h"
+#include "io/mapped_file.h"
 #include "io/tensor_index.h"
 
 namespace moveseg {
@@ -20,32 +18,6 @@ namespace {
 constexpr std::array<at::ScalarType, kElementTypes.size()> kScalarTypes = {
     at::kDouble, at::kFloat, at::kHalf, at::kBFloat16, at::kLong,
     at::kInt,    at::kShort, at::kChar, at::kByte,     at::kBool};
-
-class MappedFile {
- public:
-  explicit MappedFile(const fs::path& file) {
-    std::error_code error;
-    size_ = fs::file_size(file, error);
-    if (error) throw Error("{}", error.message());
-    if (size_ == 0) return;
-    const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
-    start_ = descriptor < 0 ? MAP_FAILED : mmap(nullptr, size_, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    const int cause = errno;
-    if (descriptor >= 0) close(descriptor);
-    if (start_ == MAP_FAILED) throw Error("{}", std::generic_category().message(cause));
-  }
-  MappedFile(const MappedFile&) = delete;
-  MappedFile& operator=(const MappedFile&) = delete;
-  ~MappedFile() {
-    if (size_ > 0) munmap(start_, size_);
-  }
-
-  std::string_view bytes() const { return {static_cast<const char*>(start_), size_}; }
-
- private:
-  void* start_ = nullptr;
-  size_t size_ = 0;
-};
 
 Tensor view_of(const StoredTensor& stored, const std::shared_ptr<MappedFile>& file) {
   const auto type = kScalarTypes.at(stored.type);

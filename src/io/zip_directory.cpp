@@ -59,19 +59,13 @@ std::string_view member_bytes(std::string_view archive, uint64_t offset, uint64_
 
 }  // namespace
 
-std::map<std::string_view, std::string_view> zip_members(std::string_view archive) {
+void for_each_zip_entry(std::string_view archive, const std::function<void(const ZipEntry&)>& visit) {
   const auto directory = find_directory(archive);
-  if (directory.members > kMostMembers) {
-    throw Error("it claims {} members, and the limit is {}.", directory.members, kMostMembers);
-  }
-  std::map<std::string_view, std::string_view> members;
   ByteReader entry(archive, directory.offset);
   for (uint64_t i = 0; i < directory.members; ++i) {
     entry = open_record(entry.rest(), 0, "PK\x01\x02");
     entry.take(6);
-    if (entry.read<uint16_t>() != 0) {
-      throw Error("it is a compressed zip archive, which torch.save does not write. Unpack it.");
-    }
+    const bool compressed = entry.read<uint16_t>() != 0;
     entry.take(8);
     uint64_t packed_size = entry.read<uint32_t>();
     uint64_t size = entry.read<uint32_t>();
@@ -86,8 +80,19 @@ std::map<std::string_view, std::string_view> zip_members(std::string_view archiv
     for (uint64_t* number : {&size, &packed_size, &offset}) {
       if (*number == UINT32_MAX) *number = wide.read<uint64_t>();
     }
-    members[name] = member_bytes(archive, offset, size);
+    visit({.name = name, .offset = offset, .size = size, .compressed = compressed});
   }
+}
+
+std::map<std::string_view, std::string_view> zip_members(std::string_view archive) {
+  if (const auto count = find_directory(archive).members; count > kMostMembers)
+    throw Error("it claims {} members, and the limit is {}.", count, kMostMembers);
+  std::map<std::string_view, std::string_view> members;
+  for_each_zip_entry(archive, [&](const ZipEntry& entry) {
+    if (entry.compressed)
+      throw Error("it is a compressed zip archive, which torch.save does not write. Unpack it.");
+    members[entry.name] = member_bytes(archive, entry.offset, entry.size);
+  });
   return members;
 }
 

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "data/archives/members.h"
 #include "data/image_search.h"
 #include "io/error.h"
 
@@ -15,41 +16,46 @@ fs::path anchored(const fs::path& file) {
   return error ? fs::absolute(file) : folder / file.filename();
 }
 
-void add_path(const fs::path& path, const fs::path& relative, std::vector<Input>& inputs) {
-  if (std::error_code absent; !fs::is_directory(path, absent)) {
+void add_path(const fs::path& path, const fs::path& relative, const ArchiveScanner& scanner,
+              std::vector<Input>& inputs) {
+  std::error_code absent;
+  const bool is_folder = fs::is_directory(path, absent);
+  if (!is_folder && kind_by_extension(path) != FileKind::kArchive) {
     inputs.push_back({anchored(path), relative, kind_of(path) == FileKind::kVideo});
     return;
   }
-  const auto folder = fs::canonical(path);
-  for (const auto& file : find_files(folder)) {
-    const auto kind = kind_of(file);
-    if (kind != FileKind::kOther)
-      inputs.push_back({file, file.lexically_relative(folder), kind == FileKind::kVideo});
+  const auto base = is_folder ? fs::canonical(path) : anchored(path);
+  const auto files =
+      is_folder ? find_files_or_archives(base, {FileKind::kImage, FileKind::kVideo}) : std::vector{base};
+  for (const auto& file : scanner.expand(files)) {
+    inputs.push_back({file, file == base ? relative : file.lexically_relative(base),
+                      kind_by_extension(file) == FileKind::kVideo});
   }
 }
 
-void add_list(const fs::path& list, std::vector<Input>& inputs) {
+void add_list(const fs::path& list, const ArchiveScanner& scanner, std::vector<Input>& inputs) {
   const auto folder = anchored(list).parent_path();
   for (const auto& entry : read_image_list(list)) {
     const auto below = anchored(entry).lexically_relative(folder);
-    add_path(entry, below.empty() || *below.begin() == ".." ? entry.filename() : below, inputs);
+    add_path(entry, below.empty() || *below.begin() == ".." ? entry.filename() : below, scanner, inputs);
   }
 }
 
 }  // namespace
 
-std::vector<Input> find_inputs(const std::vector<std::string>& arguments) {
+std::vector<Input> find_inputs(const std::vector<std::string>& arguments, const ArchiveScanner& scanner) {
   if (arguments.empty())
     throw UsageError("name the photos to label: move_predict --out labels PHOTO_OR_DIR...");
   std::vector<Input> inputs;
   for (const fs::path argument : arguments) {
     std::error_code error;
-    const auto status = fs::status(argument, error);
+    const auto status = fs::status(containing_file(argument), error);
     if (error) throw Error("cannot read {}: {}. Check the path.", argument.string(), error.message());
     // A shell's * also matches system files such as Thumbs.db.
     if (arguments.size() > 1 && fs::is_regular_file(status) && is_system_file(argument.filename())) continue;
     const auto before = inputs.size();
-    is_image_list(argument) ? add_list(argument, inputs) : add_path(argument, argument.filename(), inputs);
+    is_image_list(argument) ? add_list(argument, scanner, inputs)
+                            : add_path(argument, argument.filename(), scanner, inputs);
     if (inputs.size() == before) {
       throw Error("there is no photo or video in {}. Name a folder, or a list, that has some.",
                   argument.string());

@@ -4,18 +4,18 @@
 #include <string>
 #include <vector>
 
-#include "io/files.h"
+#include "data/archives/scanner.h"
 
 namespace moveseg {
 
 struct Input {
   fs::path source;    // Absolute.
-  fs::path relative;  // Under the folder or list that gave it, else the bare file name.
+  fs::path relative;  // Under the folder, archive or list that gave it, else the bare file name.
   bool is_video = false;
 };
 
 // Each file once, in the arguments' order. Throws if an argument does not exist or holds nothing to label.
 // A list's entry that does not exist is kept, so that it is named and skipped like any unreadable image.
-std::vector<Input> find_inputs(const std::vector<std::string>& arguments);
+std::vector<Input> find_inputs(const std::vector<std::string>& arguments, const ArchiveScanner& scanner = {});
 
 }  // namespace moveseg

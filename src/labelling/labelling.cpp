@@ -71,7 +71,8 @@ std::vector<LabelledImage> write_instances(const std::vector<std::string>& names
 Labelling label_images(const LabelOptions& options, const std::function<Predictor()>& load,
                        const std::function<bool()>& must_stop, World& world) {
   std::vector<Input> inputs;
-  world.on_root([&] { inputs = find_inputs(options.inputs); });
+  ArchiveScanner::run_on_root(world,
+                              [&](const auto& scanner) { inputs = find_inputs(options.inputs, scanner); });
   const auto predictor = load();
 
   std::optional<OutFolder> folder;

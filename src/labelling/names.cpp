@@ -7,6 +7,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "data/archives/members.h"
 #include "io/text.h"
 #include "labelling/outputs.h"
 
@@ -52,7 +53,7 @@ std::vector<std::string> choose_names(const std::vector<Input>& inputs,
   Taken taken;
   std::unordered_map<std::string, std::string> kept;
   for (std::error_code absent; const auto& [name, source] : earlier) {
-    if (fs::exists(source, absent) && taken.take(name)) kept.emplace(source, name);
+    if (fs::exists(containing_file(source), absent) && taken.take(name)) kept.emplace(source, name);
   }
   std::vector<std::string> names;
   for (const auto& input : inputs) {

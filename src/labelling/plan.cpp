@@ -4,6 +4,7 @@
 
 #include <unordered_map>
 
+#include "data/archives/members.h"
 #include "data/image_file.h"
 #include "io/digest.h"
 #include "labelling/names.h"
@@ -82,7 +83,7 @@ Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, co
   std::unordered_map<std::string, Standing> standings;
   Plan plan;
   for (size_t i = 0; i < inputs.size(); ++i) {
-    const auto mask_key = mask_key_of(inputs[i].source, method);
+    const auto mask_key = mask_key_of(containing_file(inputs[i].source), method);
     for (const auto& item : items_of(inputs[i], names[i], options.video_every, plan.failures)) {
       const auto job = job_for({item, mask_key, filter_key}, log.find(item.name), folder, options.out);
       for (const auto* output : job.outputs) folder.prepare_for(output->file(options.out, item));

@@ -102,7 +102,7 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
   std::vector<Shard> shards;
   Progress progress("caching photos", std::ssize(missing));
   auto piece = pieces.begin();
-  try {
+  fail_if_readers_stick(cuts, world, [&] {
     for (int64_t mine = 0, done = 0; done < std::ssize(missing); progress.update(done = world.sum(mine))) {
       check_stop();
       // Ranks synchronise every two seconds, not after each piece, so a slow one holds up no other.
@@ -112,10 +112,7 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
         if (piece->ends_shard) shards.push_back(writer.write());
       }
     }
-  } catch (const std::exception&) {
-    if (cuts.is_stuck()) fail_with_current_exception(world);
-    throw;
-  }
+  });
   return shards;
 }
 

@@ -23,6 +23,23 @@ void CacheOptions::declare(Schema& schema) {
   schema
       .add("cache.dir", dir, "Holds the caches, where every host sees it; if empty, features/ in $MOVE_CACHE")
       .operational();
+  schema
+      .add(
+          "cache.local_dir", local_dir,
+          "Stage the cache in this folder on each host's own disk, and train from there. Each host expands a "
+          "leading $VARIABLE")
+      .operational();
+}
+
+fs::path CacheOptions::local_root() const {
+  if (!local_dir.starts_with('$')) return fs::absolute(local_dir);
+  const auto end = std::min(local_dir.find('/'), local_dir.size());
+  auto name = local_dir.substr(1, end - 1);
+  std::erase_if(name, [](char letter) { return letter == '{' || letter == '}'; });
+  const auto value = environment(name.c_str());
+  if (value.empty())
+    throw Error("cache.local_dir names ${}, which is not set. Set it, or give a path.", name);
+  return fs::absolute(value + local_dir.substr(end));
 }
 
 fs::path CacheOptions::root() const {

@@ -26,9 +26,12 @@ struct CacheOptions {
   int64_t seed = 0;
   CacheType dtype = CacheType::kFloat16;
   std::string dir;
+  std::string local_dir;
 
   void declare(Schema& schema);
   fs::path root() const;
+  // `local_dir` with this host's environment variables. Throws if one is not set.
+  fs::path local_root() const;
 };
 
 struct CachePlan {

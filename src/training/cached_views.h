@@ -17,6 +17,11 @@ class CachedViews : public CroppedViews {
   Views read(std::span<const Sample> samples) const override;
   Crop crop_of(const Sample& sample, cv::Size image) const override;
 
+  // Collective. From now on, reads copies of the shards under this host's `root`.
+  void stage(const fs::path& root, World& world, const StopCheck& check_stop) {
+    store_.stage(images_.ids, root, world, check_stop);
+  }
+
  private:
   uint64_t id_of(const Sample& sample) const { return images_.ids.at(static_cast<size_t>(sample.image)); }
   int64_t view_of(const Sample& sample) const {

@@ -131,7 +131,9 @@ class Checker {
   void try_cache_reads() const {
     if (config_.cache.level == CacheLevel::kNone) return;
     const auto cache = cache_plan(config_, *networks_.frozen);
-    const auto folder = nearest_existing(cache.folder);
+    const bool staged = !config_.cache.local_dir.empty();
+    if (staged) require_writable(config_.cache.local_root(), "cache.local_dir");
+    const auto folder = nearest_existing(staged ? config_.cache.local_root() : cache.folder);
     if (world_.any(access(folder.c_str(), W_OK) != 0))
       return say("cache reads", "not measured, since the cache is read-only");
     const DiskProbe probe(folder);

@@ -25,8 +25,8 @@ CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
 
 std::vector<fs::path> list_images(const Config& config, World& world) {
   std::vector<fs::path> files;
-  world.on_root([&] {
-    files = evenly_spaced(training_images(config.data.train, config.data.root), config.data.limit);
+  ArchiveScanner::run_on_root(world, [&](const ArchiveScanner& scanner) {
+    files = evenly_spaced(training_images(config.data.train, config.data.root, scanner), config.data.limit);
   });
   return files;
 }
@@ -65,7 +65,12 @@ std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData&
                                        const FrozenNetworks* frozen, World& world, StopRequests& stop) {
   const auto& images = data.images();
   auto crops = live_views(images, config.views);
-  if (config.cache.level != CacheLevel::kNone) crops = open_cache(config, images, *frozen, world, stop);
+  if (config.cache.level != CacheLevel::kNone) {
+    auto cache = open_cache(config, images, *frozen, world, stop);
+    if (!config.cache.local_dir.empty())
+      cache->stage(config.cache.local_root(), world, [&] { stop.check(); });
+    crops = std::move(cache);
+  }
   return config.task().views(std::move(crops), {images, data.labels(), config.views});
 }
 

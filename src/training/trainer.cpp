@@ -47,12 +47,7 @@ class Trainer {
         *views, data.images().size(),
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
         config_.batch, world_, networks_.placement.device);
-    try {
-      loop(batches, *views, data);
-    } catch (const std::exception&) {
-      if (batches.is_stuck()) fail_with_current_exception(world_);
-      throw;
-    }
+    fail_if_readers_stick(batches, world_, [&] { loop(batches, *views, data); });
   }
 
   void loop(Batches& batches, const ViewSource& views, const TrainingData& data) {

@@ -1,7 +1,9 @@
 """The feature cache: what it holds, and when it is built again."""
 
 import json
+import os
 import shutil
+import subprocess
 
 import h5py
 import numpy as np
@@ -111,3 +113,53 @@ def test_a_flipped_bit_never_reaches_training(tiny):
 
     flip_a_token(tiny.shards()[0])
     assert "; 1 photos" in tiny.fill_cache("--cache.verify", ranks=2).stderr
+
+
+def without_arrays(shard):
+    """Zeroes the stored views, and keeps the size and the time."""
+    times = shard.stat()
+    with h5py.File(shard, "r+") as file:
+        file["tokens"][...] = 0
+    assert shard.stat().st_size == times.st_size
+    os.utime(shard, ns=(times.st_atime_ns, times.st_mtime_ns))
+
+
+def test_each_host_trains_from_its_own_copy_to_the_same_steps(tiny):
+    tiny.train("shared", ranks=2)
+    local = tiny.folder / "node"
+    staged = {"ranks": 2, "env": {"NODE_DISK": local}}
+    tiny.train("first", "--cache.local_dir", "$NODE_DISK/move", **staged)
+    copies = sorted(local.glob("move/*/shard-*.h5"))
+    assert [copy.read_bytes() for copy in copies] == [shard.read_bytes() for shard in tiny.shards()]
+
+    for copy in copies[:3]:
+        without_arrays(copy)
+    for shard in tiny.shards()[3:]:  # A run that read or copied these would fail.
+        without_arrays(shard)
+    result = tiny.train("second", "--cache.local_dir", "${NODE_DISK}/move", **staged)
+    assert "is damaged or gone" in result.stderr
+    for name, tensor in tiny.state("shared").items():
+        np.testing.assert_array_equal(tiny.state("first")[name], tensor)
+        np.testing.assert_array_equal(tiny.state("second")[name], tensor)
+
+
+def test_a_local_disk_without_room_leaves_the_shards_where_they_are(tiny):
+    private = ["unshare", "--mount", "--map-root-user"]
+    if subprocess.run([*private, "true"], check=False).returncode != 0:
+        pytest.skip("cannot make a mount namespace, which holds the small disk")
+    (local := tiny.folder / "node").mkdir()
+    on_small_disk = [*private, "sh", "-c", 'mount -t tmpfs -o size=1m none "$0" && exec "$@"', local]
+    result = subprocess.run(
+        [*on_small_disk, *tiny.command("run", "--cache.local_dir", local)],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "no room for 13 of 13 shards" in result.stderr
+
+
+def test_an_unset_variable_in_the_local_folder_is_named(tiny):
+    assert (
+        "$NO_SUCH_DISK, which is not set"
+        in tiny.train("run", "--cache.local_dir", "$NO_SUCH_DISK", status=1).stderr
+    )

@@ -1,0 +1,36 @@
+// One reader for each kind of archive. Errors call the archive or the member "it"; the caller adds the name.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <string>
+
+#include "io/files.h"
+
+namespace moveseg {
+
+// The bytes of an archive: a whole file, or a member of a tar file.
+struct FileRange {
+  fs::path file;
+  uint64_t begin = 0;
+  uint64_t size = 0;
+  uint64_t stamp = 0;  // Differs when the file has changed.
+};
+
+struct Member {
+  std::string name;
+  uint64_t place = 0;  // Where the format finds it again. In a tar file, the offset of its bytes.
+  uint64_t size = 0;
+};
+
+using AddMember = std::function<void(Member)>;
+
+// These throw on damage, after adding all the members that they can find.
+using MemberLister = void(const FileRange& archive, const AddMember& add);
+MemberLister list_parquet, list_tar, list_zip;
+
+// These are thread-safe.
+using MemberReader = std::string(const FileRange& archive, const Member& member);
+MemberReader read_parquet, read_tar, read_zip;
+
+}  // namespace moveseg

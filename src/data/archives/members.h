@@ -1,0 +1,25 @@
+// Images in tar, zip and parquet files, read in place. A member's path leads through its archive, as if that
+// were a folder: train.tar/n01558993.tar/n01558993_10.JPEG. All of this is thread-safe.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "io/files.h"
+
+namespace moveseg {
+
+// The file on the disk that holds a member. Any other path is returned as it is.
+fs::path containing_file(const fs::path& path);
+
+// A hash of the path, and of the size and times of containing_file(path).
+uint64_t file_stamp(const fs::path& path);
+
+// The paths of an archive's images and inner archives, sorted. A damaged archive also lists itself, last.
+std::vector<std::string> archive_contents(const fs::path& archive);
+
+// Throws an Error that calls the member "it". For an archive, it always throws, and says what its damage is.
+std::string read_member(const fs::path& path);
+
+}  // namespace moveseg

@@ -1,0 +1,30 @@
+// RAII for libarchive.
+#pragma once
+
+#include <archive.h>
+#include <archive_entry.h>
+
+#include <clocale>
+#include <memory>
+
+namespace moveseg {
+
+using ArchiveHandle = std::unique_ptr<archive, int (*)(archive*)>;
+
+// libarchive converts names to the thread's locale, and loses those that the locale cannot spell.
+class Utf8Names {
+ public:
+  Utf8Names() = default;
+  Utf8Names(const Utf8Names&) = delete;
+  Utf8Names& operator=(const Utf8Names&) = delete;
+  ~Utf8Names() {
+    uselocale(before_);
+    if (utf8_ != nullptr) freelocale(utf8_);
+  }
+
+ private:
+  locale_t utf8_ = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  locale_t before_ = uselocale(utf8_);
+};
+
+}  // namespace moveseg
