@@ -49,6 +49,7 @@ struct Operation : at::ObserverContext {
   Tensors inputs;
   int gradients = 0;  // Of a convolution's input and kernel, how many are asked for.
   bool transposed = false;
+  bool fused = false;  // A GELU or a sum in a oneDNN product, which on a GPU is an operation of its own.
   Clock::time_point start = Clock::now();
 };
 
@@ -60,7 +61,8 @@ int64_t multiply_adds(std::string_view name, const Operation& operation, const T
   if (name == "aten::convolution_backward") {
     return operation.gradients * inputs[operation.transposed ? 1 : 0].numel() * per_value(inputs[2]);
   }
-  if (name == "aten::linear" || name == "aten::mm" || name == "mkldnn::_linear_pointwise") {
+  if (name == "aten::linear" || name == "aten::mm" || name == "aten::bmm" ||
+      name == "mkldnn::_linear_pointwise") {
     return outputs[0].numel() * inputs[0].size(-1);
   }
   if (name.find("scaled_dot_product") == std::string_view::npos) return 0;
@@ -86,6 +88,8 @@ std::unique_ptr<at::ObserverContext> enter(const at::RecordFunction& call) {
     operation->gradients = int{wanted.get(0)} + int{wanted.get(1)};
     operation->transposed = call.inputs()[7].toBool();
   }
+  if (call.name() == std::string_view("mkldnn::_linear_pointwise"))
+    operation->fused = !call.inputs()[3].isString() || call.inputs()[3].toStringRef() != "none";
   return operation;
 }
 
@@ -107,6 +111,7 @@ void leave(const at::RecordFunction& call, at::ObserverContext* context) {
   }
   for (const auto& output : outputs) bytes += output.numel() * output.element_size();
   if (!is_view) note(name, shapes, elapsed.count(), multiply_adds(name, operation, outputs), bytes);
+  if (operation.fused) note("post-op", "", 0, 0, 2 * outputs[0].nbytes());
   if (name == "aten::_fused_adamw_" && ++updates() == 4) at::disableCallback(callback());
 }
 

@@ -1,6 +1,8 @@
 """Training, caching and prediction with the paper's networks at full size, on random weights."""
 
+import copy
 import json
+import shutil
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -15,15 +17,15 @@ import meter
 import scaling
 from baseline import labelling
 from baseline.frozen import Dino, Mae
+from baseline.strong import StrongTrainer
 from baseline.trained import Discriminator, Head
-from baseline.training import SETS, Batch, Trainer
+from baseline.training import SETS, Batch, Trainer, normalize
 from programs import run, work_seconds
 from results import Result, seconds_for
 from support import full_size
 
 WIDTHS = [384, 192, 128, 128, 128]
 DUTS = scaling.Job(gpus=1)
-UNTIMED_STEPS = 2  # One warms up, and one is metered.
 # Multiply-adds, counted from the shapes: DINO, MAE's encoder and its decoder.
 VIEW_WORK = 20.5e9 + 61.5e9 + 5.4e9
 
@@ -50,8 +52,10 @@ class NetworkBench:
         self.photos = photos
         self.on_gpu = torch.cuda.is_available()
         self.device = torch.device("cuda" if self.on_gpu else "cpu")
-        self.batch = batch or (32 if self.on_gpu else 2)
-        self.steps = steps or (20 if self.on_gpu else 2)
+        self.batch = batch or (32 if self.on_gpu else 8)
+        self.steps = steps or (20 if self.on_gpu else 1)
+        # The first step warms up, and the second is metered. That slows only a GPU.
+        self.untimed_steps = 2 if self.on_gpu else 1
         self.runs = 0
 
     @cached_property
@@ -100,12 +104,17 @@ class NetworkBench:
     def our_step(self, recipe: str, *more: object, ranks: int = 1, steps: int | None = None) -> Step:
         self.runs += 1
         folder, listing = self.folder / f"run-{self.runs}", self.folder / "meter.tsv"
-        schedule = ["--train.steps", UNTIMED_STEPS + (steps or self.steps), "--log.every", UNTIMED_STEPS]
+        schedule = [
+            "--train.steps",
+            self.untimed_steps + (steps or self.steps),
+            "--log.every",
+            self.untimed_steps,
+        ]
         quiet = ["--run.dir", folder, "--log.samples", 0, "--eval.benchmarks", "[]"]
         flags = self.flags(recipe, "--train.batch", self.batch * ranks, *schedule, *quiet, *more)
         run("move_dist", *flags, ranks=ranks, meter=listing)
         lines = map(json.loads, (folder / "metrics.jsonl").read_text().splitlines())
-        timed = [line for line in lines if line["step"] > UNTIMED_STEPS]
+        timed = [line for line in lines if line["step"] > self.untimed_steps]
         operations = meter.read_operations(listing)
         return Step(
             pair_seconds=mean(2 / line["speed/images_per_second"] for line in timed),
@@ -114,13 +123,20 @@ class NetworkBench:
             counts=meter.count(operations, self.batch),
         )
 
-    def baseline_pair_seconds(self, real_pixels: bool) -> float:
-        trainer = Trainer(
-            *self.frozen, Head(WIDTHS).to(self.device), Discriminator(None).to(self.device), real_pixels
-        )
+    def baseline_pair_seconds(
+        self, real_pixels: bool = False, *, strong: bool = False, cached: bool = False, compiled: bool = False
+    ) -> float:
+        dino, mae = map(copy.copy, self.frozen)
+        head, discriminator = Head(WIDTHS).to(self.device), Discriminator(None).to(self.device)
         pixels = torch.randint(256, (self.batch, 3, 224, 224), dtype=torch.uint8, device=self.device)
         colours = {name: torch.rand(self.batch, 3, device=self.device) for name in SETS}
         batch = Batch(pixels, [[5, -9]] * self.batch, colours)
+        trainer = Trainer(dino, mae, head, discriminator, real_pixels)
+        if strong:
+            trainer = StrongTrainer(dino, mae, head, discriminator, real_pixels)
+            trainer.cache = trainer.frozen_outputs(normalize(pixels), not real_pixels) if cached else None
+            if compiled:
+                trainer.compile()
 
         def train(steps: int) -> None:
             for step in range(steps):
@@ -130,45 +146,40 @@ class NetworkBench:
         train(1)
         return seconds_for(lambda: train(self.steps)) / (self.steps * self.batch)
 
+    def step_result(self, key: str, work: str, reference: float, step: Step, target: str) -> Result:
+        return Result(
+            key,
+            work,
+            reference,
+            step.pair_seconds,
+            target,
+            self.share_of_peak(step.counts.work, step.pair_seconds),
+        )
+
+    def our_view_seconds(self, views: int) -> float:
+        shutil.rmtree(self.folder / "cache", ignore_errors=True)
+        return work_seconds("move_cache", *self.flags("duts.yaml", "--cache.views", views)) / (
+            views * self.batch
+        )
+
     def compare_training(self) -> list[Result]:
-        photos, views = self.some_photos(self.batch)[0], DUTS.views * self.batch
-        dino, mae = self.frozen
-        their_view = (
-            seconds_for(
-                lambda: labelling.cache(
-                    photos, DUTS.views, dino, mae, self.folder / "baseline.h5", self.device
-                )
-            )
-            / views
+        our_view = self.our_view_seconds(1)
+        theirs, live = self.baseline_pair_seconds(), self.our_step("duts-exact.yaml")
+        eager, compiled = (
+            self.baseline_pair_seconds(strong=True, cached=True, compiled=each) for each in (False, True)
         )
-        our_view = work_seconds("move_cache", *self.flags("duts.yaml")) / views
-        live, theirs, cached = (
-            self.our_step("duts-exact.yaml"),
-            self.baseline_pair_seconds(False),
-            self.our_step("duts.yaml"),
-        )
-        theirs_real, real = (
-            self.baseline_pair_seconds(True),
-            self.our_step("duts-fast.yaml", "--cache.views", 1),
-        )
-
-        def result(key: str, work: str, reference: float, step: Step, target: str) -> Result:
-            return Result(
-                key,
-                work,
-                reference,
-                step.pair_seconds,
-                target,
-                self.share_of_peak(step.counts.work, step.pair_seconds),
-            )
-
+        cached = self.our_step("duts.yaml", "--cache.views", 1)
+        strong_live = self.baseline_pair_seconds(strong=True, compiled=compiled < eager)
         pairs = DUTS.steps * DUTS.batch
         our_days = (pairs * cached.pair_seconds + DUTS.photos * DUTS.views * our_view) / 86400
-        wait = max(step.data_wait for step in (live, cached, real))
         return [
-            result("step_live", "Seconds for an image pair, nothing cached", theirs, live, "1.3"),
-            result("step_cached", "The same, everything cached", theirs, cached, "2.3"),
-            result("step_real_pixels", "The same, real pixels on both sides", theirs_real, real, "3"),
+            self.step_result("step_live", "Seconds for an image pair, nothing cached", theirs, live, "1.3"),
+            self.step_result("step_cached", "The same; B has everything cached", theirs, cached, "2.3"),
+            self.step_result(
+                "strong_live", "A is the strong baseline; nothing cached", strong_live, live, "1.3"
+            ),
+            self.step_result("strong_cached", "The same, both cached", min(eager, compiled), cached, "1.3"),
+            Result("strong_compiled", "The strong baseline alone: A eager, B compiled", eager, compiled, ""),
             Result(
                 "run",
                 "Days for `duts.yaml` with its cache, projected",
@@ -177,14 +188,36 @@ class NetworkBench:
                 "2.2",
             ),
             Result(
-                "cache",
-                "Seconds to cache a view",
-                their_view,
-                our_view,
-                "1.2",
-                self.share_of_peak(VIEW_WORK, our_view),
+                "data_wait",
+                "A is the largest share of a step spent waiting",
+                max(live.data_wait, cached.data_wait),
+                1,
+                "under 0.02",
             ),
-            Result("data_wait", "A is the largest share of a step spent waiting", wait, 1, "under 0.02"),
+        ]
+
+    def compare_real_pixels(self) -> list[Result]:
+        theirs, ours = (
+            self.baseline_pair_seconds(real_pixels=True),
+            self.our_step("duts-fast.yaml", "--cache.views", 1),
+        )
+        return [
+            self.step_result(
+                "step_real_pixels", "Seconds for a pair, real pixels on both sides", theirs, ours, "3"
+            )
+        ]
+
+    def compare_caching(self) -> list[Result]:
+        photos, (dino, mae) = self.some_photos(self.batch)[0], self.frozen
+        out = self.folder / "baseline.h5"
+        theirs = seconds_for(lambda: labelling.cache(photos, DUTS.views, dino, mae, out, self.device)) / (
+            DUTS.views * self.batch
+        )
+        ours = self.our_view_seconds(DUTS.views)
+        return [
+            Result(
+                "cache", "Seconds to cache a view", theirs, ours, "1.2", self.share_of_peak(VIEW_WORK, ours)
+            )
         ]
 
     def compare_prediction(self) -> list[Result]:
@@ -201,6 +234,7 @@ class NetworkBench:
             return seconds_for(lambda: labelling.predict(photos, dino, head, self.folder, self.device))
 
         theirs, fused = (baseline_seconds(fused) / len(photos) for fused in (False, True))
+        shutil.rmtree(self.folder / "labels", ignore_errors=True)
         flags = ["--model", self.folder / "checkpoint.pth", "--encoder.weights", self.weights["encoder"]]
         ours = work_seconds("move_predict", *flags, "--out", self.folder / "labels", listing) / len(photos)
         note = self.share_of_peak(mean(map(prediction_work, photos)), ours)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass
@@ -17,6 +17,21 @@ class Result:
     @property
     def ratio(self) -> float:
         return self.reference / self.ours
+
+
+def medians(results: list[Result]) -> list[Result]:
+    """Of each key's repeats, the one with the median ratio, noting their range."""
+    chosen = []
+    for key in dict.fromkeys(result.key for result in results):
+        repeats = sorted((result for result in results if result.key == key), key=lambda result: result.ratio)
+        median = repeats[(len(repeats) - 1) // 2]
+        spread = (
+            f"{repeats[0].ratio:.3g} to {repeats[-1].ratio:.3g} in {len(repeats)} runs. "
+            if repeats[1:]
+            else ""
+        )
+        chosen.append(replace(median, note=spread + median.note))
+    return chosen
 
 
 def seconds_for(work: Callable[[], object]) -> float:

@@ -1,10 +1,29 @@
 """DINO and MAE as functions of the tensors in Meta's files."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import torch
 from torch import Tensor
 from torch.nn import functional
+
+BLOCK_LAYERS = ("norm1", "attn.qkv", "attn.proj", "norm2", "mlp.fc1", "mlp.fc2")
+Layers = dict[str, tuple[Tensor, Tensor]]
+
+
+def block(tokens: Tensor, layers: Layers, head_width: int, fused: bool) -> Tensor:
+    def norm(name: str, values: Tensor) -> Tensor:
+        return functional.layer_norm(values, values.shape[-1:], *layers[name], eps=1e-6)
+
+    joined = functional.linear(norm("norm1", tokens), *layers["attn.qkv"])
+    query, key, value = joined.reshape(*tokens.shape[:2], 3, -1, head_width).permute(2, 0, 3, 1, 4)
+    if fused:
+        attended = functional.scaled_dot_product_attention(query, key, value)
+    else:
+        attended = (query @ key.transpose(2, 3) * head_width**-0.5).softmax(-1) @ value
+    tokens = tokens + functional.linear(attended.transpose(1, 2).flatten(2), *layers["attn.proj"])
+    hidden = functional.gelu(functional.linear(norm("norm2", tokens), *layers["mlp.fc1"]))
+    return tokens + functional.linear(hidden, *layers["mlp.fc2"])
 
 
 class Transformer:
@@ -12,6 +31,7 @@ class Transformer:
         self, file: Path, device: torch.device, fused: bool = False, dtype: torch.dtype = torch.float32
     ) -> None:
         self.fused = fused
+        self.block: Callable[[Tensor, Layers, int, bool], Tensor] = block
         stored = torch.load(file, map_location=device)
         self.tensors: dict[str, Tensor] = {
             name: value.to(dtype) for name, value in stored.get("model", stored).items()
@@ -26,21 +46,11 @@ class Transformer:
     def norm(self, name: str, tokens: Tensor) -> Tensor:
         return functional.layer_norm(tokens, tokens.shape[-1:], *self.parameters(name), eps=1e-6)
 
-    def attend(self, query: Tensor, key: Tensor, value: Tensor) -> Tensor:
-        if self.fused:
-            return functional.scaled_dot_product_attention(query, key, value)
-        scale: float = query.shape[-1] ** -0.5
-        return (query @ key.transpose(2, 3) * scale).softmax(-1) @ value
-
     def blocks(self, stem: str, tokens: Tensor, head_width: int, skipped: int = 0) -> Tensor:
         depth = sum(name.startswith(stem) and name.endswith("norm1.bias") for name in self.tensors)
-        for block in (f"{stem}.{index}" for index in range(depth - skipped)):
-            joined = self.linear(f"{block}.attn.qkv", self.norm(f"{block}.norm1", tokens))
-            query, key, value = joined.reshape(*tokens.shape[:2], 3, -1, head_width).permute(2, 0, 3, 1, 4)
-            attended = self.attend(query, key, value).transpose(1, 2).flatten(2)
-            tokens = tokens + self.linear(f"{block}.attn.proj", attended)
-            hidden = functional.gelu(self.linear(f"{block}.mlp.fc1", self.norm(f"{block}.norm2", tokens)))
-            tokens = tokens + self.linear(f"{block}.mlp.fc2", hidden)
+        for index in range(depth - skipped):
+            layers = {name: self.parameters(f"{stem}.{index}.{name}") for name in BLOCK_LAYERS}
+            tokens = self.block(tokens, layers, head_width, self.fused)
         return tokens
 
     def embed(self, images: Tensor) -> Tensor:

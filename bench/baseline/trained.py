@@ -1,5 +1,6 @@
 """The head and the projected discriminator, from stock modules."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -62,11 +63,17 @@ class Discriminator(nn.Module):
         self.heads = nn.ModuleList(level_head([finer[level], *mixed[level:]]) for level in range(4))
 
     def forward(self, images: Tensor) -> Tensor:
-        levels = self.backbone(images)
+        return self.logits(self.project(images))
+
+    def project(self, images: Tensor) -> list[Tensor]:
+        levels: list[Tensor] = self.backbone(images)
         coarser = None
         for level in reversed(range(4)):
             mixed = self.mix_channels[level](levels[level])
             mixed = mixed if coarser is None else mixed + coarser
             enlarged = functional.interpolate(mixed, scale_factor=2, mode="bilinear", align_corners=True)
             levels[level] = coarser = self.mix_scales[level](enlarged)
+        return levels
+
+    def logits(self, levels: Sequence[Tensor]) -> Tensor:
         return torch.cat([head(maps).flatten(1) for head, maps in zip(self.heads, levels, strict=True)], 1)

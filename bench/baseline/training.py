@@ -90,6 +90,9 @@ class Trainer:
         sets, mask = self.image_sets(batch)
         self.discriminator.heads.requires_grad_(False)
         loss: Tensor = -self.discriminator(augment(sets["composed"], batch.colours["composed"])).mean()
+        return self.with_mask_losses(loss, mask, step)
+
+    def with_mask_losses(self, loss: Tensor, mask: Tensor, step: int) -> Tensor:
         for pooled in (mask, functional.avg_pool2d(mask, 16), functional.max_pool2d(mask, 16)):
             min_area = (self.min_area - pooled.mean((1, 2, 3))).relu().mean()
             binarization = min(1, step / self.ramp_steps) * torch.minimum(pooled, 1 - pooled).mean()

@@ -44,7 +44,7 @@ class DamagedShard : public Error {
   using Error::Error;
 };
 
-// HDF5 is not thread-safe: call the next two from one thread only.
+// HDF5 is not thread-safe: call the next two from one thread at a time.
 
 // Atomic. `arrays` holds each array's bytes for all images and views, and `sources` the images' paths.
 Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint64_t> images,

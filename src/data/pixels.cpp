@@ -2,19 +2,16 @@
 
 #include <ATen/ATen.h>
 
-#include <array>
+#include "data/views.h"
 
 namespace moveseg {
 namespace {
 
-constexpr std::array kMean = {0.485, 0.456, 0.406};
-constexpr std::array kDeviation = {0.229, 0.224, 0.225};
-
-// Filled on the device: a copy from the host would wait for a GPU.
-at::Tensor per_channel(const std::array<double, 3>& values, c10::Device device) {
-  const auto options = at::TensorOptions(device).dtype(at::kFloat);
-  return at::stack({at::full({1, 1}, values[0], options), at::full({1, 1}, values[1], options),
-                    at::full({1, 1}, values[2], options)});
+// ImageNet's mean and standard deviation, each [3, 1, 1].
+std::vector<at::Tensor> channel_statistics(c10::Device device) {
+  return upload(at::tensor({0.485F, 0.456F, 0.406F, 0.229F, 0.224F, 0.225F}), device)
+      .view({2, 3, 1, 1})
+      .unbind();
 }
 
 }  // namespace
@@ -26,14 +23,16 @@ at::Tensor to_tensor(const cv::Mat& image) {
 }
 
 at::Tensor normalize(const at::Tensor& pixels) {
-  const auto images = pixels.permute({0, 3, 1, 2}).contiguous().to(at::kFloat);
-  return images.div_(255)
-      .sub_(per_channel(kMean, pixels.device()))
-      .div_(per_channel(kDeviation, pixels.device()));
+  const auto statistics = channel_statistics(pixels.device());
+  const auto images =
+      pixels.permute({0, 3, 1, 2})
+          .to(at::kFloat, /*non_blocking=*/false, /*copy=*/true, at::MemoryFormat::Contiguous);
+  return images.div_(255).sub_(statistics[0]).div_(statistics[1]);
 }
 
 at::Tensor denormalize(const at::Tensor& images) {
-  return images * per_channel(kDeviation, images.device()) + per_channel(kMean, images.device());
+  const auto statistics = channel_statistics(images.device());
+  return at::addcmul(statistics[0], images, statistics[1]);
 }
 
 cv::Mat to_image(const at::Tensor& values) {

@@ -51,6 +51,10 @@ void ViewOptions::declare(Schema& schema) {
   schema.add("encoder.size", encoder_size, "The side at which the encoder sees a view").between(16, 2048);
 }
 
+at::Tensor ViewOptions::blank(at::IntArrayRef shape, c10::ScalarType type) const {
+  return at::empty(shape, at::TensorOptions(type).pinned_memory(pinned));
+}
+
 at::Tensor upload(const at::Tensor& values, c10::Device device) {
   const auto there = (values.device() == device ? values : values.pin_memory())
                          .to(device, values.scalar_type(), /*non_blocking=*/true);
@@ -65,9 +69,9 @@ Views upload(Views views, c10::Device device) {
 }
 
 Views blank_views(int64_t count, const ViewOptions& options) {
-  Views views{.pixels = at::empty({count, options.size, options.size, 3}, at::kByte)};
+  Views views{.pixels = options.blank({count, options.size, options.size, 3})};
   if (options.encoder_size != options.size) {
-    views.encoder_pixels = at::empty({count, options.encoder_size, options.encoder_size, 3}, at::kByte);
+    views.encoder_pixels = options.blank({count, options.encoder_size, options.encoder_size, 3});
   }
   return views;
 }

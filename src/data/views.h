@@ -25,8 +25,11 @@ struct ViewOptions {
   int size = 224;
   int encoder_size = 224;
   CropKind crop = CropKind::kRandom;
+  bool pinned = false;  // Not a key: whether batches are read into page-locked memory, for a GPU.
 
   void declare(Schema& schema);
+  // Uninitialised host memory for a part of a batch.
+  at::Tensor blank(at::IntArrayRef shape, c10::ScalarType type = at::kByte) const;
 };
 
 // A batch of views. A part that is not needed, or not yet computed, is undefined.

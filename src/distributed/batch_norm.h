@@ -20,9 +20,10 @@ struct BatchNorm {
   at::Tensor running_var;
 };
 
-// Normalises maps[i] [N, C, H, W] by norms[i] and its own statistics. All of them cross ranks in one
-// collective, and in one more in backward. Without `ranks`, statistics are this rank's alone.
-std::vector<at::Tensor> sync_batch_norm(const std::vector<at::Tensor>& maps,
-                                        const std::vector<BatchNorm>& norms, Communicator* ranks);
+// Normalises each of the maps [N, C, H, W] by its own statistics, as if they passed in turn. All of them
+// cross ranks in one collective. In backward each that requires a gradient takes one more; the others get no
+// graph. Without `ranks`, statistics are this rank's alone.
+std::vector<at::Tensor> sync_batch_norm(const std::vector<at::Tensor>& maps, const BatchNorm& norm,
+                                        Communicator* ranks);
 
 }  // namespace moveseg

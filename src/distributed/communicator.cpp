@@ -2,6 +2,8 @@
 
 #include <ATen/ATen.h>
 
+#include <future>
+
 #include "distributed/cuda.h"
 #include "distributed/transport.h"
 #include "io/error.h"
@@ -23,15 +25,16 @@ class MpiCommunicator : public Communicator {
   std::string name() const override { return Transport::library(); }
 
   void all_sum(const at::Tensor& values) override {
+    on_host(values, [&](const at::Tensor& host) { sum_on_host(host); });
+  }
+
+  // On a thread, since MPI makes progress only while it is called.
+  void all_sum_during(const at::Tensor& values, const std::function<void()>& work) override {
+    if (size() == 1) return work();
     on_host(values, [&](const at::Tensor& host) {
-      switch (host.scalar_type()) {
-        case at::kDouble:
-          return world_.transport().all_sum(elements_of<double>(host));
-        case at::kLong:
-          return world_.transport().all_sum(elements_of<int64_t>(host));
-        default:
-          return world_.transport().all_sum(elements_of<float>(host));
-      }
+      auto sum = std::async(std::launch::async, [&] { sum_on_host(host); });
+      work();
+      sum.get();
     });
   }
 
@@ -44,6 +47,17 @@ class MpiCommunicator : public Communicator {
   void wait() override {}
 
  private:
+  void sum_on_host(const at::Tensor& host) const {
+    switch (host.scalar_type()) {
+      case at::kDouble:
+        return world_.transport().all_sum(elements_of<double>(host));
+      case at::kLong:
+        return world_.transport().all_sum(elements_of<int64_t>(host));
+      default:
+        return world_.transport().all_sum(elements_of<float>(host));
+    }
+  }
+
   void on_host(const at::Tensor& values, const std::function<void(const at::Tensor&)>& exchange) const {
     if (!values.is_contiguous()) throw Error("only a contiguous tensor can cross ranks.");
     if (size() == 1 || values.numel() == 0) return;

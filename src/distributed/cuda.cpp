@@ -1,6 +1,7 @@
 #include "distributed/cuda.h"
 
 #include <ATen/ATen.h>
+#include <c10/core/Event.h>
 #include <c10/cuda/CUDACachingAllocator.h>
 #include <c10/cuda/CUDAFunctions.h>
 #include <c10/cuda/CUDAGuard.h>
@@ -44,8 +45,15 @@ ncclDataType_t nccl_type(const at::Tensor& values) {
   }
 }
 
-// Collectives run on the stream that makes and uses their tensors. So they need no events, and libtorch's
-// allocator cannot hand a buffer to other work before they are done with it.
+// What is queued on `later` from now on waits for what `earlier` holds now. The host does not wait.
+void order_streams(c10::Stream earlier, c10::Stream later) {
+  c10::Event event(c10::kCUDA);
+  event.record(earlier);
+  event.block(later);
+}
+
+// Collectives are ordered on the stream that makes and uses their tensors. So libtorch's allocator cannot
+// hand a buffer to other work before they are done with it.
 class NcclCommunicator final : public Communicator {
  public:
   NcclCommunicator(World& world, c10::Device device) : world_(world), device_(device) {
@@ -85,6 +93,17 @@ class NcclCommunicator final : public Communicator {
     void* data = begin_call(values);
     check(ncclAllReduce(data, data, static_cast<size_t>(values.numel()), nccl_type(values), ncclSum,
                         communicator_, stream()));
+  }
+
+  void all_sum_during(const at::Tensor& values, const std::function<void()>& work) override {
+    const auto side = c10::cuda::getStreamFromPool(/*isHighPriority=*/true, device_.index());
+    order_streams(stream(), side);
+    {
+      const c10::cuda::CUDAStreamGuard guard(side);
+      all_sum(values);
+    }
+    work();
+    order_streams(side, stream());
   }
 
   void broadcast(const at::Tensor& values, int root) override {
@@ -172,6 +191,21 @@ at::Tensor upload_ahead(const at::Tensor& values, c10::Device device) {
   copy.record_stream(c10::cuda::getDefaultCUDAStream(device.index()));
   stream.synchronize();
   return copy;
+}
+
+std::function<at::Tensor()> download_behind(const at::Tensor& values) {
+  static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, values.device().index());
+  order_streams(c10::cuda::getCurrentCUDAStream(values.device().index()), stream);
+  const c10::cuda::CUDAStreamGuard guard(stream);
+  const auto copy = at::empty(values.sizes(), at::TensorOptions(values.dtype()).pinned_memory(true));
+  copy.copy_(values, /*non_blocking=*/true);
+  values.record_stream(stream);
+  const auto done = std::make_shared<c10::Event>(c10::kCUDA);
+  done->record(stream);
+  return [copy, done] {
+    done->synchronize();
+    return copy;
+  };
 }
 
 int64_t peak_gpu_bytes(c10::Device device) {

@@ -26,6 +26,10 @@ at::Tensor upload_ahead(const at::Tensor& /*values*/, c10::Device /*device*/) {
   refuse();
 }
 
+std::function<at::Tensor()> download_behind(const at::Tensor& /*values*/) {
+  refuse();
+}
+
 int64_t peak_gpu_bytes(c10::Device /*device*/) {
   refuse();
 }

@@ -139,7 +139,8 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
     };
     run_sweep({.title = world.is_root() ? "scoring " + sets_[i]->dataset.name : "",
                .jobs = jobs[i],
-               .work = [&](const EvalJob& job) { return score_image(job, predictor, refinements); },
+               .work = [&](const auto& batch) { return score_images(batch, predictor, refinements); },
+               .batch = predictor.batch,
                .take = take,
                .interrupted = interrupted},
               world);

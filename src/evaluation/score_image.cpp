@@ -25,25 +25,35 @@ cv::Size size_to_score(const fs::path& file, cv::Size own, cv::Size truth) {
   return truth.empty() ? own : truth;
 }
 
-Loaded load(const EvalJob& job, const Predictor& predictor, bool refined) {
-  Loaded loaded;
-  auto& [image, truth, mask, size] = loaded;
-  if (job.prediction.empty() || refined) image = read_image(job.image);
-  if (!job.truth.empty()) truth = read_mask(job.truth);
-  mask = job.prediction.empty() ? predictor.segment(image) : read_grey(job.prediction);
-  if (job.white_is_1) mask *= 255;
+// Empty for a job that does not need its image.
+Images read_images(const std::vector<EvalJob>& jobs, bool refined) {
+  Images images;
+  for (const auto& job : jobs)
+    images.push_back(job.prediction.empty() || refined ? read_image(job.image) : cv::Mat());
+  return images;
+}
 
+Images masks_of(const std::vector<EvalJob>& jobs, const Images& images, const Predictor& predictor) {
+  if (predictor.segment) return predictor.segment(images);
+  Images masks;
+  for (const auto& job : jobs) masks.emplace_back(read_grey(job.prediction) * (job.white_is_1 ? 255 : 1));
+  return masks;
+}
+
+Loaded load(const EvalJob& job, Loaded loaded) {
+  auto& [image, truth, mask, size] = loaded;
+  if (!job.truth.empty()) truth = read_mask(job.truth);
   size = size_to_score(image.empty() ? job.prediction : job.image, image.empty() ? mask.size() : image.size(),
                        truth.empty() ? job.size : truth.size());
   return loaded;
 }
 
 // Every detection counts, whatever its score. A detector's boxes keep their fractions.
-std::vector<Outcome> score_detections(const EvalJob& job, const Predictor& predictor,
+std::vector<Outcome> score_detections(const EvalJob& job, const cv::Mat& image,
+                                      const std::vector<Detection>& found, const Predictor& predictor,
                                       const std::vector<Refinement>& refinements) {
-  const auto image = read_image(job.image);
   const auto size = size_to_score(job.image, image.size(), job.size);
-  const auto detections = rescaled(predictor.detect(image), image.size(), size);
+  const auto detections = rescaled(found, image.size(), size);
   const auto guide = at_size(image, size);
   std::vector<Outcome> outcomes;
   for (const auto refinement : refinements) {
@@ -59,12 +69,7 @@ std::vector<Outcome> score_detections(const EvalJob& job, const Predictor& predi
   return outcomes;
 }
 
-}  // namespace
-
-std::vector<Outcome> score_image(const EvalJob& job, const Predictor& predictor,
-                                 const std::vector<Refinement>& refinements) {
-  if (predictor.detect && job.truth.empty()) return score_detections(job, predictor, refinements);
-  const auto loaded = load(job, predictor, refinements != std::vector{Refinement::kNone});
+std::vector<Outcome> score_mask(const Loaded& loaded, const std::vector<Refinement>& refinements) {
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {
     const auto mask = refine(loaded.mask, loaded.image, refinement, loaded.size);
@@ -74,8 +79,28 @@ std::vector<Outcome> score_image(const EvalJob& job, const Predictor& predictor,
   return outcomes;
 }
 
+}  // namespace
+
+std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs, const Predictor& predictor,
+                                               const std::vector<Refinement>& refinements) {
+  const auto images = read_images(jobs, refinements != std::vector{Refinement::kNone});
+  std::vector<std::vector<Outcome>> outcomes;
+  if (jobs.empty()) return outcomes;
+  if (predictor.detect && jobs.front().truth.empty()) {
+    const auto detections = predictor.detect(images);
+    for (size_t i = 0; i < jobs.size(); ++i)
+      outcomes.push_back(score_detections(jobs[i], images[i], detections[i], predictor, refinements));
+  } else {
+    const auto masks = masks_of(jobs, images, predictor);
+    for (size_t i = 0; i < jobs.size(); ++i)
+      outcomes.push_back(score_mask(load(jobs[i], {.image = images[i], .mask = masks[i]}), refinements));
+  }
+  return outcomes;
+}
+
 cv::Mat scored_mask(const EvalJob& job, const Predictor& predictor, Refinement refinement) {
-  const auto loaded = load(job, predictor, refinement != Refinement::kNone);
+  const auto images = read_images({job}, refinement != Refinement::kNone);
+  const auto loaded = load(job, {.image = images[0], .mask = masks_of({job}, images, predictor)[0]});
   return refine(loaded.mask, loaded.image, refinement, loaded.size);
 }
 

@@ -1,4 +1,4 @@
-// The work on one image: from its files to what scoring needs.
+// The work on a benchmark's images: from their files to what scoring needs.
 #pragma once
 
 #include <vector>
@@ -8,11 +8,12 @@
 
 namespace moveseg {
 
-// One outcome for each refinement. The mask is the job's prediction if it has one, else the predictor's.
-std::vector<Outcome> score_image(const EvalJob& job, const Predictor& predictor,
-                                 const std::vector<Refinement>& refinements);
+// For each job, one outcome for each refinement. The masks are the jobs' predictions if they have any, else
+// the predictor's.
+std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs, const Predictor& predictor,
+                                               const std::vector<Refinement>& refinements);
 
-// The mask that score_image() scores, at the truth's size.
+// The mask that score_images() scores, at the truth's size.
 cv::Mat scored_mask(const EvalJob& job, const Predictor& predictor, Refinement refinement);
 
 }  // namespace moveseg

@@ -62,14 +62,18 @@ void run_sweep(const Sweep& sweep, World& world) {
   const auto jobs = share_jobs(sweep.jobs, world);
   const auto ranks = static_cast<size_t>(world.size());
   Progress progress(sweep.title, std::ssize(jobs));
-  for (size_t start = 0; start < jobs.size(); start += ranks * kJobsPerRound) {
-    const auto end = std::min(jobs.size(), start + (ranks * kJobsPerRound));
+  const auto per_round = ranks * std::max(kJobsPerRound, sweep.batch);
+  for (size_t start = 0; start < jobs.size(); start += per_round) {
+    const auto end = std::min(jobs.size(), start + per_round);
     auto mine = Json::array();
-    for (size_t first = start; first < end; first += ranks) {
+    for (size_t first = start; first < end; first += ranks * sweep.batch) {
       if (sweep.interrupted && sweep.interrupted()) throw Stopped("stopped while scoring the benchmarks");
-      const auto job = first + static_cast<size_t>(world.rank());
-      if (job < end) mine.push_back(pack(sweep.work(jobs[job])));
-      progress.update(static_cast<int64_t>(std::min(end, first + ranks)));
+      const auto last = std::min(end, first + (ranks * sweep.batch));
+      std::vector<EvalJob> batch;
+      for (auto job = first + static_cast<size_t>(world.rank()); job < last; job += ranks)
+        batch.push_back(jobs[job]);
+      for (const auto& outcomes : sweep.work(batch)) mine.push_back(pack(outcomes));
+      progress.update(static_cast<int64_t>(last));
     }
     std::vector<Json> by_rank;
     for (const auto& bytes : world.gather(to_bytes(mine))) by_rank.push_back(Json::from_cbor(bytes));

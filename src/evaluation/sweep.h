@@ -22,11 +22,12 @@ struct EvalJob {
 struct Sweep {
   std::string title;
   std::vector<EvalJob> jobs;
-  // Called on any rank, once for each job.
-  std::function<std::vector<Outcome>(const EvalJob&)> work;
+  // Called on any rank with up to `batch` jobs. Gives the outcomes of each.
+  std::function<std::vector<std::vector<Outcome>>(const std::vector<EvalJob>&)> work;
+  size_t batch = 1;
   // Called on rank 0, in the order of the jobs.
   std::function<void(std::vector<Outcome>)> take;
-  // Optional and collective. Asked between jobs.
+  // Optional and collective. Asked between batches.
   std::function<bool()> interrupted;
 };
 

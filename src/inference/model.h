@@ -52,7 +52,8 @@ struct Model {
 
 inline constexpr const char* kModelFile = "model.safetensors";
 // The models that are installed with the programs. The first is the default.
-inline constexpr std::array<std::string_view, 2> kShippedModels = {"move-small", "move-instances"};
+inline constexpr std::array<std::string_view, 3> kShippedModels = {"move-small", "move-fast",
+                                                                   "move-instances"};
 
 fs::path shipped_model_file(std::string_view name);
 

@@ -1,7 +1,6 @@
 #include "inference/networks.h"
 
 #include <ATen/ATen.h>
-#include <ATen/core/grad_mode.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
@@ -9,10 +8,12 @@
 
 #include "data/pixels.h"
 #include "data/resample.h"
+#include "inference/batching.h"
 #include "inference/detections.h"
 #include "io/digest.h"
 #include "io/sealed_file.h"
 #include "models/detection/detector.h"
+#include "models/distilled_head.h"
 #include "models/head.h"
 #include "models/instances/head.h"
 #include "models/selfmask.h"
@@ -23,43 +24,23 @@
 namespace moveseg {
 namespace {
 
+// Enough that everyday photos, which have a few shapes, fill batches. A CPU gains nothing from them.
+constexpr size_t kImagesOnGpu = 32;
+
 using SharedEncoder = std::shared_ptr<const Encoder>;
 
-cv::Size working_size(cv::Size image, const PredictSettings& settings, int patch) {
-  const int64_t short_side = std::min(image.width, image.height);
-  const int64_t long_side = std::max(image.width, image.height);
-  const int64_t wanted = settings.size > 0 ? settings.size : short_side;
-  const int64_t longest = std::max(settings.max_side, settings.size);
-  const bool capped = wanted * long_side > longest * short_side;
-  const auto scaled = [&](int side) {
-    // Truncated, as torchvision does.
-    const auto length = static_cast<int>(capped ? longest * side / long_side : wanted * side / short_side);
-    return settings.fit == Fit::kStretch ? std::max(1, (length + patch / 2) / patch) * patch
-                                         : std::max(1, length);
-  };
-  return {scaled(image.width), scaled(image.height)};
+std::vector<InputImage> with_settings(const Images& images, const PredictSettings& settings) {
+  std::vector<InputImage> inputs;
+  for (const auto& image : images) inputs.push_back({image, settings});
+  return inputs;
 }
 
-// Resizes, pads to multiples of the patch size, normalises, and runs the encoder if there is one.
 template <typename Network>
-NetworkInput preprocess(const Network& network, const cv::Mat& image, const PredictSettings& settings,
-                        const Encoder* encoder, c10::Device device) {
+const Encoder* encoder_of(const Network& network, const SharedEncoder& frozen) {
   if constexpr (requires { network.own_encoder(); }) {
-    if (encoder == nullptr) encoder = network.own_encoder();
+    if (!frozen) return network.own_encoder();
   }
-  const int patch = encoder != nullptr ? static_cast<int>(encoder->patch_size()) : 1;
-  const auto size = working_size(image.size(), settings, patch);
-  const int right = (patch - size.width % patch) % patch;
-  const int below = (patch - size.height % patch) % patch;
-  cv::Mat padded;
-  cv::copyMakeBorder(resample(image, size, Filter::kBicubic), padded, 0, below, 0, right,
-                     cv::BORDER_REFLECT_101 | cv::BORDER_ISOLATED);
-  const auto images = normalize(to_tensor(padded).unsqueeze(0).to(device));
-  if (settings.fit == Fit::kBlank) {
-    images.slice(2, size.height).zero_();
-    images.slice(3, size.width).zero_();
-  }
-  return {.images = images, .tokens = encoder != nullptr ? encoder->tokens(images) : Tensor(), .size = size};
+  return frozen.get();
 }
 
 // For a network that gives one mask for an image.
@@ -67,40 +48,70 @@ template <typename Network>
 Predictor mask_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
                          Placement placement) {
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
-  const auto one_pass = [=](const cv::Mat& image, const PredictSettings& settings) {
-    const at::NoGradGuard no_grad;
-    const auto input = preprocess(*network, image, settings, encoder.get(), placement.device);
-    const auto masks = propagate_masks(network->predict(input), input.tokens, settings.spread);
-    return to_image(masks[0].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
+  const auto one_pass = [=, spread = model.predict.spread](const std::vector<InputImage>& images) {
+    Images masks(images.size());
+    for_each_batch(images, encoder_of(*network, encoder), placement.device,
+                   [&](const NetworkInput& input, const auto& places) {
+                     const auto batch = propagate_masks(network->predict(input), input.tokens, spread).cpu();
+                     for (int64_t i = 0; const auto place : places)
+                       masks[place] = to_image(
+                           batch[i++].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
+                   });
+    return masks;
   };
-  const auto segment = [one_pass, settings = model.predict](const cv::Mat& image) {
-    auto mask = one_pass(image, settings);
-    if (settings.zoom == 0) return mask;
-    auto zoomed = settings;
-    zoomed.size = std::max(1, cvRound(settings.zoom * std::min(mask.rows, mask.cols)));
-    zoomed.max_side = std::max(mask.rows, mask.cols);
-    return zoom_in_pass(mask, image, [&](const cv::Mat& crop) { return one_pass(crop, zoomed); });
+  const auto segment = [one_pass, settings = model.predict](const Images& images) {
+    auto masks = one_pass(with_settings(images, settings));
+    std::vector<InputImage> crops;
+    std::vector<std::pair<size_t, ZoomIn>> zooms;
+    for (size_t i = 0; settings.zoom > 0 && i < images.size(); ++i) {
+      const auto zoom = plan_zoom_in(masks[i], images[i].size());
+      if (!zoom) continue;
+      zooms.emplace_back(i, *zoom);
+      auto& zoomed = crops.emplace_back(InputImage{images[i](zoom->in_image).clone(), settings}).settings;
+      zoomed.size = std::max(1, cvRound(settings.zoom * std::min(masks[i].rows, masks[i].cols)));
+      zoomed.max_side = std::max(masks[i].rows, masks[i].cols);
+    }
+    for (size_t i = 0; const auto& mask : one_pass(crops)) {
+      const auto& [place, zoom] = zooms[i++];
+      zoom.blend(mask, masks[place]);
+    }
+    return masks;
   };
   return {.segment = segment, .refinement = model.predict.refine};
 }
 
-// For a network that gives Detections, with or without masks.
+// For a network that gives Detections, with or without masks. Only its encoder takes batches.
 template <typename Network, bool kMasks>
 Predictor object_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
                            Placement placement) {
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
-  const auto detect = [=, settings = model.predict](const cv::Mat& image) {
-    const at::NoGradGuard no_grad;
-    const auto input = preprocess(*network, image, settings, encoder.get(), placement.device);
-    return rescaled(to_detections(network->predict(input), input), input.size, image.size());
+  const auto detect = [=, settings = model.predict](const Images& images) {
+    std::vector<std::vector<Detection>> found(images.size());
+    for_each_batch(
+        with_settings(images, settings), encoder.get(), placement.device,
+        [&](const NetworkInput& batch, const auto& places) {
+          for (int64_t i = 0; const auto place : places) {
+            const NetworkInput input{batch.images.narrow(0, i, 1),
+                                     encoder ? batch.tokens.narrow(0, i, 1) : Tensor(), batch.size};
+            found[place] =
+                rescaled(to_detections(network->predict(input), input), input.size, images[place].size());
+            ++i;
+          }
+        });
+    return found;
   };
-  const auto paint = [detect, long_side = model.predict.max_side](const cv::Mat& image) {
-    const auto size = fit_within(image.size(), long_side);
-    const auto detections = rescaled(detect(image), image.size(), size);
+  const auto paint = [detect, long_side = model.predict.max_side](const Images& images) {
     // A box is painted with its score, so faint ones can stay.
     const double min_score = kMasks ? kDefaultMaskScore : std::numeric_limits<double>::min();
-    return paint_objects(confident_objects(detections, at_size(image, size), Refinement::kNone, min_score),
-                         size);
+    Images masks;
+    for (const auto& found : detect(images)) {
+      const auto& image = images[masks.size()];
+      const auto size = fit_within(image.size(), long_side);
+      const auto detections = rescaled(found, image.size(), size);
+      masks.push_back(paint_objects(
+          confident_objects(detections, at_size(image, size), Refinement::kNone, min_score), size));
+    }
+    return masks;
   };
   return {.segment = paint,
           .refinement = kMasks ? model.predict.refine : Refinement::kNone,
@@ -122,7 +133,8 @@ std::vector<Entry> all_networks() {
   return {{"move", mask_predictor<Head>},
           {"selfmask", mask_predictor<SelfMask>, second_stages},
           {"detector", object_predictor<Detector, false>, second_stages},
-          {"instances", object_predictor<InstanceHead, true>}};
+          {"instances", object_predictor<InstanceHead, true>},
+          {"distill", mask_predictor<DistilledHead>}};
 }
 
 // Label folders and checkpoints store this, so a new setting must not change it while at its default.
@@ -167,6 +179,7 @@ Predictor make_predictor(const Model& model, const std::string& origin, const Sh
   if (encoder) require_its_encoder(model, origin, *encoder);
   auto predictor = entry->make(model, origin, encoder, placement);
   predictor.identity = identity_of(model, *entry, encoder.get(), placement);
+  predictor.batch = placement.device.is_cpu() ? 1 : kImagesOnGpu;
   return predictor;
 }
 

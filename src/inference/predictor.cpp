@@ -14,11 +14,11 @@ Refinement Predictor::resolve(Refinement asked, const char* key) const {
 
 cv::Mat Predictor::refined_mask(const cv::Mat& image, Refinement asked) const {
   if (detects_masks) return paint_objects(objects(image, asked), image.size());
-  return refine(segment(image), image, resolve(asked), image.size());
+  return refine(segment({image})[0], image, resolve(asked), image.size());
 }
 
 std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, double min_score) const {
-  if (detect) return confident_objects(detect(image), image, resolve(asked), min_score);
+  if (detect) return confident_objects(detect({image})[0], image, resolve(asked), min_score);
   auto found = find_objects(refined_mask(image, asked));
   std::erase_if(found, [&](const Object& object) { return object.score < min_score; });
   return found;
@@ -27,7 +27,7 @@ std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, d
 void PredictorOptions::declare(Schema& schema) {
   schema.add("model", model,
              "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
-             "move-instances, or move-small if empty");
+             "move-fast, move-instances, or move-small if empty");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);

@@ -15,18 +15,22 @@
 
 namespace moveseg {
 
+using Images = std::vector<cv::Mat>;
+
 struct Predictor {
-  // An upright RGB image to its soft 8-bit mask, at the size at which the network worked. The long side is
+  // Upright RGB images to their soft 8-bit masks, at the size at which the network worked. The long side is
   // capped, so memory is bounded. Callers resize the mask with Pillow's bilinear filter.
-  std::function<cv::Mat(const cv::Mat& image)> segment;
+  std::function<Images(const Images&)> segment;
   // A digest that differs whenever `segment` would give other masks.
   std::string identity;
   // The model's default refinement. `segment` does not apply it.
   Refinement refinement = Refinement::kNone;
   // Only of a detector or an instance segmenter: in the image's pixels, the best score first. `segment`
   // paints them.
-  std::function<std::vector<Detection>(const cv::Mat& image)> detect;
+  std::function<std::vector<std::vector<Detection>>(const Images&)> detect;
   bool detects_masks = false;
+  // How many images to pass at once. Those of one working size share a batch, which changes only rounding.
+  size_t batch = 1;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
   Refinement resolve(Refinement asked, const char* key = "refine") const;

@@ -7,6 +7,11 @@
 #include "postprocess/instance_masks.h"
 
 namespace moveseg {
+namespace {
+
+constexpr size_t kMostBatchPixels = 100'000'000;  // Bounds the memory of the decoded images that wait.
+
+}  // namespace
 
 Pipeline::Pipeline(const Predictor& predictor, const LabelOptions& options, int rank)
     : predictor_(predictor), options_(options), rank_(rank), reader_(options.out) {}
@@ -17,15 +22,16 @@ void Pipeline::add(LabelJob job) {
   }
   auto images = std::async(std::launch::async, &JobReader::read, &reader_, job);
   reading_.emplace_back(std::move(job), std::move(images));
-  if (std::ssize(reading_) > options_.workers) segment_next();
+  if (std::ssize(reading_) > options_.workers) take_next();
 }
 
 void Pipeline::finish() {
-  while (!reading_.empty()) segment_next();
+  while (!reading_.empty()) take_next();
+  predict_batch();
   while (!writing_.empty()) await_writer();
 }
 
-void Pipeline::segment_next() {
+void Pipeline::take_next() {
   auto job = std::move(reading_.front().first);
   auto reading = std::move(reading_.front().second);
   reading_.pop_front();
@@ -40,20 +46,39 @@ void Pipeline::segment_next() {
       !images.stored_mask.empty() && !predictor_.detect;  // Detections cannot be recovered from a mask.
   if (job.has_mask && !is_stored) job.outputs.push_back(&mask_output());
   job.has_mask = is_stored;
-  const auto image = images.image;
-  if (predictor_.detect) {
-    write_behind([this, job, image, detections = predictor_.detect(image)] {
-      auto objects = confident_objects(detections, image, predictor_.resolve(options_.refine),
-                                       options_.objects.min_score);
-      return write_job(job, image, std::move(objects), detections.empty() ? 0 : detections.front().score,
-                       options_);
-    });
+  if (is_stored) {
+    write_behind([this, job, images] { return write_job(job, images.image, images.stored_mask, options_); });
     return;
   }
-  write_behind([this, job, image, mask = is_stored ? images.stored_mask : predictor_.segment(image)] {
-    const auto refinement = job.has_mask ? Refinement::kNone : predictor_.resolve(options_.refine);
-    return write_job(job, image, refine(mask, image, refinement, image.size()), options_);
-  });
+  batch_.emplace_back(std::move(job), images.image);
+  size_t pixels = 0;
+  for (const auto& [waiting, image] : batch_) pixels += image.total();
+  if (batch_.size() >= predictor_.batch || pixels > kMostBatchPixels) predict_batch();
+}
+
+void Pipeline::predict_batch() {
+  const auto batch = std::exchange(batch_, {});
+  if (batch.empty()) return;
+  Images images;
+  for (const auto& [job, image] : batch) images.push_back(image);
+  const auto refinement = predictor_.resolve(options_.refine);
+  if (predictor_.detect) {
+    for (size_t i = 0; const auto& detections : predictor_.detect(images)) {
+      write_behind([=, this, job = batch[i].first, image = images[i]] {
+        auto objects = confident_objects(detections, image, refinement, options_.objects.min_score);
+        return write_job(job, image, std::move(objects), detections.empty() ? 0 : detections.front().score,
+                         options_);
+      });
+      ++i;
+    }
+    return;
+  }
+  for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
+    write_behind([=, this, job = batch[i].first, image = images[i]] {
+      return write_job(job, image, refine(mask, image, refinement, image.size()), options_);
+    });
+    ++i;
+  }
 }
 
 void Pipeline::write_behind(std::function<Record()> write) {

@@ -12,7 +12,7 @@
 
 namespace moveseg {
 
-// Holds at most 2 x workers + 1 images. The predictor and the options must outlive it.
+// Holds at most 2 x workers images, and a batch. The predictor and the options must outlive it.
 class Pipeline {
  public:
   Pipeline(const Predictor& predictor, const LabelOptions& options, int rank);
@@ -27,7 +27,8 @@ class Pipeline {
   const std::vector<std::string>& failures() const { return failures_; }
 
  private:
-  void segment_next();
+  void take_next();
+  void predict_batch();
   void write_behind(std::function<Record()> write);
   void await_writer();
 
@@ -38,6 +39,7 @@ class Pipeline {
   std::mutex log_mutex_;
   // Futures wait for their threads as they are destroyed, so they come after what those use.
   std::deque<std::pair<LabelJob, std::future<JobImages>>> reading_;
+  std::vector<std::pair<LabelJob, cv::Mat>> batch_;
   std::deque<std::future<void>> writing_;
   std::vector<std::string> failures_;
   int64_t written_ = 0;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "data/views.h"
 #include "io/error.h"
 
 namespace moveseg {
@@ -53,28 +54,43 @@ std::vector<ImageSet> MethodOptions::sets() const {
 }
 
 Tensor shift(const Tensor& maps, std::span<const Shift> shifts) {
-  auto moved = maps.unbind();
-  for (size_t i = 0; i < moved.size(); ++i) {
-    const auto [right, down] = shifts[i];
-    moved[i] = at::constant_pad_nd(moved[i], {right, -right, down, -down});
+  // One gather for the whole batch, from maps with a border of zeros. The host lists each image's source rows
+  // and columns.
+  const int64_t height = maps.size(2);
+  const int64_t width = maps.size(3);
+  std::vector<int64_t> places;
+  for (const auto [right, down] : shifts) {
+    for (int64_t y = 1; y <= height; ++y)
+      places.push_back(std::clamp<int64_t>(y - down, 0, height + 1) * (width + 2));
+    for (int64_t x = 1; x <= width; ++x) places.push_back(std::clamp<int64_t>(x - right, 0, width + 1));
   }
-  return at::stack(moved);
+  const auto sides = upload(at::tensor(places), maps.device()).view({-1, 1, height + width});
+  const auto index = sides.slice(2, 0, height).unsqueeze(3) + sides.slice(2, height).unsqueeze(2);
+  return at::constant_pad_nd(maps, {1, 1, 1, 1})
+      .flatten(2)
+      .gather(2, index.flatten(2).expand({-1, maps.size(1), -1}))
+      .view(maps.sizes());
+}
+
+Tensor shifted_foregrounds(const Tensor& images, std::span<const Shift> shifts, const Inpainter& inpainter,
+                           const MethodOptions& options) {
+  // Shifting first keeps the inpainter's patch grid in one place in foreground and background.
+  const auto shifted = shift(images, shifts);
+  return options.real_pixels ? shifted : inpainter.autoencode(shifted);
 }
 
 Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,
-                    const Inpainter& inpainter, const MethodOptions& options) {
+                    const Inpainter& inpainter, const MethodOptions& options, const Tensor& foreground) {
   Layers layers{.source = source, .mask = mask, .shifted_mask = shift(mask, shifts)};
   layers.hole = at::max_pool2d(soft_union(mask, layers.shifted_mask), inpainter.tile());  // Equation 4
   if (options.hard_hole) layers.hole = (layers.hole > 0.5).to(at::kFloat);
   layers.background = inpainter.fill(source, layers.hole);
-  layers.shifted_foreground = shift(source.images, shifts);
   if (options.real_pixels) {
     const auto hole = at::upsample_nearest2d(layers.hole, {mask.size(2), mask.size(3)});
     layers.background = at::lerp(source.images, layers.background, hole);
-  } else {
-    // Shifting first keeps the inpainter's patch grid in one place in foreground and background.
-    layers.shifted_foreground = inpainter.autoencode(layers.shifted_foreground);
   }
+  layers.shifted_foreground =
+      foreground.defined() ? foreground : shifted_foregrounds(source.images, shifts, inpainter, options);
   return layers;
 }
 

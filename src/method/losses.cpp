@@ -36,15 +36,15 @@ double linear_ramp(int64_t step, int64_t steps) {
 }
 
 Tensor min_area_loss(const Tensor& masks, double min_area) {
-  return at::relu(min_area - masks.mean({1, 2, 3})).mean();
+  return at::relu(at::rsub(masks.mean({1, 2, 3}), min_area)).mean();
 }
 
 Tensor binarization_loss(const Tensor& masks) {
-  return at::minimum(masks, 1 - masks).mean();
+  return at::rsub((masks - 0.5).abs().mean(), 0.5);  // min(m, 1 - m), with a cheaper backward.
 }
 
 Tensor hinge_loss(const Tensor& fake_logits, const Tensor& real_logits) {
-  return at::relu(1 + fake_logits).mean() + at::relu(1 - real_logits).mean();
+  return at::relu(1 + fake_logits).mean() + at::relu(at::rsub(real_logits, 1)).mean();
 }
 
 Tensor adversarial_loss(const Tensor& composed_logits) {
@@ -54,8 +54,8 @@ Tensor adversarial_loss(const Tensor& composed_logits) {
 Tensor mask_losses(const Tensor& masks, int64_t tile, int64_t step, const LossOptions& options) {
   const double binarity_weight = linear_ramp(step, options.binarity_ramp_steps) * options.binarity_weight;
   const auto losses_of = [&](const Tensor& maps) {
-    return options.min_area_weight * min_area_loss(maps, options.min_area) +
-           binarity_weight * binarization_loss(maps);
+    return at::add(options.min_area_weight * min_area_loss(maps, options.min_area), binarization_loss(maps),
+                   binarity_weight);
   };
   if (!options.pooled) return losses_of(masks);
   return losses_of(masks) + losses_of(at::avg_pool2d(masks, tile)) + losses_of(at::max_pool2d(masks, tile));

@@ -1,7 +1,6 @@
 #include "models/discriminator.h"
 
 #include <ATen/ATen.h>
-#include <ATen/core/grad_mode.h>
 
 #include <algorithm>
 
@@ -12,27 +11,6 @@ namespace moveseg {
 namespace {
 
 constexpr double kSlope = 0.2;
-
-Tensor unit(const Tensor& vector) {
-  return vector / vector.norm().clamp_min(1e-12);
-}
-
-// The estimate of the largest singular value after each of `count` power iterations, which advance u and v.
-Tensor spectral_norms(const Tensor& weight, const Tensor& u, const Tensor& v, int64_t count) {
-  const auto matrix = weight.flatten(1);
-  std::vector<Tensor> us;
-  std::vector<Tensor> vs;
-  {
-    const at::NoGradGuard no_grad;
-    for (int64_t i = 0; i < count; ++i) {
-      vs.push_back(unit(at::mv(matrix.t(), us.empty() ? u : us.back())));
-      us.push_back(unit(at::mv(matrix, vs.back())));
-    }
-    u.copy_(us.back());
-    v.copy_(vs.back());
-  }
-  return (at::mm(at::stack(us), matrix) * at::stack(vs)).sum(1);
-}
 
 }  // namespace
 
@@ -98,23 +76,22 @@ Discriminator::Discriminator(const DiscriminatorOptions& options, const WeightsF
     for (size_t depth = i; depth < options.widths.size(); ++depth) {
       const auto block = fmt::format("{}blocks.{}.", name, depth - i);
       const int64_t out = options.widths[depth];
+      // The bias is kept for checkpoints. It is not applied, since BatchNorm would subtract it again.
       const auto conv =
           parameters_.add_conv(block + "conv", std::exchange(width, out), out, 4, Role::kTrained);
-      level.blocks.push_back({.conv = with_spectral_norm(block + "conv", conv),
+      level.blocks.push_back({.conv = with_spectral_norm(block + "conv", conv.weight),
                               .norm = parameters_.add_batch_norm(block + "norm", out, false)});
     }
     const auto output =
         parameters_.add_weight(name + "output", width, 1, options.logit_kernel, Role::kTrained);
-    level.output = with_spectral_norm(name + "output", {.weight = output});
+    level.output = with_spectral_norm(name + "output", output);
   }
 }
 
-Discriminator::SpectralConv Discriminator::with_spectral_norm(const std::string& name, WeightAndBias conv) {
-  const auto rows = conv.weight.size(0);
-  const auto columns = conv.weight.numel() / rows;
-  return {.conv = std::move(conv),
-          .u = parameters_.add_unit_vector(name + ".u", rows),
-          .v = parameters_.add_unit_vector(name + ".v", columns)};
+SpectralWeight Discriminator::with_spectral_norm(const std::string& name, const Tensor& weight) {
+  return {.weight = weight,
+          .u = parameters_.add_unit_vector(name + ".u", weight.size(0)),
+          .v = parameters_.add_unit_vector(name + ".v", weight.numel() / weight.size(0))};
 }
 
 Discriminator::Levels Discriminator::project(const Tensor& images) const {
@@ -135,35 +112,47 @@ Discriminator::Levels Discriminator::project(const Tensor& images) const {
 }
 
 Tensor Discriminator::logits(Levels levels, int64_t sets, Communicator* ranks) const {
-  for (size_t depth = 0; depth < options_.widths.size(); ++depth) apply_blocks(levels, depth, sets, ranks);
-  for (size_t i = 0; i < levels.size(); ++i)
-    levels[i] = spectral_conv(levels[i], levels_[i].output, sets, 1, 0).flatten(1);
-  return at::cat(levels, 1).to(at::kFloat).unflatten(0, {sets, -1});
+  for (size_t stage = 0; stage < options_.widths.size(); ++stage) apply_stage(levels, stage, sets, ranks);
+  std::vector<SpectralWeight> kernels;
+  for (const auto& level : levels_) kernels.push_back(level.output);
+  return spectral_convs(levels, kernels, sets, 1, 0).unflatten(1, {sets, -1}).transpose(0, 1).flatten(2);
 }
 
-// Each set has its own spectral norm. Dividing the output, not the weights, lets one convolution serve all.
-Tensor Discriminator::spectral_conv(const Tensor& maps, const SpectralConv& layer, int64_t sets,
-                                    int64_t stride, int64_t padding) const {
-  const auto norms = spectral_norms(layer.conv.weight, layer.u, layer.v, sets);
-  const auto per_image = norms.unsqueeze(1).expand({sets, maps.size(0) / sets}).reshape({-1, 1, 1, 1});
-  const auto scaled = convolve(maps, {.weight = layer.conv.weight}, dtype_, stride, padding) / per_image;
-  return layer.conv.bias.defined() ? scaled.add_(layer.conv.bias.view({-1, 1, 1})) : scaled;
-}
-
-// Applies block number `depth` of every head at once, so that their BatchNorms share a collective.
-void Discriminator::apply_blocks(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const {
-  std::vector<Tensor> maps;
-  std::vector<BatchNorm> norms;
-  for (size_t i = 0; i < levels.size() && depth < levels_[i].blocks.size(); ++i) {
-    const auto& block = levels_[i].blocks[depth];
-    std::ranges::copy(spectral_conv(levels[i], block.conv, sets, 2, 1).chunk(sets), std::back_inserter(maps));
-    norms.resize(maps.size(), block.norm);
+// Applies kernels[i] to levels[i], and lays the results side by side: [images in a set, sets x kernels x
+// outputs, H, W]. Each set has its own spectral norm; dividing the outputs lets one convolution serve all
+// sets.
+Tensor Discriminator::spectral_convs(const Levels& levels, const std::vector<SpectralWeight>& kernels,
+                                     int64_t sets, int64_t stride, int64_t padding) const {
+  std::vector<Tensor> parts(static_cast<size_t>(sets) * kernels.size());
+  for (size_t i = 0; i < kernels.size(); ++i) {
+    const auto maps = convolve(levels[i], {.weight = kernels[i].weight}, dtype_, stride, padding);
+    for (size_t set = 0; const auto& part : sets == 1 ? std::vector{maps} : maps.chunk(sets))
+      parts[(set++ * kernels.size()) + i] = part;
   }
-  maps = sync_batch_norm(maps, norms, ranks);
-  const auto count = static_cast<size_t>(sets);
-  for (size_t i = 0; i < maps.size() / count; ++i) {
-    levels[i] = at::cat(at::TensorList(maps).slice(i * count, count));
-    at::leaky_relu_(levels[i], kSlope);
+  const auto joined = parts.size() == 1 ? parts[0] : at::cat(parts, 1);
+  const auto norms = spectral_norms(kernels, sets).reshape({-1, 1, 1, 1});
+  return (joined.unflatten(1, {std::ssize(parts), -1}) / norms).flatten(1, 2);
+}
+
+// Level i's head starts at stage i, so within a stage all blocks give maps of one shape. Side by side, as the
+// channels of one map, all of their sets need one BatchNorm and one collective.
+void Discriminator::apply_stage(Levels& levels, size_t stage, int64_t sets, Communicator* ranks) const {
+  const auto active = std::min(stage + 1, levels.size());
+  std::vector<SpectralWeight> kernels;
+  std::vector<Tensor> affine(2 * active);
+  for (size_t i = 0; i < active; ++i) {
+    const auto& block = levels_[i].blocks[stage - i];
+    kernels.push_back(block.conv);
+    affine[i] = block.norm.weight;
+    affine[active + i] = block.norm.bias;
+  }
+  const auto norm = at::cat(affine).view({2, 1, -1}).expand({2, sets, -1}).flatten(1).unbind();
+  auto maps = sync_batch_norm({spectral_convs(levels, kernels, sets, 2, 1)}, {norm[0], norm[1]}, ranks)[0];
+  const auto parts = at::leaky_relu_(maps, kSlope).chunk(sets * std::ssize(kernels), 1);
+  for (size_t i = 0; i < active; ++i) {
+    std::vector<Tensor> of_level;
+    for (size_t part = i; part < parts.size(); part += active) of_level.push_back(parts[part]);
+    levels[i] = at::cat(of_level);
   }
 }
 

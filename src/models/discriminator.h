@@ -8,7 +8,7 @@
 
 #include "config/schema.h"
 #include "models/backbone.h"
-#include "models/parameters.h"
+#include "models/spectral_norm.h"
 
 namespace moveseg {
 
@@ -44,26 +44,21 @@ class Discriminator {
   Tensor logits(Levels levels, int64_t sets, Communicator* ranks) const;
 
  private:
-  struct SpectralConv {
-    WeightAndBias conv;
-    Tensor u;
-    Tensor v;
-  };
   struct Block {
-    SpectralConv conv;
+    SpectralWeight conv;
     BatchNorm norm;
   };
   struct Level {
     WeightAndBias mix_channels;
     WeightAndBias mix_scales;
     std::vector<Block> blocks;
-    SpectralConv output;
+    SpectralWeight output;
   };
 
-  SpectralConv with_spectral_norm(const std::string& name, WeightAndBias conv);
-  Tensor spectral_conv(const Tensor& maps, const SpectralConv& layer, int64_t sets, int64_t stride,
-                       int64_t padding) const;
-  void apply_blocks(Levels& levels, size_t depth, int64_t sets, Communicator* ranks) const;
+  SpectralWeight with_spectral_norm(const std::string& name, const Tensor& weight);
+  Tensor spectral_convs(const Levels& levels, const std::vector<SpectralWeight>& kernels, int64_t sets,
+                        int64_t stride, int64_t padding) const;
+  void apply_stage(Levels& levels, size_t stage, int64_t sets, Communicator* ranks) const;
 
   DiscriminatorOptions options_;
   c10::ScalarType dtype_;

@@ -16,9 +16,8 @@ constexpr double kSlope = 0.01;
 // Nearest-neighbour 2x upsampling followed by a 3x3 convolution equals a transposed convolution of stride 2
 // with the 4x4 kernel returned here. That takes 4 taps for each output in place of 9.
 Tensor fuse_upsampling(const Tensor& kernel) {
-  const auto flipped = kernel.flip({2, 3}).transpose(0, 1);
-  const auto wide = at::constant_pad_nd(flipped, {0, 1}) + at::constant_pad_nd(flipped, {1, 0});
-  return at::constant_pad_nd(wide, {0, 0, 0, 1}) + at::constant_pad_nd(wide, {0, 0, 1, 0});
+  // Each new tap is the sum of two by two old ones.
+  return at::avg_pool2d(kernel.flip({2, 3}), 2, 1, 1, false, true, /*divisor_override=*/1).transpose(0, 1);
 }
 
 WeightAndBias fold_batch_norm(const WeightAndBias& conv, const BatchNorm& norm) {
@@ -83,13 +82,28 @@ Tensor Head::predict(const Tensor& tokens, cv::Size size) const {
   return mask_output(maps, size);
 }
 
-Tensor Head::train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const {
-  auto maps = with_context(affine_input(dropped), tokens, 0);
+std::vector<Tensor> Head::train(const std::vector<Pass>& passes, cv::Size size, Communicator* ranks) const {
+  std::vector<Tensor> maps(passes.size());
+  const auto for_each_pass = [&](const auto& work) {
+    for (size_t i = 0; i < passes.size(); ++i) {
+      const at::AutoGradMode graph(at::GradMode::is_enabled() && passes[i].with_gradients);
+      maps[i] = work(passes[i], maps[i]);
+    }
+  };
+  for_each_pass([&](const Pass& pass, const Tensor& /*none*/) {
+    return with_context(affine_input(pass.dropped), pass.tokens, 0);
+  });
   for (size_t done = 0; const auto& layer : layers_) {
-    maps = sync_batch_norm({apply(maps, layer.conv, layer.upsamples)}, {layer.norm}, ranks).front();
-    maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
+    for_each_pass(
+        [&](const Pass& /*pass*/, const Tensor& map) { return apply(map, layer.conv, layer.upsamples); });
+    maps = sync_batch_norm(maps, layer.norm, ranks);
+    ++done;
+    for_each_pass([&](const Pass& pass, Tensor& map) {
+      return with_context(at::leaky_relu_(map, kSlope), pass.tokens, done);
+    });
   }
-  return mask_output(maps, size);
+  for_each_pass([&](const Pass& /*pass*/, const Tensor& map) { return mask_output(map, size); });
+  return maps;
 }
 
 void Head::set_prior(double area) const {

@@ -33,9 +33,15 @@ class Head {
   Tensor predict(const Tensor& tokens, cv::Size size) const;
   Tensor predict(const NetworkInput& input) const { return predict(input.tokens, size_of(input.images)); }
 
-  // The same with BatchNorm in training mode. See sync_batch_norm for `ranks`.
-  // `dropped` is `tokens` after channel dropout. Affinities use `tokens`.
-  Tensor train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const;
+  struct Pass {
+    Tensor tokens;   // For affinities.
+    Tensor dropped;  // The same after channel dropout.
+    bool with_gradients = true;
+  };
+
+  // The same for each pass, with BatchNorm in training mode. The passes go side by side, and so share
+  // sync_batch_norm's collectives.
+  std::vector<Tensor> train(const std::vector<Pass>& passes, cv::Size size, Communicator* ranks) const;
 
   // Sets the output bias so that the untrained masks have this mean, as RetinaNet's prior does (Lin et al.
   // 2017).

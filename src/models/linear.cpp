@@ -18,8 +18,8 @@ bool can_pack(Placement placement) {
          operators.findSchema({kPackedLinear, ""});
 }
 
-Tensor call(const char* name, std::vector<c10::IValue> arguments) {
-  c10::Dispatcher::singleton().findSchemaOrThrow(name, "").callBoxed(arguments);
+Tensor call(const char* name, std::vector<c10::IValue> arguments, const char* overload = "") {
+  c10::Dispatcher::singleton().findSchemaOrThrow(name, overload).callBoxed(arguments);
   return arguments.front().toTensor();
 }
 
@@ -42,12 +42,29 @@ Linear::Linear(const NamedTensors& tensors, const std::string& name, Placement p
 }
 
 Tensor Linear::operator()(const Tensor& input) const {
-  if (packed_.defined() && !input.requires_grad()) {
+  if (is_packed_for(input)) {
     return call(kPackedLinear, {input, packed_, bias_, "none", c10::List<std::optional<at::Scalar>>(), ""});
   }
   if (!weight_.defined()) weight_ = packed_.to_dense();
   const auto output = at::linear(input.to(dtype_), weight_.flatten(1).to(dtype_), bias_.to(dtype_));
   return scale_.defined() ? output * scale_ : output;
+}
+
+Tensor Linear::with_gelu(const Tensor& input) const {
+  if (is_packed_for(input))
+    return call(kPackedLinear,
+                {input, packed_, bias_, "gelu", c10::List<std::optional<at::Scalar>>(), "none"});
+  auto output = (*this)(input);
+  return output.requires_grad() ? at::gelu(output) : at::gelu_(output);
+}
+
+Tensor Linear::added_to(const Tensor& residual, const Tensor& input) const {
+  if (is_packed_for(input) && !residual.requires_grad())
+    return call(kPackedLinear, {input, residual, packed_, bias_, "add"}, "binary");
+  const auto output = (*this)(input);
+  // Under autograd, adding in place would cost more copies than it saves.
+  const bool in_place = output.scalar_type() == residual.scalar_type() && !output.requires_grad();
+  return in_place ? output.add_(residual) : residual + output;
 }
 
 }  // namespace moveseg

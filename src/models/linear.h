@@ -19,8 +19,13 @@ class Linear {
 
   // The result is in the placement's type. Gradients reach the input.
   Tensor operator()(const Tensor& input) const;
+  // These two fuse the GELU, or the sum with the float32 `residual`, into the product where oneDNN serves.
+  Tensor with_gelu(const Tensor& input) const;
+  Tensor added_to(const Tensor& residual, const Tensor& input) const;
 
  private:
+  bool is_packed_for(const Tensor& input) const { return packed_.defined() && !input.requires_grad(); }
+
   c10::ScalarType dtype_;
   mutable Tensor weight_;  // Undefined while `packed_` serves; unpacked when a gradient is first needed.
   Tensor packed_;

@@ -6,12 +6,6 @@
 namespace moveseg {
 namespace {
 
-// Adds in place into `branch`, except under autograd, where that would cost more copies than it saves.
-Tensor add_residual(const Tensor& stream, const Tensor& branch) {
-  const bool in_place = branch.scalar_type() == stream.scalar_type() && !branch.requires_grad();
-  return in_place ? branch.add_(stream) : stream + branch;
-}
-
 Tensor optional_tensor(const NamedTensors& tensors, const std::string& name) {
   return tensors.contains(name) ? tensors.at(name) : Tensor();
 }
@@ -62,14 +56,12 @@ TransformerBlock::TransformerBlock(const NamedTensors& tensors, const std::strin
 
 Tensor TransformerBlock::attention(const Tensor& tokens) const {
   const auto qkv = qkv_(tokens).unflatten(2, {3, -1, head_width_}).permute({2, 0, 3, 1, 4}).unbind();
-  return projection_(at::scaled_dot_product_attention(qkv[0], qkv[1], qkv[2]).transpose(1, 2).flatten(2));
+  return at::scaled_dot_product_attention(qkv[0], qkv[1], qkv[2]).transpose(1, 2).flatten(2);
 }
 
 Tensor TransformerBlock::operator()(const Tensor& tokens) const {
-  const auto attended = add_residual(tokens, attention(norm1_(tokens)));
-  auto hidden = fc1_(norm2_(attended));
-  hidden = hidden.requires_grad() ? at::gelu(hidden) : at::gelu_(hidden);
-  return add_residual(attended, fc2_(hidden));
+  const auto attended = projection_.added_to(tokens, attention(norm1_(tokens)));
+  return fc2_.added_to(attended, fc1_.with_gelu(norm2_(attended)));
 }
 
 std::vector<TransformerBlock> make_blocks(const NamedTensors& tensors, const std::string& stem,

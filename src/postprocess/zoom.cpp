@@ -24,16 +24,17 @@ cv::Rect surroundings(const cv::Mat& mask) {
 
 }  // namespace
 
-cv::Mat zoom_in_pass(const cv::Mat& mask, const cv::Mat& image,
-                     const std::function<cv::Mat(const cv::Mat&)>& segment) {
+std::optional<ZoomIn> plan_zoom_in(const cv::Mat& mask, cv::Size image) {
   const auto part = surroundings(mask);
-  const auto exact = rescaled(cv::Rect2d(part), mask.size(), image.size());
+  const auto exact = rescaled(cv::Rect2d(part), mask.size(), image);
   const auto in_image = cv::Rect(cv::Point(exact.tl()), cv::Point(exact.br()));
-  if (in_image.empty() || part.area() > kLargestPart * static_cast<double>(mask.total())) return mask;
-  cv::Mat blended = mask.clone();
-  cv::addWeighted(at_size(segment(image(in_image).clone()), part.size()), kZoomWeight, mask(part),
-                  1 - kZoomWeight, 0, blended(part));
-  return blended;
+  if (in_image.empty() || part.area() > kLargestPart * static_cast<double>(mask.total())) return std::nullopt;
+  return ZoomIn{.in_image = in_image, .in_mask = part};
+}
+
+void ZoomIn::blend(const cv::Mat& mask_of_crop, cv::Mat& mask) const {
+  cv::addWeighted(at_size(mask_of_crop, in_mask.size()), kZoomWeight, mask(in_mask), 1 - kZoomWeight, 0,
+                  mask(in_mask));
 }
 
 }  // namespace moveseg

@@ -1,15 +1,21 @@
-// The zoom-in pass: small objects cover few patches, so they are segmented again from an enlarged crop.
+// The zoom-in pass: a small object covers few patches, so the network segments a crop around it again.
 #pragma once
 
 #include <opencv2/core.hpp>
 
-#include <functional>
+#include <optional>
 
 namespace moveseg {
 
-// If the objects of the image's 8-bit `mask` lie within a small part of it, `segment` gets that part of the
-// image, and its answer is blended in. Masks may have any resolution.
-cv::Mat zoom_in_pass(const cv::Mat& mask, const cv::Mat& image,
-                     const std::function<cv::Mat(const cv::Mat&)>& segment);
+struct ZoomIn {
+  cv::Rect in_image;  // The crop.
+  cv::Rect in_mask;
+
+  // Mixes the network's answer for the crop, of any size, into the mask.
+  void blend(const cv::Mat& mask_of_crop, cv::Mat& mask) const;
+};
+
+// For the soft 8-bit mask of an image of that size. Nothing if its objects are large, or if it has none.
+std::optional<ZoomIn> plan_zoom_in(const cv::Mat& mask, cv::Size image);
 
 }  // namespace moveseg

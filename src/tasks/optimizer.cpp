@@ -2,6 +2,7 @@
 
 #include <ATen/ATen.h>
 #include <ATen/core/grad_mode.h>
+#include <torch/csrc/autograd/autograd.h>
 
 #include <algorithm>
 #include <cmath>
@@ -67,8 +68,6 @@ Optimizer::Optimizer(std::string name, NamedTensors parameters, OptimizerOptions
   gradients_ = at::zeros({size}, parameters_.begin()->second.options());
   first_moments_ = at::zeros_like(gradients_);
   if (options_.kind == OptimizerKind::kAdamW) second_moments_ = at::zeros_like(gradients_);
-  // Each .grad is a view of the flat tensor, so backward accumulates straight into it.
-  for (const auto& [key, gradient] : gradients()) parameters_.at(key).mutable_grad() = gradient;
 }
 
 NamedTensors Optimizer::by_name(const Tensor& flat, const std::string& suffix) const {
@@ -88,8 +87,17 @@ NamedTensors Optimizer::moments() const {
 
 void Optimizer::backward(const Tensor& loss) {
   if (!std::exchange(accumulating_, true)) gradients_.zero_();
-  loss.backward({}, {}, false, values_of(parameters_));
-  gradients_[-1].add_(loss.detach());
+  const auto found =
+      torch::autograd::grad({loss}, values_of(parameters_), {}, {}, false, /*allow_unused=*/true);
+  std::vector<Tensor> sums = {gradients_[-1]};
+  std::vector terms = {loss.detach()};
+  for (size_t i = 0; const auto& sum : values_of(gradients())) {
+    if (const auto& gradient = found[i++]; gradient.defined()) {
+      sums.push_back(sum);
+      terms.push_back(gradient);
+    }
+  }
+  at::_foreach_add_(sums, terms);
 }
 
 void Optimizer::apply_sgd(double rate) const {
@@ -107,10 +115,10 @@ void Optimizer::apply_sgd(double rate) const {
   at::_foreach_add_(values_of(parameters_), values_of(momenta), -rate);
 }
 
-void Optimizer::update(int64_t step, int64_t updates) {
-  const at::NoGradGuard no_grad;
+void Optimizer::update(int64_t step, int64_t updates, const std::function<void()>& meanwhile) {
   accumulating_ = false;
-  ranks_.all_sum(gradients_);
+  meanwhile ? ranks_.all_sum_during(gradients_, meanwhile) : ranks_.all_sum(gradients_);
+  const at::NoGradGuard no_grad;
   // Checked after the all-reduce, so that all ranks agree. This is the update's only wait for the device.
   const auto squared_norm = at::dot(gradients_, gradients_);
   ranks_.wait();

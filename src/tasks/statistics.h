@@ -20,7 +20,8 @@ class Statistics {
   Metrics collect(Communicator& ranks);
 
  private:
-  NamedTensors sums_;  // Of value times share, and of share.
+  NamedTensors sums_;  // Of value times share.
+  std::map<std::string, float> shares_;
 };
 
 }  // namespace moveseg

@@ -21,17 +21,18 @@ struct TaskTraits {
   FrozenWork frozen_work = FrozenWork::kTokens;  // The most that a step needs.
   bool cacheable = true;                         // Whether it can learn from fixed views.
   LabelKind labels = LabelKind::kNone;
-  bool refinable = true;  // Whether its model gives masks.
+  bool refinable = true;     // Whether its model gives masks.
+  bool fixed_shapes = true;  // Whether every step convolves maps of the same shapes.
   int64_t batches_per_step = 1;
   int64_t closing_batches = 0;           // Extra batches after the last step, for Precise BN.
   std::vector<std::string> sample_rows;  // The names of the rows of Learner::draw_samples.
 };
 
-// All of it must outlive the views.
+// The images and labels must outlive the views.
 struct TaskData {
   const TrainingSet& images;
   const PseudoLabels* labels;  // Null if the task needs none.
-  const ViewOptions& views;
+  ViewOptions views;
 };
 
 // All of it must outlive the learner.

@@ -10,6 +10,7 @@ Tasks::Tasks() {
   all_.emplace_back("selfmask", selfmask_task());
   all_.emplace_back("detector", detector_task());
   all_.emplace_back("instances", instances_task());
+  all_.emplace_back("distill", distill_task());
   name_ = all_.front().first;
 }
 

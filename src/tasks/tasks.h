@@ -7,7 +7,7 @@ namespace moveseg {
 
 // Each is defined in the task.cpp of its folder.
 using TaskFactory = std::unique_ptr<Task>();
-TaskFactory move_task, selfmask_task, detector_task, instances_task;
+TaskFactory move_task, selfmask_task, detector_task, instances_task, distill_task;
 
 class Tasks {
  public:

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "data/prefetch.h"
+#include "distributed/cuda.h"
 #include "distributed/program.h"
 #include "io/progress.h"
 
@@ -54,39 +55,67 @@ Views cut_views(const CachePlan& plan, const TrainingSet& images, const Piece& p
   return views;
 }
 
+using Download = std::function<Tensor()>;
+
+Download start_download(const Tensor& values) {
+  if (values.is_cuda()) return download_behind(values);
+  return [host = values.contiguous().cpu()] { return host; };
+}
+
+// Checksums and writes each piece on another thread, while the caller computes the next.
 class ShardWriter {
  public:
   ShardWriter(const CachePlan& plan, const TrainingSet& images)
       : plan_(plan), images_(images), arrays_(plan.layout.arrays.size()) {}
 
+  // `piece` must outlive the writer.
   void add(const Piece& piece, Views views) {
+    std::vector<Stored> stored;
+    for (size_t array = 0; array < arrays_.size(); ++array) {
+      const auto values = plan_.part(views, array).to(plan_.type(array));
+      stored.push_back({start_download(values), start_download(values.sum(at::kFloat))});
+    }
+    if (writing_.valid()) writing_.get();
+    writing_ = std::async(std::launch::async, [this, &piece, stored] { write(piece, stored); });
+  }
+
+  std::vector<Shard> finish() {
+    if (writing_.valid()) writing_.get();
+    return std::move(shards_);
+  }
+
+ private:
+  struct Stored {
+    Download values;
+    Download sum;
+  };
+
+  void write(const Piece& piece, const std::vector<Stored>& stored) {
     for (const auto index : piece.images) {
       ids_.push_back(images_.ids[static_cast<size_t>(index)]);
       sources_.push_back(images_.files[static_cast<size_t>(index)]);
     }
     for (size_t array = 0; array < arrays_.size(); ++array) {
-      const auto values = plan_.part(views, array).to(plan_.type(array)).contiguous().cpu();
-      if (values.is_floating_point() && !std::isfinite(values.sum(at::kFloat).item<float>())) {
+      if (!std::isfinite(stored[array].sum().item<float>())) {
         throw Error("the {} near {} are not finite. Check the weights, or pass --cache.dtype float32.",
                     plan_.layout.arrays[array].name, sources_.back());
       }
+      const auto values = stored[array].values();
       arrays_[array].append(static_cast<const char*>(values.const_data_ptr()), values.nbytes());
     }
-  }
-
-  Shard write() {
-    auto shard = write_shard(plan_.folder, plan_.layout, std::exchange(ids_, {}), std::exchange(sources_, {}),
-                             arrays_);
+    if (!piece.ends_shard) return;
+    shards_.push_back(write_shard(plan_.folder, plan_.layout, std::exchange(ids_, {}),
+                                  std::exchange(sources_, {}), arrays_));
     for (auto& array : arrays_) array.clear();
-    return shard;
   }
 
- private:
   const CachePlan& plan_;
   const TrainingSet& images_;
   std::vector<uint64_t> ids_;
   std::vector<std::string> sources_;
   std::vector<std::string> arrays_;
+  std::vector<Shard> shards_;
+  std::future<void> writing_;  // Last, since its destructor waits for the thread that uses the rest.
 };
 
 }  // namespace
@@ -99,7 +128,6 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
     return [&, index] { return cut_views(plan, images, pieces[static_cast<size_t>(index)]); };
   });
   ShardWriter writer(plan, images);
-  std::vector<Shard> shards;
   Progress progress("caching photos", std::ssize(missing));
   auto piece = pieces.begin();
   fail_if_readers_stick(cuts, world, [&] {
@@ -109,11 +137,10 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
       for (const Stopwatch watch; piece != pieces.end() && watch.seconds() < 2; ++piece) {
         writer.add(*piece, frozen.complete(upload(cuts.take(), frozen.device()), plan.work));
         mine += std::ssize(piece->images);
-        if (piece->ends_shard) shards.push_back(writer.write());
       }
     }
   });
-  return shards;
+  return writer.finish();
 }
 
 }  // namespace moveseg

@@ -92,7 +92,7 @@ Views CachePlan::blank(int64_t count) const {
   for (size_t array = 0; array < parts_.size(); ++array) {
     auto shape = layout.arrays[array].shape;
     shape.insert(shape.begin(), count);
-    part(views, array) = at::empty(shape, type(array));
+    part(views, array) = crops.blank(shape, type(array));
   }
   return views;
 }

@@ -11,6 +11,12 @@
 namespace moveseg {
 namespace {
 
+ViewOptions views_for(const Config& config, c10::Device device) {
+  auto views = config.views;
+  views.pinned = !device.is_cpu();
+  return views;
+}
+
 std::unique_ptr<CachedViews> open_cache(const Config& config, const TrainingSet& images,
                                         const FrozenNetworks& frozen, World& world, StopRequests& stop) {
   return std::make_unique<CachedViews>(cache_plan(config, frozen), images, frozen, config.verify_cache, world,
@@ -20,7 +26,8 @@ std::unique_ptr<CachedViews> open_cache(const Config& config, const TrainingSet&
 }  // namespace
 
 CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
-  return {config.cache, config.views, config.device.precision, frozen, config.task().traits().frozen_work};
+  return {config.cache, views_for(config, frozen.device()), config.device.precision, frozen,
+          config.task().traits().frozen_work};
 }
 
 std::vector<fs::path> list_images(const Config& config, World& world) {
@@ -62,16 +69,18 @@ TrainingData::TrainingData(const Config& config, const TrainingSet& photos, cons
 }
 
 std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData& data,
-                                       const FrozenNetworks* frozen, World& world, StopRequests& stop) {
+                                       const FrozenNetworks* frozen, c10::Device device, World& world,
+                                       StopRequests& stop) {
   const auto& images = data.images();
-  auto crops = live_views(images, config.views);
+  const auto views = views_for(config, device);
+  auto crops = live_views(images, views);
   if (config.cache.level != CacheLevel::kNone) {
     auto cache = open_cache(config, images, *frozen, world, stop);
     if (!config.cache.local_dir.empty())
       cache->stage(config.cache.local_root(), world, [&] { stop.check(); });
     crops = std::move(cache);
   }
-  return config.task().views(std::move(crops), {images, data.labels(), config.views});
+  return config.task().views(std::move(crops), {images, data.labels(), views});
 }
 
 int closing_status(const Config& config, const TrainingSet& images, const World& world) {

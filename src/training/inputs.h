@@ -44,7 +44,8 @@ class TrainingData {
 
 // Builds what the cache lacks. `data` must outlive the result.
 std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData& data,
-                                       const FrozenNetworks* frozen, World& world, StopRequests& stop);
+                                       const FrozenNetworks* frozen, c10::Device device, World& world,
+                                       StopRequests& stop);
 
 // The exit status of a job that has done its work. Says so if images were skipped.
 int closing_status(const Config& config, const TrainingSet& images, const World& world);

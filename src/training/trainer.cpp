@@ -1,5 +1,6 @@
 #include "training/trainer.h"
 
+#include <ATen/Context.h>
 #include <spdlog/spdlog.h>
 
 #include <numeric>
@@ -42,7 +43,8 @@ class Trainer {
 
  private:
   void train_on(const TrainingData& data) {
-    const auto views = open_views(config_, data, networks_.frozen.get(), world_, stop_);
+    const auto views =
+        open_views(config_, data, networks_.frozen.get(), networks_.placement.device, world_, stop_);
     Batches batches(
         *views, data.images().size(),
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
@@ -65,7 +67,7 @@ class Trainer {
     const auto first_step = step_ + 1;
     for (Stopwatch since_save; step_ < total_steps_;) {
       const Stopwatch watch;
-      networks_.learner->train(step_++, next_batch);
+      train_step(next_batch);
       step_seconds_.push_back(watch.seconds());
 
       const bool stopping = stop_.pending();
@@ -84,6 +86,13 @@ class Trainer {
                       total_steps_);
       if (scores_due()) evaluate();
     }
+  }
+
+  void train_step(const NextBatch& next_batch) {
+    // cuDNN's autotuning pays only where shapes repeat, so it is off in evaluation. Its choice varies by run.
+    at::globalContext().setBenchmarkCuDNN(traits_.fixed_shapes && !config_.device.deterministic);
+    networks_.learner->train(step_++, next_batch);
+    at::globalContext().setBenchmarkCuDNN(false);
   }
 
   bool due(int64_t interval) const {

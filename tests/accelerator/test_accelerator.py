@@ -103,6 +103,20 @@ def test_it_predicts_and_scores_as_the_cpu_does(trained):
     assert ours == theirs
 
 
+def test_photos_of_one_size_share_a_batch_and_keep_their_masks(trained):
+    folder = trained[0].folder
+    flags = ["--model", folder / "run", folder / "photos"]
+    _, waits = pretend(folder, "move_predict", *flags, "--out", "batched")
+    assert waits["download"] == 2  # The 13 photos have two shapes.
+    run("move_predict", *flags, "--out", folder / "one-by-one")
+    for photo in (folder / "photos").iterdir():
+        ours, theirs = (
+            np.asarray(Image.open(folder / name / "masks" / f"{photo.stem}.png"), int)
+            for name in ("batched", "one-by-one")
+        )
+        assert np.abs(ours - theirs).max() <= 1
+
+
 def test_the_check_runs(trained):
     tiny = trained[0]
     pretend(tiny.folder, "move_dist", *tiny.flags("checked"), "--check")
@@ -119,6 +133,13 @@ def test_a_second_stage_trains_and_predicts_as_on_the_cpu(tiny, stage):
     assert moment_error(tiny.state("run"), tiny.state("cpu"), "") < ROUNDING
     ours, theirs = (json.loads((tiny.folder / name / "scores.json").read_text()) for name in ("run", "cpu"))
     assert ours["masks"] == pytest.approx(theirs["masks"], abs=0.01)
+
+
+def test_the_detector_waits_once_for_all_proposals_of_a_batch(tiny):
+    use_stage(tiny, "cad-quick")
+    tiny.fill_cache()
+    waits = waits_in_a_step(tiny.folder, ["--config", tiny.recipe, "--checkpoint.every", 1000])
+    assert waits == Counter({"download": 1, "aten::_local_scalar_dense": 1})
 
 
 def quick_waits(trained, tmp_path, *flags, **options):

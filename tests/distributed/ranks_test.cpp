@@ -52,6 +52,15 @@ TEST_P(Contract, SumsEveryTypeAndLengthInPlace) {
   }
 }
 
+TEST_P(Contract, SumsWhileOtherWorkRuns) {
+  const auto values = at::ones({300'001}, device);
+  Tensor other;
+  ranks->all_sum_during(values, [&] { other = at::arange(5, device).sum(); });
+  ranks->wait();
+  EXPECT_TRUE(values.eq(ranks->size()).all().item<bool>());
+  EXPECT_EQ(other.item<int64_t>(), 10);
+}
+
 TEST_P(Contract, GivesEveryRankTheSameBits) {
   at::manual_seed(static_cast<uint64_t>(world().rank()));
   const auto values = at::randn({100'000}).to(device);
@@ -79,38 +88,35 @@ TEST_P(Contract, BatchNormOverUnequalPartsIsBatchNormOverTheWhole) {
   at::manual_seed(0);
   // The large mean would show a variance that is taken carelessly.
   const std::vector wholes = {(at::randn({7, 3, 4, 4}) + 30).to(device),
-                              at::randn({7, 5, 2, 2}).contiguous(at::MemoryFormat::ChannelsLast).to(device)};
-  const std::vector upstream = {at::randn({7, 3, 4, 4}).to(device), at::randn({7, 5, 2, 2}).to(device)};
+                              at::randn({7, 3, 2, 2}).contiguous(at::MemoryFormat::ChannelsLast).to(device)};
+  const std::vector upstream = {at::randn({7, 3, 4, 4}).to(device), at::randn({7, 3, 2, 2}).to(device)};
   const auto run = [&](int64_t begin, int64_t end, Communicator* across) {
     std::vector<Tensor> maps;
-    std::vector<BatchNorm> norms;
-    for (const auto& whole : wholes) {
-      const auto ramp = at::linspace(0.5, 2, whole.size(1), device);
-      maps.push_back(whole.slice(0, begin, end).clone().requires_grad_());
-      norms.push_back({ramp.clone().requires_grad_(), (-ramp).requires_grad_(), ramp.clone(), ramp.clone()});
-    }
-    const auto outputs = sync_batch_norm(maps, norms, across);
+    for (const auto& whole : wholes) maps.push_back(whole.slice(0, begin, end).clone().requires_grad_());
+    const auto ramp = at::linspace(0.5, 2, 3, device);
+    const BatchNorm norm{ramp.clone().requires_grad_(), (-ramp).requires_grad_(), ramp.clone(), ramp.clone()};
+    const auto outputs = sync_batch_norm(maps, norm, across);
     ((outputs[0] * upstream[0].slice(0, begin, end)).sum() +
      (outputs[1] * upstream[1].slice(0, begin, end)).sum())
         .backward();
-    return std::tuple(outputs, maps, norms);
+    return std::tuple(outputs, maps, norm);
   };
   const int64_t begin = 7 * world().rank() / world().size();
   const int64_t end = 7 * (world().rank() + 1) / world().size();
-  const auto [right_outputs, right_maps, right_norms] = run(0, 7, nullptr);
-  const auto [outputs, maps, norms] = run(begin, end, ranks.get());
+  const auto [right_outputs, right_maps, right_norm] = run(0, 7, nullptr);
+  const auto [outputs, maps, norm] = run(begin, end, ranks.get());
 
   constexpr double kRounding = 2e-5;  // Of float32 at 30 times the spread.
   for (size_t i = 0; i < wholes.size(); ++i) {
-    ranks->all_sum(norms[i].weight.grad());
-    ranks->all_sum(norms[i].bias.grad());
     EXPECT_LT(relative_error(outputs[i], right_outputs[i].slice(0, begin, end)), kRounding);
     EXPECT_LT(relative_error(maps[i].grad(), right_maps[i].grad().slice(0, begin, end)), kRounding);
-    EXPECT_LT(relative_error(norms[i].weight.grad(), right_norms[i].weight.grad()), kRounding);
-    EXPECT_LT(relative_error(norms[i].bias.grad(), right_norms[i].bias.grad()), kRounding);
-    EXPECT_LT(relative_error(norms[i].running_mean, right_norms[i].running_mean), kRounding);
-    EXPECT_LT(relative_error(norms[i].running_var, right_norms[i].running_var), kRounding);
   }
+  ranks->all_sum(norm.weight.grad());
+  ranks->all_sum(norm.bias.grad());
+  EXPECT_LT(relative_error(norm.weight.grad(), right_norm.weight.grad()), kRounding);
+  EXPECT_LT(relative_error(norm.bias.grad(), right_norm.bias.grad()), kRounding);
+  EXPECT_LT(relative_error(norm.running_mean, right_norm.running_mean), kRounding);
+  EXPECT_LT(relative_error(norm.running_var, right_norm.running_var), kRounding);
 }
 
 std::vector<const char*> devices_of_this_build() {

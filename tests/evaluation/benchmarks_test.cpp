@@ -30,11 +30,10 @@ class BenchmarksTest : public ::testing::Test {
   ScratchFolder scratch;
   fs::path root;
   int predictions = 0;
-  Predictor redness{.segment = [this](const cv::Mat& image) {
-    ++predictions;
-    cv::Mat mask;
-    cv::extractChannel(image, mask, 0);
-    return mask;
+  Predictor redness{.segment = [this](Images images) {
+    predictions += static_cast<int>(images.size());
+    for (auto& image : images) cv::extractChannel(cv::Mat(image), image, 0);
+    return images;
   }};
 };
 

@@ -34,11 +34,11 @@ class Labeller : public ::testing::Test {
 
   Labelling run() {
     segmented = 0;
-    const auto segment = [&](const cv::Mat& image) {
+    const auto segment = [&](const Images& images) {
       if (segmented++ == fail_at) throw Error("stopped");
       cv::Mat red;
-      cv::extractChannel(image, red, 0);
-      return cv::Mat(red + brightness);
+      cv::extractChannel(images.at(0), red, 0);
+      return Images{red + brightness};
     };
     World world;
     return label_images(

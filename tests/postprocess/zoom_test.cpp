@@ -11,10 +11,12 @@ namespace {
 class ZoomInPass : public ::testing::Test {
  protected:
   cv::Mat look() {
-    return zoom_in_pass(mask, image, [this](const cv::Mat& part) {
-      shown = part.size();
-      return part;
-    });
+    cv::Mat blended = mask.clone();
+    if (const auto zoom = plan_zoom_in(mask, image.size())) {
+      shown = zoom->in_image.size();
+      zoom->blend(image(zoom->in_image), blended);
+    }
+    return blended;
   }
 
   cv::Mat_<uint8_t> mask = cv::Mat_<uint8_t>::zeros(200, 300);

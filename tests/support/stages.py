@@ -18,6 +18,7 @@ STAGES = {
     "selfmask-quick": SELFMASK | {"selfmask.width": 8},
     "cad": DETECTOR | {"detector.sides": [40, 56], "detector.statistics_batches": 2},
     "cad-quick": DETECTOR | {"detector.width": 4, "scenes.count": 0},
+    "distill": {"distill": {"width": 32, "warmup_steps": 0}, "encoder.blocks": [1]},
     "instances-quick": {
         "instances": {"width": 8, "warmup_steps": 0},
         "encoder.blocks": [1, 1],

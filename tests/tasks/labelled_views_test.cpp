@@ -6,6 +6,7 @@
 #include "support/fixtures.h"
 #include "support/tensors.h"
 #include "tasks/detector/views.h"
+#include "tasks/mask_views.h"
 #include "tasks/selfmask/views.h"
 
 namespace moveseg {

@@ -17,7 +17,7 @@ import torch
 from PIL import Image
 from safetensors.torch import load_file
 
-from baseline import frozen, trained, training
+from baseline import frozen, strong, trained, training
 from support.drawn_data import PHOTOS
 from support.full_size import random_mae
 from support.programs import run
@@ -106,11 +106,14 @@ def compare_update(loss, optimizer, parameters, before, after, step):
     beta = optimizer.param_groups[0]["betas"][0]
     loss.backward()
     for name, parameter in parameters.items():
-        first, second = (before[f"{name}.{moment}_moment"].clone() for moment in ("first", "second"))
+        # Fused Adam needs these in the parameter's own memory layout.
+        first, second = (
+            torch.empty_like(parameter).copy_(before[f"{name}.{m}_moment"]) for m in ("first", "second")
+        )
         ours = (after[f"{name}.first_moment"] - beta * first) / (1 - beta)
         if not name.endswith("conv.bias"):  # A bias in front of a BatchNorm has only noise for a gradient.
             errors["gradients"].append(error(ours, parameter.grad))
-        parameter.grad = ours
+        parameter.grad.copy_(ours)
         optimizer.state[parameter] = {
             "step": torch.tensor(float(step)),
             "exp_avg": first,
@@ -235,6 +238,14 @@ def test_losses_gradients_and_updates_are_the_baselines(comparison, real_pixels,
     for step in (1, 2):
         errors = comparison.worst_errors(real_pixels, mask_weight, ranks, step)
         assert {kind: value for kind, value in errors.items() if not value < LIMITS[kind]} == {}
+
+
+@pytest.mark.parametrize(("real_pixels", "ranks"), [(False, 1), (True, 2)])
+def test_the_strong_baseline_takes_the_same_steps(comparison, real_pixels, ranks):
+    errors = comparison.worst_errors(
+        real_pixels, 1, ranks, 1, types.SimpleNamespace(Trainer=strong.StrongTrainer)
+    )
+    assert {kind: value for kind, value in errors.items() if not value < LIMITS[kind]} == {}
 
 
 # Each is a change to the baseline's source. The first three leave every loss as it is.

@@ -2,7 +2,10 @@
 
 #include <ATen/ATen.h>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <span>
 
 namespace moveseg {
 namespace {
@@ -20,16 +23,33 @@ at::Tensor centres_of(const at::Tensor& boxes) {
   return near_corners(boxes) + 0.5 * sides_of(boxes);
 }
 
-// NMS among the `alive` ones of boxes sorted by score, as a fixed-point iteration (Cluster-NMS, Zheng et al.
-// 2021). It gives greedy NMS's result, usually in a few rounds.
-at::Tensor nms_within_block(const at::Tensor& boxes, const at::Tensor& alive, double iou_threshold) {
-  const auto suppresses = (box_iou(boxes, boxes) > iou_threshold).to(at::kFloat).triu(1);
-  for (auto kept = alive;;) {
-    auto next = alive & (at::matmul(kept.to(at::kFloat), suppresses) == 0);
-    if (next.equal(kept)) return next;
-    kept = next;
+// Boxes by coordinate, so that the compiler vectorises the comparison with all of them.
+class KeptBoxes {
+ public:
+  using Box = at::TensorAccessor<float, 1>;
+
+  void add(Box box) {
+    for (size_t i = 0; i < edges_.size(); ++i) edges_.at(i).push_back(box[static_cast<int64_t>(i)]);
   }
-}
+
+  bool overlap(Box box, float iou_threshold) const {
+    const auto& [left, top, right, bottom] = edges_;
+    const std::array own = {box[0], box[1], box[2], box[3]};
+    const float area = (own[2] - own[0]) * (own[3] - own[1]);
+    int overlaps = 0;
+    for (size_t i = 0; i < left.size(); ++i) {
+      const float width = std::min(own[2], right[i]) - std::max(own[0], left[i]);
+      const float height = std::min(own[3], bottom[i]) - std::max(own[1], top[i]);
+      const float both = std::max(width, 0.F) * std::max(height, 0.F);
+      const float either = area + ((right[i] - left[i]) * (bottom[i] - top[i])) - both;
+      overlaps += static_cast<int>(both / either > iou_threshold);
+    }
+    return overlaps > 0;
+  }
+
+ private:
+  std::array<std::vector<float>, 4> edges_;
+};
 
 }  // namespace
 
@@ -72,16 +92,17 @@ at::Tensor clip_boxes(const at::Tensor& boxes, double width, double height) {
 }
 
 at::Tensor nms(const at::Tensor& boxes, const at::Tensor& scores, double iou_threshold, int64_t most) {
-  constexpr int64_t kBlock = 256;  // Keeps memory linear in the number of boxes.
   const auto order = at::argsort(scores, /*stable=*/true, 0, /*descending=*/true);
-  auto kept = order.slice(0, 0, 0);
-  for (int64_t first = 0; first < order.size(0) && kept.size(0) < most; first += kBlock) {
-    const auto block = order.slice(0, first, first + kBlock);
-    const auto theirs = boxes.index_select(0, block);
-    const auto alive = ~(box_iou(boxes.index_select(0, kept), theirs) > iou_threshold).any(0);
-    kept = at::cat({kept, block.masked_select(nms_within_block(theirs, alive, iou_threshold))});
+  const auto rows = boxes.accessor<float, 2>();
+  KeptBoxes kept;
+  std::vector<int64_t> indices;
+  for (const auto index : std::span(order.const_data_ptr<int64_t>(), static_cast<size_t>(order.numel()))) {
+    if (std::ssize(indices) == most) break;
+    if (kept.overlap(rows[index], static_cast<float>(iou_threshold))) continue;
+    kept.add(rows[index]);
+    indices.push_back(index);
   }
-  return kept.slice(0, 0, most);
+  return at::tensor(indices);
 }
 
 }  // namespace moveseg

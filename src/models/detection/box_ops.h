@@ -1,4 +1,4 @@
-// Boxes as tensors [count, 4] of left, top, right and bottom, in pixels. All of it runs on any device.
+// Boxes as tensors [count, 4] of left, top, right and bottom, in pixels.
 #pragma once
 
 #include <ATen/core/Tensor.h>
@@ -27,6 +27,7 @@ at::Tensor make_anchors(const std::vector<int>& sizes, int64_t rows, int64_t col
 at::Tensor clip_boxes(const at::Tensor& boxes, double width, double height);
 
 // Greedy non-maximum suppression (NMS): the indices of at most `most` boxes, the highest score first.
+// On the host, since each decision depends on the last.
 at::Tensor nms(const at::Tensor& boxes, const at::Tensor& scores, double iou_threshold, int64_t most);
 
 }  // namespace moveseg

@@ -69,7 +69,7 @@ WeightAndBias Detector::add_head(const std::string& name, at::IntArrayRef shape,
 }
 
 std::vector<BoxPredictions> Detector::rpn_head(const Tensor& maps) const {
-  const auto anchors = make_anchors(shape_.anchors, maps.size(2), maps.size(3), stride_).to(maps.device());
+  const auto anchors = make_anchors(shape_.anchors, maps.size(2), maps.size(3), stride_);
   const auto hidden = convolve(maps, rpn_conv_, dtype_, 1, 1).relu();
   const auto by_anchor = [&](const WeightAndBias& conv) {
     return convolve(hidden, conv, dtype_).to(at::kFloat).permute({0, 2, 3, 1}).flatten(1).unbind();
@@ -82,19 +82,34 @@ std::vector<BoxPredictions> Detector::rpn_head(const Tensor& maps) const {
   return predictions;
 }
 
-Tensor Detector::propose(const BoxPredictions& anchors, cv::Size image, bool training) const {
+std::vector<Tensor> Detector::propose(const std::vector<BoxPredictions>& anchors,
+                                      const std::vector<cv::Size>& images, bool training) const {
   const int fewer = training ? 1 : 2;
-  const auto logits = anchors.logits.detach();
-  const auto best =
-      at::argsort(logits, /*stable=*/true, 0, /*descending=*/true).slice(0, 0, shape_.candidates / fewer);
-  const auto boxes =
-      kRpnCoder.decode(anchors.boxes.index_select(0, best), anchors.deltas.detach().index_select(0, best));
-  auto kept = filter_and_nms({boxes, logits.index_select(0, best)}, image,
-                             -std::numeric_limits<double>::infinity(), kRpnNmsIou, shape_.proposals / fewer)
-                  .boxes;
-  if (kept.size(0) > 0) return kept;
-  // Falls back on the whole image: a rank without proposals would miss the RoI head's SyncBatchNorm.
-  return at::tensor({0, 0, image.width, image.height}).unsqueeze(0).to(boxes.options());
+  std::vector<Tensor> outputs;
+  for (const auto& each : anchors)
+    outputs.push_back(at::cat({each.logits.unsqueeze(1), each.deltas}, 1).detach());
+  const auto all = at::stack(outputs);
+  const auto best = at::argsort(all.select(2, 0), /*stable=*/true, 1, /*descending=*/true)
+                        .slice(1, 0, shape_.candidates / fewer);
+  const auto candidates = all.gather(1, best.unsqueeze(2).expand({-1, -1, all.size(2)}));
+  // One download for the batch, and so one wait for the device. Doubles hold the indices exactly.
+  const auto host = at::cat({best.unsqueeze(2), candidates.to(at::kDouble)}, 2).cpu();
+
+  std::vector<Tensor> proposals;
+  for (size_t i = 0; const auto& rows : host.unbind()) {
+    const auto values = rows.slice(1, 1).to(at::kFloat);
+    const auto boxes = kRpnCoder.decode(anchors[i].boxes.index_select(0, rows.select(1, 0).to(at::kLong)),
+                                        values.slice(1, 1));
+    const auto image = images[i++];
+    const auto kept =
+        filter_and_nms({boxes, values.select(1, 0)}, image, -std::numeric_limits<double>::infinity(),
+                       kRpnNmsIou, shape_.proposals / fewer)
+            .boxes;
+    // Falls back on the whole image: a rank without proposals would miss the RoI head's SyncBatchNorm.
+    proposals.push_back(
+        kept.size(0) > 0 ? kept : at::tensor({0, 0, image.width, image.height}).unsqueeze(0).to(at::kFloat));
+  }
+  return proposals;
 }
 
 std::vector<BoxPredictions> Detector::roi_head(const Tensor& maps, const std::vector<Tensor>& regions,
@@ -118,9 +133,10 @@ std::vector<BoxPredictions> Detector::roi_head(const Tensor& maps, const std::ve
 Detections Detector::predict(const NetworkInput& input) const {
   const auto image = input.size;
   const auto maps = body_->maps(shape_.on_tokens() ? input.tokens : input.images, {});
-  const auto regions = roi_head(maps, {propose(rpn_head(maps)[0], image, false)}, {})[0];
-  return filter_and_nms({kRoiCoder.decode(regions.boxes, regions.deltas), regions.logits.sigmoid()}, image,
-                        kMinScore, kRoiNmsIou, kMostDetections);
+  const auto regions = roi_head(maps, propose(rpn_head(maps), {image}, false), {})[0];
+  return filter_and_nms(
+      {kRoiCoder.decode(regions.boxes, regions.deltas.cpu()), regions.logits.sigmoid().cpu()}, image,
+      kMinScore, kRoiNmsIou, kMostDetections);
 }
 
 }  // namespace moveseg

@@ -34,7 +34,7 @@ struct DetectorShape {
 
 // A head's output for the anchors or proposals [count, 4] of one image.
 struct BoxPredictions {
-  Tensor boxes;
+  Tensor boxes;   // On the host, where boxes are matched, sampled and suppressed.
   Tensor logits;  // Objectness, [count]
   Tensor deltas;  // Box regression, [count, 4]
 };
@@ -50,8 +50,9 @@ class Detector {
 
   // For each image of body().maps.
   std::vector<BoxPredictions> rpn_head(const Tensor& maps) const;
-  // One image's proposals: the top-scoring decoded anchors after NMS, at least one. They have no gradient.
-  Tensor propose(const BoxPredictions& anchors, cv::Size image, bool training) const;
+  // Each image's proposals, on the host: the top-scoring decoded anchors after NMS, at least one.
+  std::vector<Tensor> propose(const std::vector<BoxPredictions>& anchors, const std::vector<cv::Size>& images,
+                              bool training) const;
   std::vector<BoxPredictions> roi_head(const Tensor& maps, const std::vector<Tensor>& regions,
                                        Mode mode) const;
 

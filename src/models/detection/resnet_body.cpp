@@ -47,7 +47,7 @@ class ResNetBody final : public DetectorBody {
 
  private:
   static Tensor normalised(const Tensor& input, const BatchNorm& norm, Mode mode) {
-    if (mode.training) return sync_batch_norm({input}, {norm}, mode.ranks)[0];
+    if (mode.training) return sync_batch_norm({input}, norm, mode.ranks)[0];
     return at::batch_norm(input, norm.weight, norm.bias, norm.running_mean, norm.running_var, false, 0,
                           kBatchNormEpsilon, true);
   }

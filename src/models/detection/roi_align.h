@@ -5,8 +5,8 @@
 
 namespace moveseg {
 
-// A map [C, H, W] whose cells are `stride` pixels wide, and at least one box, to [boxes, C, side, side].
-// As torchvision's with aligned=True and an adaptive sampling ratio. The gradient reaches the map.
+// A map [C, H, W] whose cells are `stride` pixels wide, and at least one box on the host, to [boxes, C, side,
+// side]. As torchvision's with aligned=True and an adaptive sampling ratio. The gradient reaches the map.
 at::Tensor roi_align(const at::Tensor& map, const at::Tensor& boxes, double stride, int64_t side);
 
 }  // namespace moveseg

@@ -23,10 +23,6 @@ constexpr double kBiasGain = 3;
 // Similarities count from about where two tokens of one object lie.
 constexpr double kNeutralSimilarity = 0.7;
 
-Tensor layer_norm(const Tensor& values, const WeightAndBias& affine = {}) {
-  return at::layer_norm(values.to(at::kFloat), {values.size(-1)}, affine.weight, affine.bias);
-}
-
 // [rows x columns, 2]
 Tensor token_positions(int64_t rows, int64_t columns, const at::TensorOptions& options) {
   return at::stack(at::meshgrid({at::arange(rows, options), at::arange(columns, options)}, "ij"), 2)
@@ -51,11 +47,8 @@ InstanceHead::InstanceHead(const Shape& shape, const NetworkSetup& setup)
   const int64_t width = shape.width;
   const int64_t linear_parts = kEmbeddingWidth + (4 * kKernelWidth);
   input_ = parameters_.add_linear("input", setup.frozen_encoder->width(), width + linear_parts);
-  for (const int64_t dilation : {1, 2, 4}) {
-    const auto name = fmt::format("blocks.{}", blocks_.size());
-    blocks_.push_back({parameters_.add_layer_norm(name + ".norm", width),
-                       parameters_.add_conv(name + ".conv", width, width, 3, Role::kTrained), dilation});
-  }
+  for (const int64_t dilation : {1, 2, 4})
+    blocks_.emplace_back(parameters_, fmt::format("blocks.{}", blocks_.size()), width, dilation);
   const int64_t outputs = kSeedOutputs + kKernelWidth + linear_parts;
   output_ = {parameters_.add_normal("output.weight", {outputs, width}, 0.007),
              parameters_.add("output.bias", at::zeros({outputs}), Role::kTrained)};
@@ -68,13 +61,8 @@ TokenMaps InstanceHead::token_maps(const Tensor& tokens) const {
   const int64_t width = output_.weight.size(1);
   const auto projected = apply_linear(tokens, input_, dtype_).to(at::kFloat);
   auto features = projected.slice(3, 0, width);
-  for (const auto& [norm, conv, dilation] : blocks_) {
-    const auto hidden = at::gelu(layer_norm(features, norm)).permute({0, 3, 1, 2}).to(dtype_);
-    features =
-        features + at::conv2d(hidden, conv.weight.to(dtype_), conv.bias.to(dtype_), 1, dilation, dilation)
-                       .permute({0, 2, 3, 1});
-  }
-  features = layer_norm(features);
+  for (const auto& block : blocks_) features = block(features, dtype_);
+  features = at::layer_norm(features, {width});
   const auto outputs = apply_linear(features, output_, dtype_).to(at::kFloat);
   const auto own = outputs.flatten(1, 2);
   // Embeddings and details are linear in the tokens, with a correction from the convolutions.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "models/network.h"
+#include "models/residual_conv.h"
 
 namespace moveseg {
 
@@ -52,16 +53,10 @@ class InstanceHead {
   Detections predict(const NetworkInput& input) const;
 
  private:
-  struct Block {
-    WeightAndBias norm;
-    WeightAndBias conv;
-    int64_t dilation = 1;
-  };
-
   c10::ScalarType dtype_;
   Parameters parameters_;
   WeightAndBias input_;
-  std::vector<Block> blocks_;
+  std::vector<ResidualConv> blocks_;
   WeightAndBias output_;
   Tensor term_weights_;  // In a mask's logits: of the tokens' similarity, the embeddings', and objectness.
   WeightAndBias iou_hidden_;

@@ -2,6 +2,8 @@
 
 #include <ATen/ATen.h>
 
+#include "data/views.h"
+
 namespace moveseg {
 namespace {
 
@@ -18,7 +20,7 @@ struct Matcher {
 
   BoxTargets choose(const Tensor& positives, const Tensor& negatives, int64_t count, int64_t most_positives,
                     const at::Generator& random) const {
-    const auto order = at::randperm(positives.size(0), random, at::kLong).to(positives.device());
+    const auto order = at::randperm(positives.size(0), random, at::kLong);
     const auto first = [&](const Tensor& kind, int64_t most) {
       return order.masked_select(kind.index_select(0, order)).slice(0, 0, most);
     };
@@ -48,12 +50,12 @@ BoxTargets sample_proposals(const Tensor& regions, const Tensor& truth, int64_t 
 }
 
 BoxLoss box_loss(const BoxPredictions& predictions, const BoxTargets& targets, BoxCoder code) {
-  const auto positives = targets.is_object.unsqueeze(1);
-  const auto target_deltas =
-      code.encode(predictions.boxes, at::where(positives, targets.truth, predictions.boxes));
-  return {.objectness =
-              at::binary_cross_entropy_with_logits(predictions.logits, targets.is_object.to(at::kFloat)),
-          .regression = ((predictions.deltas - target_deltas).abs() * positives).sum(1).mean()};
+  const auto device = predictions.logits.device();
+  const auto wanted_boxes = at::where(targets.is_object.unsqueeze(1), targets.truth, predictions.boxes);
+  const auto target_deltas = upload(code.encode(predictions.boxes, wanted_boxes), device);
+  const auto positives = upload(targets.is_object.to(at::kFloat), device);
+  return {.objectness = at::binary_cross_entropy_with_logits(predictions.logits, positives),
+          .regression = ((predictions.deltas - target_deltas).abs().sum(1) * positives).mean()};
 }
 
 }  // namespace moveseg

@@ -7,7 +7,7 @@
 
 namespace moveseg {
 
-// A random sample of anchors or proposals, with their training targets.
+// A random sample of anchors or proposals, with their training targets. On the host.
 struct BoxTargets {
   Tensor chosen;     // Their indices.
   Tensor is_object;  // Whether each is a positive.

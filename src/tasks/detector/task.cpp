@@ -22,10 +22,10 @@
 namespace moveseg {
 namespace {
 
-Tensor as_tensor(const std::vector<cv::Rect2d>& boxes, c10::Device device) {
+Tensor as_tensor(const std::vector<cv::Rect2d>& boxes) {
   std::vector<double> edges;
   for (const auto& box : boxes) edges.insert(edges.end(), {box.x, box.y, box.br().x, box.br().y});
-  return at::tensor(edges).view({std::ssize(boxes), 4}).to(device, at::kFloat);
+  return at::tensor(edges).view({std::ssize(boxes), 4}).to(at::kFloat);
 }
 
 Tensor image_of(const Views& views, size_t index) {
@@ -141,14 +141,18 @@ class DetectorLearner final : public Student {
     };
     std::vector<Tensor> regions;
     std::vector<BoxTargets> roi_targets;
-    for (size_t i = 0; const auto& anchors : network_.rpn_head(maps)) {
+    const auto all_anchors = network_.rpn_head(maps);
+    const auto proposed = network_.propose(all_anchors, views.sizes, true);
+    for (size_t i = 0; const auto& anchors : all_anchors) {
       const auto random = at::detail::createCPUGenerator(Random(Purpose::kRegions, {batch.keys[i]}).next());
-      const auto truth = as_tensor(views.boxes[i], maps.device());
+      const auto truth = as_tensor(views.boxes[i]);
       const auto targets = sample_anchors(anchors.boxes, truth, random);
-      const auto chosen = [&](const Tensor& all) { return all.index_select(0, targets.chosen); };
+      const auto chosen = [&](const Tensor& all) {
+        return all.index_select(0, upload(targets.chosen, all.device()));
+      };
       note("anchor", box_loss({chosen(anchors.boxes), chosen(anchors.logits), chosen(anchors.deltas)},
                               targets, kRpnCoder));
-      const auto proposals = at::cat({network_.propose(anchors, views.sizes[i++], true), truth});
+      const auto proposals = at::cat({proposed[i++], truth});
       roi_targets.push_back(sample_proposals(proposals, truth, options_.regions, random));
       regions.push_back(proposals.index_select(0, roi_targets.back().chosen));
     }
@@ -200,6 +204,7 @@ class DetectorTask final : public Task {
             .cacheable = options_.shape.on_tokens(),
             .labels = LabelKind::kBoxes,
             .refinable = false,
+            .fixed_shapes = false,
             .closing_batches = options_.closing_batches(),
             .sample_rows = {"labels", "found"}};
   }

@@ -29,21 +29,32 @@ class MoveLearner final : public Learner {
   void start_from(const Model& other, const std::string& origin) const override;
 
  private:
+  // A micro-batch, with all that precedes its composite.
+  struct Turn {
+    Batch batch;
+    bool trains_segmenter = false;
+    SourceImages source;
+    Draws draws;
+    Tensor foreground;
+    Tensor mask;
+  };
+
   void train_in_turns(int64_t step, const NextBatch& next_batch);
   void train_on_shared_batch(int64_t step, const NextBatch& next_batch);
   void train_without_adversary(int64_t step, const NextBatch& next_batch);
 
-  // Gradient accumulation: calls `work` on each micro-batch, after adding the frozen outputs that it lacks.
-  void for_micro_batches(const NextBatch& next_batch, FrozenWork frozen,
-                         const std::function<void(const Batch&)>& work) const;
+  // The next micro-batch, after adding the frozen outputs that it lacks.
+  Batch next(const NextBatch& next_batch, FrozenWork frozen) const;
   SourceImages source_images(const Views& views) const;
-  Tensor segment(const Batch& batch) const;
-  Composite composite(const Batch& batch) const;
+  Head::Pass head_pass(const Batch& batch, bool with_gradients) const;
+  // Collective. Completes the turns together: in one pass of the autoencoder, and one of the head.
+  std::vector<Turn> prepare(std::vector<Turn> turns) const;
+  Composite composite(const Turn& turn) const;
 
   void backward_discriminator(const Composite& composite, const Batch& batch);
   void backward_segmenter(const Composite& composite, const Batch& batch, int64_t step);
   void backward_with_additions(Tensor loss, const Tensor& mask, const Batch& batch, int64_t step);
-  void update_discriminator(int64_t step);
+  void update_discriminator(int64_t step, const std::function<void()>& meanwhile = {});
   void update_segmenter(int64_t step);
 
   MoveOptions options_;

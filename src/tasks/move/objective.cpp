@@ -14,10 +14,12 @@ namespace {
 Tensor augmented_sets(std::span<const ImageSet> sets, const Composite& composite,
                       const MethodOptions& method) {
   std::vector<Tensor> images;
-  for (const auto set : sets)
-    images.push_back(
-        diff_augment(compose(set, composite.layers, method), composite.colours[static_cast<int64_t>(set)]));
-  return at::cat(images);
+  std::vector<Tensor> draws;
+  for (const auto set : sets) {
+    images.push_back(compose(set, composite.layers, method));
+    draws.push_back(composite.colours[static_cast<int64_t>(set)]);
+  }
+  return sets.size() == 1 ? diff_augment(images[0], draws[0]) : diff_augment(at::cat(images), at::cat(draws));
 }
 
 }  // namespace
@@ -39,11 +41,13 @@ Draws Draws::of(const Batch& batch, double max_shift) {
   return draws;
 }
 
-Composite Objective::composite(const SourceImages& source, const Tensor& mask, const Draws& draws) const {
-  Composite result{.layers = move_objects(source, mask, draws.shifts, inpainter, options.method),
+Composite Objective::composite(const SourceImages& source, const Tensor& mask, const Draws& draws,
+                               const Tensor& foreground) const {
+  Composite result{.layers = move_objects(source, mask, draws.shifts, inpainter, options.method, foreground),
                    .colours = draws.colours};
-  result.features =
-      discriminator.project(augmented_sets(std::array{ImageSet::kComposed}, result, options.method));
+  if (mask.requires_grad())
+    result.features =
+        discriminator.project(augmented_sets(std::array{ImageSet::kComposed}, result, options.method));
   return result;
 }
 
@@ -52,8 +56,10 @@ AdversarialLoss Objective::discriminator_loss(const Composite& composite) const 
   Discriminator::Levels features;
   {
     const at::NoGradGuard no_grad;
-    features = discriminator.project(augmented_sets(std::span(sets).subspan(1), composite, options.method));
-    for (size_t i = 0; i < features.size(); ++i) features[i] = at::cat({composite.features[i], features[i]});
+    const auto& known = composite.features;
+    features = discriminator.project(
+        augmented_sets(std::span(sets).subspan(known.empty() ? 0 : 1), composite, options.method));
+    for (size_t i = 0; i < known.size(); ++i) features[i] = at::cat({known[i], features[i]});
   }
   const auto logits = discriminator.logits(std::move(features), std::ssize(sets), batch_norm_ranks);
   const auto fakes = std::ssize(options.method.fake);
@@ -65,7 +71,7 @@ Objective::SegmenterLoss Objective::segmenter_loss(const Composite& composite, i
   const auto adversarial = adversarial_loss(logits);
   // As in the authors' program, L_min and L_bin act on m_delta; the paper writes m.
   const auto regularisers = mask_losses(composite.layers.shifted_mask, inpainter.tile(), step, options.loss);
-  return {{logits, adversarial}, options.loss.adversarial_weight * adversarial + regularisers};
+  return {{logits, adversarial}, regularisers.add(adversarial, options.loss.adversarial_weight)};
 }
 
 }  // namespace moveseg

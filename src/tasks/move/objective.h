@@ -14,11 +14,12 @@ struct Draws {
   static Draws of(const Batch& batch, double max_shift);
 };
 
-// A batch's shifted composite, and the discriminator's frozen features of it. Both losses use it.
+// A batch's shifted composite. Both losses can use it.
 struct Composite {
   Layers layers;
   Tensor colours;
-  Discriminator::Levels features;  // Of ImageSet::kComposed, from the discriminator's frozen part.
+  // Of ImageSet::kComposed, from the discriminator's frozen part. Only if the mask takes gradients.
+  Discriminator::Levels features;
 };
 
 struct AdversarialLoss {
@@ -26,15 +27,17 @@ struct AdversarialLoss {
   Tensor loss;
 };
 
-// All of it must outlive the objective. Every method is collective if `batch_norm_ranks` is not null.
+// All of it must outlive the objective. The losses are collective if `batch_norm_ranks` is not null.
 struct Objective {
   const MoveOptions& options;
   const Inpainter& inpainter;
   const Discriminator& discriminator;
   Communicator* batch_norm_ranks;
 
-  // Equations 3 and 4. Gradients reach `mask` through the composite, and through the inpainter.
-  Composite composite(const SourceImages& source, const Tensor& mask, const Draws& draws) const;
+  // Equations 3 and 4. Gradients reach `mask` through the composite, and through the inpainter. It makes
+  // no collective call. For `foreground`, see move_objects.
+  Composite composite(const SourceImages& source, const Tensor& mask, const Draws& draws,
+                      const Tensor& foreground = {}) const;
 
   // Equation 5: the hinge loss on all fake and real sets. No gradient reaches the segmenter.
   AdversarialLoss discriminator_loss(const Composite& composite) const;

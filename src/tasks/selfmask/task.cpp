@@ -6,6 +6,7 @@
 #include "data/pixels.h"
 #include "io/sealed_file.h"
 #include "postprocess/objects.h"
+#include "tasks/mask_views.h"
 #include "tasks/selfmask/loss.h"
 #include "tasks/selfmask/views.h"
 #include "tasks/student.h"

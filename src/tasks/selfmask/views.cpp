@@ -5,35 +5,12 @@
 #include "tasks/selfmask/augment.h"
 
 namespace moveseg {
-namespace {
-
-at::Tensor blank_masks(const Views& views) {
-  return at::empty(views.pixels.sizes().slice(0, 3), at::kByte);
-}
-
-}  // namespace
-
-std::unique_ptr<ViewSource> crops_with_masks(std::unique_ptr<CroppedViews> crops, const TrainingSet& images,
-                                             const PseudoLabels& labels) {
-  return view_source(
-      [source = std::shared_ptr(std::move(crops)), &images, &labels](std::span<const Sample> samples) {
-        auto views = source->read(samples);
-        views.masks = blank_masks(views);
-        for (int64_t row = 0; const auto& sample : samples) {
-          const auto size = images.size_of(sample.image);
-          const auto side = static_cast<int>(views.masks.size(1));
-          resize_into(views.masks, row++,
-                      cut_view(labels.mask(sample.image, size), source->crop_of(sample, size), side));
-        }
-        return views;
-      });
-}
 
 std::unique_ptr<ViewSource> augmented_views(const TrainingSet& images, const PseudoLabels& labels,
                                             const ViewOptions& options) {
   return view_source([options, &images, &labels](std::span<const Sample> samples) {
     auto views = blank_views(std::ssize(samples), options);
-    views.masks = blank_masks(views);
+    views.masks = options.blank(views.pixels.sizes().slice(0, 3));
     for (int64_t row = 0; const auto& sample : samples) {
       Random random(Purpose::kView, {sample.key});
       const auto image = images.read(sample.image);

@@ -1,13 +1,10 @@
-// Views with their pseudo-masks. The images and labels must outlive each source.
+// Views with their pseudo-masks. The images and labels must outlive the source.
 #pragma once
 
 #include "data/views.h"
 #include "tasks/pseudo_labels.h"
 
 namespace moveseg {
-
-std::unique_ptr<ViewSource> crops_with_masks(std::unique_ptr<CroppedViews> crops, const TrainingSet& images,
-                                             const PseudoLabels& labels);
 
 // With SelfMask's own augmentation in place of a crop.
 std::unique_ptr<ViewSource> augmented_views(const TrainingSet& images, const PseudoLabels& labels,

@@ -1,0 +1,19 @@
+#include "models/residual_conv.h"
+
+#include <ATen/ATen.h>
+
+namespace moveseg {
+
+ResidualConv::ResidualConv(Parameters& parameters, const std::string& name, int64_t width, int64_t dilation)
+    : norm_(parameters.add_layer_norm(name + ".norm", width)),
+      conv_(parameters.add_conv(name + ".conv", width, width, 3, Role::kTrained)),
+      dilation_(dilation) {}
+
+Tensor ResidualConv::operator()(const Tensor& features, c10::ScalarType dtype) const {
+  const auto hidden = at::gelu(at::layer_norm(features, {features.size(3)}, norm_.weight, norm_.bias));
+  return features + at::conv2d(hidden.permute({0, 3, 1, 2}).to(dtype), conv_.weight.to(dtype),
+                               conv_.bias.to(dtype), 1, dilation_, dilation_)
+                        .permute({0, 2, 3, 1});
+}
+
+}  // namespace moveseg
