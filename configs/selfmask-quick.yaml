@@ -1,7 +1,5 @@
 # A small SelfMask on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-small, or --labels.
 task: selfmask
-labelling:
-  size: 336
 views:
   size: 128
   crop: centre
@@ -10,7 +8,8 @@ cache:
   views: 2
 encoder:
   kind: dinov2
-  weights: facebook/dinov2-small
+  weights: facebook/dinov2-with-registers-small@0d9846e56b43a21fa46d7f3f5070f0506a5795a9
+  blocks: [4, 6, 8, 10]
   size: 224
 selfmask:
   tune_encoder: false
@@ -19,7 +18,7 @@ selfmask:
   queries: 8
   layers: 2
   heads: 4
-  dropout: 0.3
+  dropout: 0.15
   learning_rate: 1e-3
   warmup_steps: 50
   decay_steps: [1200]
@@ -32,7 +31,7 @@ log:
 checkpoint:
   every: 250
 predict:
-  size: 448
+  size: 560
   fit: stretch
   spread: 3
   refine: edges

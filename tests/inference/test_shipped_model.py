@@ -22,7 +22,11 @@ def flattened(section, prefix=""):
 
 @pytest.mark.parametrize(
     ("name", "recipes"),
-    [("move-small", ["quick.yaml", "best.yaml"]), ("move-instances", ["instances-quick.yaml"])],
+    [
+        ("move-small", ["quick.yaml", "best.yaml"]),
+        ("move-fast", ["distill.yaml"]),
+        ("move-instances", ["instances-quick.yaml"]),
+    ],
 )
 def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
     file = MODEL.with_stem(name)
@@ -41,8 +45,9 @@ def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
             assert yaml.safe_load(stored[key]) == value, key
 
 
-def test_a_photo_alone_is_enough(tmp_path):
-    run("move_predict", ASTRONAUT, cwd=tmp_path)
+@pytest.mark.parametrize("flags", [[], ["--model", "move-fast"]], ids=["default", "move-fast"])
+def test_a_photo_alone_is_enough(tmp_path, flags):
+    run("move_predict", *flags, ASTRONAUT, cwd=tmp_path)
     mask = np.asarray(Image.open(tmp_path / "labels/masks/astronaut.png"))
     face, suit, wall = mask[90:150, 190:260], mask[280:400, 130:260], mask[10:90, 320:350]
     assert face.min() == 255

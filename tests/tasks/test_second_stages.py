@@ -179,6 +179,7 @@ def test_the_check_runs_and_a_run_can_start_from_a_model(trained, stage):
         ("cad", ["--eval.refine", "both"], "Leave out --eval.refine"),
         ("selfmask", ["--cache.level", "features"], "Set cache.level to none"),
         ("selfmask-quick", ["--selfmask.heads", 3], "must divide the decoder's width, 8"),
+        ("distill", ["--distill.width", 40], "must be a multiple of 32"),
         ("selfmask", ["--encoder.blocks", 1], "needs a frozen encoder"),
         ("instances-quick", ["--encoder.blocks", 2], "this encoder runs 1 blocks"),
         ("instances-quick", ["--task", "move", "--labels", ""], "Set scenes.count to 0"),

@@ -41,9 +41,10 @@ def scores_before_and_after(scenes, recipe, benchmark, *flags):
     return [line[key] for line in lines for key in ("eval/masks/iou", "eval/boxes/ap50") if key in line]
 
 
-def test_the_quick_selfmask_learns(scenes):
+@pytest.mark.parametrize("recipe", ["selfmask-quick", "distill"])
+def test_a_student_of_masks_learns(scenes, recipe):
     flags = ["--train.steps", 100, "--predict.size", 224, "--predict.refine", "none"]
-    before, after = scores_before_and_after(scenes, "selfmask-quick", "masks=test", *flags)
+    before, after = scores_before_and_after(scenes, recipe, "masks=test", *flags)
     assert before < 0.4
     assert after > 0.75
 
