@@ -126,7 +126,7 @@ class NetworkBench:
     def baseline_pair_seconds(
         self, real_pixels: bool = False, *, strong: bool = False, cached: bool = False, compiled: bool = False
     ) -> float:
-        dino, mae = map(copy.copy, self.frozen)
+        dino, mae = copy.copy(self.frozen[0]), copy.copy(self.frozen[1])
         head, discriminator = Head(WIDTHS).to(self.device), Discriminator(None).to(self.device)
         pixels = torch.randint(256, (self.batch, 3, 224, 224), dtype=torch.uint8, device=self.device)
         colours = {name: torch.rand(self.batch, 3, device=self.device) for name in SETS}

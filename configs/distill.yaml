@@ -1,4 +1,4 @@
-# Distils a teacher into a model that sees a quarter of the tokens. It made move-fast. Pass --teacher move-small.
+# Distils a teacher into a model that sees under a third of the tokens. It made move-fast. Pass --teacher move-small.
 task: distill
 views:
   size: 128
@@ -26,8 +26,8 @@ log:
 checkpoint:
   every: 250
 predict:
-  size: 336
-  max_side: 504
+  size: 308
+  max_side: 420
   fit: stretch
   spread: 3
   refine: edges

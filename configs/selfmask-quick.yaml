@@ -34,4 +34,5 @@ predict:
   size: 560
   fit: stretch
   spread: 3
+  zoom: 0.65
   refine: edges

@@ -26,7 +26,7 @@ class StrongTrainer(Trainer):
 
     def __post_init__(self) -> None:
         for network in (self.head, self.discriminator):
-            network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+            network.to(memory_format=torch.channels_last)
         self.head_adam = torch.optim.Adam(self.head.parameters(), 2e-4, (0.9, 0.95), fused=True)
         self.discriminator_adam = torch.optim.AdamW(
             self.discriminator.heads.parameters(), 2e-4, (0.0, 0.99), weight_decay=0.01, fused=True

@@ -197,7 +197,7 @@ std::function<at::Tensor()> download_behind(const at::Tensor& values) {
   static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, values.device().index());
   order_streams(c10::cuda::getCurrentCUDAStream(values.device().index()), stream);
   const c10::cuda::CUDAStreamGuard guard(stream);
-  const auto copy = at::empty(values.sizes(), at::TensorOptions(values.dtype()).pinned_memory(true));
+  auto copy = at::empty(values.sizes(), at::TensorOptions(values.dtype()).pinned_memory(true));
   copy.copy_(values, /*non_blocking=*/true);
   values.record_stream(stream);
   const auto done = std::make_shared<c10::Event>(c10::kCUDA);

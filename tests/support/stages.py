@@ -15,7 +15,7 @@ DETECTOR = {
 }
 STAGES = {
     "selfmask": SELFMASK,
-    "selfmask-quick": SELFMASK | {"selfmask.width": 8, "encoder.blocks": []},
+    "selfmask-quick": SELFMASK | {"selfmask.width": 8, "encoder.blocks": [], "predict.zoom": 0},
     "cad": DETECTOR | {"detector.sides": [40, 56], "detector.statistics_batches": 2},
     "cad-quick": DETECTOR | {"detector.width": 4, "scenes.count": 0},
     "distill": {"distill": {"width": 32, "warmup_steps": 0}, "encoder.blocks": [1]},
