@@ -157,10 +157,13 @@ class NetworkBench:
         )
 
     def our_view_seconds(self, views: int) -> float:
-        shutil.rmtree(self.folder / "cache", ignore_errors=True)
-        return work_seconds("move_cache", *self.flags("duts.yaml", "--cache.views", views)) / (
-            views * self.batch
-        )
+        """The difference of two new caches. A finished one would leave out the loading of MAE's encoder."""
+
+        def seconds(count: int) -> float:
+            shutil.rmtree(self.folder / "cache", ignore_errors=True)
+            return run("move_cache", *self.flags("duts.yaml", "--cache.views", count)).seconds
+
+        return (seconds(1 + views) - seconds(1)) / (views * self.batch)
 
     def compare_training(self) -> list[Result]:
         our_view = self.our_view_seconds(1)

@@ -44,9 +44,12 @@ PackedClasses find_packed_classes(const fs::path& source, const std::vector<std:
   auto files = std::vector{source};
   if (fs::is_directory(source)) {
     files = find_files(source);
-    // The development kit and the boxes come as .tar.gz, and hold no images.
-    std::erase_if(files,
-                  [&](const fs::path& file) { return !wanted(file) || file.native().ends_with(".tar.gz"); });
+    // The development kit and the boxes hold no images.
+    std::erase_if(files, [&](const fs::path& file) {
+      const auto name = file.filename().string();
+      return !wanted(file) || name.find("devkit") != std::string::npos ||
+             name.find("bbox") != std::string::npos;
+    });
   }
 
   // By class, training before validation, and name. Of an image that two archives hold, the first counts.

@@ -1,7 +1,6 @@
 #include "data/training_set.h"
 
 #include <spdlog/spdlog.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <cstring>
@@ -14,13 +13,14 @@
 #include "data/sampler.h"
 #include "distributed/program.h"
 #include "io/digest.h"
+#include "io/memo.h"
 #include "io/progress.h"
 #include "io/text.h"
 
 namespace moveseg {
 namespace {
 
-constexpr std::string_view kMemoHeader = "move-photo-memo 1\n";
+constexpr std::string_view kMemoHeader = "move-photo-memo 1";
 constexpr int64_t kFilesPerRound = 64;
 constexpr uint64_t kUnreadable = 0;
 
@@ -42,15 +42,9 @@ void append_entries(std::string_view bytes, std::vector<Entry>& entries) {
   }
 }
 
-std::string memo_of(const std::string& entries) {
-  return fmt::format("{}{}{}", kMemoHeader, fingerprint(entries), entries);
-}
-
-// An absent or damaged memo only costs time.
-std::unordered_map<uint64_t, uint64_t> read_memo(const std::string& memo) {
-  const auto body = memo.substr(std::min(memo.size(), memo_of("").size()));
+std::unordered_map<uint64_t, uint64_t> ids_by_stamp(const std::string& memo) {
   std::vector<Entry> entries;
-  if (memo == memo_of(body)) append_entries(body, entries);
+  append_entries(memo, entries);
   std::unordered_map<uint64_t, uint64_t> ids;
   for (const auto& entry : entries) {
     if (entry.id != kUnreadable) ids[entry.stamp] = entry.id;
@@ -81,7 +75,7 @@ ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t,
 // Every file's entry on every rank, and the complaints on rank 0.
 std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::string& memo,
                               std::vector<std::string>& errors, World& world, const StopCheck& check_stop) {
-  const auto known = read_memo(memo);
+  const auto known = ids_by_stamp(memo);
   std::vector<int64_t> order(files.size());
   std::iota(order.begin(), order.end(), 0);
   sort_for_reading(order, files);
@@ -111,14 +105,6 @@ std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::
   std::vector<Entry> by_file(entries.size());
   for (int64_t index = 0; const auto& entry : entries) by_file[file_at(index++)] = entry;
   return by_file;
-}
-
-void write_memo(const fs::path& file, const std::string& memo) {
-  try {
-    write_atomically(file, memo, Survives::kProcess);
-  } catch (const Error& error) {
-    spdlog::info("the next run will check the photos again: {}", error.what());
-  }
 }
 
 }  // namespace
@@ -156,8 +142,7 @@ TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo
   }));
   world.require_same(holds_image(names.at(0)) ? "seen" : "unseen", "view of " + names.front(),
                      "Put the photos where every host finds them under one path.");
-  const auto remembered =
-      world.from_root([&] { return access(memo.c_str(), R_OK) == 0 ? read_bytes(memo) : ""; });
+  const auto remembered = world.from_root([&] { return read_memo(memo, kMemoHeader).value_or(""); });
   std::vector<std::string> errors;
   const auto entries = scan_files(names, remembered, errors, world, check_stop);
 
@@ -174,8 +159,8 @@ TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo
                   errors.front());
     }
     for (const auto& error : errors) spdlog::warn("skipped: {}", error);
-    if (const auto learned = memo_of(bytes_of(entries)); !memo.empty() && learned != remembered)
-      write_memo(memo, learned);
+    if (const auto learned = bytes_of(entries); !memo.empty() && learned != remembered)
+      write_memo(memo, kMemoHeader, learned, "the next run will check the photos again");
   });
   return images;
 }

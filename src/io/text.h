@@ -23,7 +23,13 @@ std::string_view trimmed(std::string_view text);
 // Changes ASCII letters only.
 std::string lower_case(std::string text);
 
-// The parts of a text in which each ends with a NUL: how a list of names crosses ranks.
+// A list of names crosses ranks as one text, in which each ends with a NUL.
+template <typename Names>
+std::string join_with_nulls(const Names& names) {
+  std::string joined;
+  for (const auto& name : names) joined += std::string(name) + '\0';
+  return joined;
+}
 std::vector<std::string> split_at_nulls(const std::string& text);
 
 // The candidate that is the fewest edits away, or "" if none is near.

@@ -42,10 +42,8 @@ void run_jobs(const std::string& jobs, Pipeline& pipeline, int64_t read_ahead,
 // Sorted and without duplicates, since every rank reports the same damaged video.
 std::vector<std::string> gather_failures(const std::vector<std::string>& own, const Plan& plan,
                                          World& world) {
-  std::string joined;
-  for (const auto& failure : own) joined += failure + '\0';
   std::set<std::string> failures(plan.failures.begin(), plan.failures.end());
-  for (const auto& part : world.gather(joined))
+  for (const auto& part : world.gather(join_with_nulls(own)))
     std::ranges::copy(split_at_nulls(part), std::inserter(failures, failures.end()));
   return {failures.begin(), failures.end()};
 }

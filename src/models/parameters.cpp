@@ -94,9 +94,9 @@ void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const
 }
 
 Tensor convolve(const Tensor& maps, const WeightAndBias& conv, c10::ScalarType dtype, int64_t stride,
-                int64_t padding) {
+                int64_t padding, int64_t dilation) {
   return at::conv2d(maps.to(dtype), conv.weight.to(dtype),
-                    conv.bias.defined() ? conv.bias.to(dtype) : Tensor(), stride, padding);
+                    conv.bias.defined() ? conv.bias.to(dtype) : Tensor(), stride, padding, dilation);
 }
 
 Tensor apply_linear(const Tensor& values, const WeightAndBias& layer, c10::ScalarType dtype) {

@@ -55,7 +55,7 @@ std::vector<Tensor> values_of(const NamedTensors& tensors);
 
 // These two cast their arguments to `dtype`, as autocast does.
 Tensor convolve(const Tensor& maps, const WeightAndBias& conv, c10::ScalarType dtype, int64_t stride = 1,
-                int64_t padding = 0);
+                int64_t padding = 0, int64_t dilation = 1);
 Tensor apply_linear(const Tensor& values, const WeightAndBias& layer, c10::ScalarType dtype);
 
 }  // namespace moveseg

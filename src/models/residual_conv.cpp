@@ -11,9 +11,8 @@ ResidualConv::ResidualConv(Parameters& parameters, const std::string& name, int6
 
 Tensor ResidualConv::operator()(const Tensor& features, c10::ScalarType dtype) const {
   const auto hidden = at::gelu(at::layer_norm(features, {features.size(3)}, norm_.weight, norm_.bias));
-  return features + at::conv2d(hidden.permute({0, 3, 1, 2}).to(dtype), conv_.weight.to(dtype),
-                               conv_.bias.to(dtype), 1, dilation_, dilation_)
-                        .permute({0, 2, 3, 1});
+  return features +
+         convolve(hidden.permute({0, 3, 1, 2}), conv_, dtype, 1, dilation_, dilation_).permute({0, 2, 3, 1});
 }
 
 }  // namespace moveseg

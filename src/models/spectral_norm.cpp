@@ -36,11 +36,14 @@ Tensor spectral_norms(const std::vector<SpectralWeight>& weights, int64_t count)
     const at::NoGradGuard no_grad;
     std::vector<Tensor> states;
     for (const auto& each : weights) states.push_back(each.u);
-    // The vectors are normalised only at the end: so few iterations stay far within float32's range.
+    // The vectors are normalised only at the end. Scaled to a Frobenius norm near 1, the matrices keep them
+    // within float32's range until then; scaled by a power of two, they round as before.
+    const auto norms = matrices.norm(2, {1, 2}, true);
+    const auto scaled = matrices * std::get<0>(at::frexp(norms)).div_(norms);
     std::vector<Tensor> us;
     std::vector<Tensor> vs;
     for (auto last = at::stack(states).unsqueeze(1); std::ssize(us) < count; last = us.back())
-      us.push_back(at::bmm(vs.emplace_back(at::bmm(last, matrices)), matrices.mT()));
+      us.push_back(at::bmm(vs.emplace_back(at::bmm(last, scaled)), scaled.mT()));
     u = unit_rows(us);
     v = unit_rows(vs);
     auto latest = u.select(1, -1).unbind();

@@ -1,8 +1,5 @@
 #include "data/archives/index.h"
 
-#include <spdlog/spdlog.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -12,12 +9,13 @@
 #include "data/image_search.h"
 #include "io/byte_reader.h"
 #include "io/digest.h"
+#include "io/memo.h"
 #include "io/places.h"
 
 namespace moveseg {
 namespace {
 
-constexpr std::string_view kHeader = "move-archive-index 1\n";
+constexpr std::string_view kHeader = "move-archive-index 1";
 constexpr size_t kKeptBytes = size_t{256} << 20;
 
 // Without "/", "." and "..", since outputs are named after it. "" for a system file.
@@ -55,26 +53,21 @@ ArchiveIndex scan(const FileRange& archive, MemberLister* list) {
   return index;
 }
 
-// The header, a checksum, and for each member its place, its size, its name's length and its name.
-void store(const fs::path& file, const ArchiveIndex& index) try {
+// For each member: its place, its size, its name's length and its name.
+void store(const fs::path& file, const ArchiveIndex& index) {
   std::string body;
   for (const auto& [name, place, size] : index.members) {
     for (const uint64_t number : {place, size, uint64_t{name.size()}})
       body.append(std::bit_cast<std::array<char, sizeof number>>(number).data(), sizeof number);
     body += name;
   }
-  write_atomically(file, fmt::format("{}{}{}", kHeader, fingerprint(body), body), Survives::kProcess);
-} catch (const Error& error) {
-  spdlog::info("the next run will scan an archive again: {}", error.what());
+  write_memo(file, kHeader, body, "the next run will scan an archive again");
 }
 
-// An absent or damaged file only costs time.
 bool load(const fs::path& file, ArchiveIndex& index) {
-  const auto stored = access(file.c_str(), R_OK) == 0 ? read_bytes(file) : "";
-  const auto body =
-      std::string_view(stored).substr(std::min(stored.size(), kHeader.size() + fingerprint("").size()));
-  if (!stored.starts_with(std::string(kHeader) + fingerprint(body))) return false;
-  for (ByteReader reader(body); !reader.rest().empty();) {
+  const auto body = read_memo(file, kHeader);
+  if (!body) return false;
+  for (ByteReader reader(*body); !reader.rest().empty();) {
     auto& member = index.members.emplace_back();
     member.place = reader.read<uint64_t>();
     member.size = reader.read<uint64_t>();

@@ -19,20 +19,14 @@ bool names_archive(const std::string& path) {
 
 // Collective. Adds the contents of rank 0's archives to its `contents`. False if it had none.
 bool scan_together(const std::vector<std::string>& wanted, Contents& contents, World& world) {
-  const auto archives = split_at_nulls(world.from_root([&] {
-    std::string joined;
-    for (const auto& archive : wanted) joined += archive + '\0';
-    return joined;
-  }));
+  const auto archives = split_at_nulls(world.from_root([&] { return join_with_nulls(wanted); }));
   if (archives.empty()) return false;
   // For each archive: its name, its contents, and an empty name.
   std::string mine;
   Progress progress("listing archives", std::ssize(archives));
   for (int64_t i = world.rank(); i < std::ssize(archives); i += world.size()) {
     const auto& archive = archives[static_cast<size_t>(i)];
-    mine += archive + '\0';
-    for (const auto& path : archive_contents(archive)) mine += path + '\0';
-    mine += '\0';
+    mine += archive + '\0' + join_with_nulls(archive_contents(archive)) + '\0';
     progress.update(i + 1);
   }
   for (const auto& part : world.gather(mine)) {

@@ -33,8 +33,7 @@ class TokenBody final : public DetectorBody {
     auto map =
         convolve(at::cat({own, propagate_by_affinity(own, input, kAffinityRounds)}, 1), mixing_, dtype_);
     for (size_t i = 0; i < convs_.size(); ++i) {
-      map = map + at::conv2d(map.relu(), convs_[i].weight.to(dtype_), convs_[i].bias.to(dtype_), 1,
-                             kDilations.at(i), kDilations.at(i));
+      map = map + convolve(map.relu(), convs_[i], dtype_, 1, kDilations.at(i), kDilations.at(i));
     }
     return map;
   }
