@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 ROWS = [
+    ["python"],
     ["apps", "library"],
     ["training", "labelling"],
     ["tasks"],
     ["report"],
-    ["evaluation"],
+    ["evaluation", "export"],
     ["inference"],
     ["postprocess"],
     ["cache"],

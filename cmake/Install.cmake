@@ -1,26 +1,20 @@
 # What cmake --install and cpack write. Every path in the result is relative, so it can be moved.
 include(CMakePackageConfigHelpers)
 
-get_property(programs GLOBAL PROPERTY MOVE_PROGRAMS)
-install(TARGETS ${programs} RUNTIME DESTINATION bin)
-install(TARGETS moveseg EXPORT moveseg LIBRARY DESTINATION lib)
+include(cmake/Contents.cmake)
 install(DIRECTORY src/library/include/ DESTINATION include)
 install(EXPORT moveseg NAMESPACE moveseg:: FILE moveseg-config.cmake DESTINATION lib/cmake/moveseg)
 write_basic_package_version_file(moveseg-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/moveseg-config-version.cmake DESTINATION lib/cmake/moveseg)
 
-install(DIRECTORY ${MOVE_SHARED_FOLDERS} DESTINATION share/move)
 install(DIRECTORY docs DESTINATION share/doc/move)
 install(FILES LICENSE DESTINATION share/doc/move)
-install(PROGRAMS launch/submit DESTINATION share/move/launch)
-install(FILES launch/job.sh DESTINATION share/move/launch)
 file(CREATE_LINK ../share/move/launch/submit ${PROJECT_BINARY_DIR}/move_submit SYMBOLIC)
 install(FILES ${PROJECT_BINARY_DIR}/move_submit DESTINATION bin)
 
 if(TARGET move_parquet)
-  install(TARGETS move_parquet LIBRARY DESTINATION lib/move)
   install(FILES ${arrow_libraries} DESTINATION lib/move)
-  set_target_properties(move_parquet PROPERTIES INSTALL_RPATH $ORIGIN INSTALL_RPATH_USE_LINK_PATH ON)
+  set_target_properties(move_parquet PROPERTIES INSTALL_RPATH $ORIGIN)
 endif()
 
 # The copies keep the layout of the wheels, by which these libraries find each other.
@@ -43,8 +37,7 @@ if(MOVE_BUNDLE_LIBTORCH)
   endforeach()
   list(REMOVE_DUPLICATES search_path)
 endif()
-# Libraries from modules, and a libtorch that is not bundled, are found where the build found them.
-set_target_properties(${programs} moveseg PROPERTIES INSTALL_RPATH "${search_path}" INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(${programs} moveseg PROPERTIES INSTALL_RPATH "${search_path}")
 
 set(CPACK_GENERATOR TGZ)
 set(CPACK_PACKAGE_FILE_NAME move-${PROJECT_VERSION}-${CMAKE_SYSTEM_PROCESSOR})

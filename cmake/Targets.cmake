@@ -47,7 +47,7 @@ function(move_layer name)
     file(GLOB_RECURSE tensor_sources CONFIGURE_DEPENDS ${arg_TENSOR_SOURCES})
     list(REMOVE_ITEM sources ${tensor_sources})
   endif()
-  list(FILTER sources EXCLUDE REGEX "/((no_)?cuda|parquet_module)[.]cpp$")  # These need optional libraries.
+  list(FILTER sources EXCLUDE REGEX "/((no_)?cuda|[a-z]+_module(/[a-z]+)?)[.]cpp$")  # These need optional libraries.
   add_library(move_${name} STATIC)
   move_sources(move_${name} SOURCES ${sources} TENSOR_SOURCES ${tensor_sources} USES ${arg_USES})
 endfunction()
@@ -59,6 +59,18 @@ function(move_program name)
   move_sources(${name} ${ARGN})
   add_dependencies(programs ${name})
   set_property(GLOBAL APPEND PROPERTY MOVE_PROGRAMS ${name})
+endfunction()
+
+# move_module(NAME SOURCES file... USES library...) makes lib/move/NAME.so, which io/module.h loads on demand.
+function(move_module name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;USES")
+  add_library(move_${name} MODULE ${arg_SOURCES})
+  target_link_libraries(move_${name} PRIVATE move_base ${arg_USES})
+  target_link_options(move_${name} PRIVATE LINKER:--no-undefined)
+  set_target_properties(move_${name} PROPERTIES PREFIX "" OUTPUT_NAME ${name}
+                        LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/move)
+  add_dependencies(programs move_${name})
+  set_property(GLOBAL APPEND PROPERTY MOVE_MODULES move_${name})
 endfunction()
 
 # The programs find their recipes in ../share/move, in the build tree as after installing.

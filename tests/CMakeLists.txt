@@ -1,10 +1,12 @@
 find_package(GTest REQUIRED)
+find_package(MPI REQUIRED COMPONENTS CXX)
 
 add_library(move_test_support STATIC)
 move_sources(move_test_support SOURCES support/fixtures.cpp USES move_io GTest::gmock)
 target_include_directories(move_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(move_mpi_main STATIC)
 move_sources(move_mpi_main SOURCES support/mpi_main.cpp USES move_distributed move_test_support)
+add_dependencies(move_mpi_main move_mpi)
 
 # move_test(NAME [LABEL fast|slow|long] [RANKS n...] ...) builds test-bin/NAME_test and runs it alone.
 # With RANKS it brings support/mpi_main.cpp and runs under mpirun, once per count. The other arguments are
@@ -45,7 +47,7 @@ list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${headers})
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
 add_library(all_headers STATIC)
-move_sources(all_headers TENSOR_SOURCES ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp USES move_cache move_config)
+move_sources(all_headers TENSOR_SOURCES ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp USES move_cache move_config PkgConfig::ffmpeg)
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})

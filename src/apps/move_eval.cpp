@@ -11,6 +11,7 @@ namespace {
 struct Options {
   PredictorOptions predictor;
   std::string predictions;
+  MaskFormat prediction_format = MaskFormat::kAuto;
   EvalOptions eval;
   std::string data_root = default_data_root();
   bool per_category = false;
@@ -23,6 +24,9 @@ struct Options {
     schema.add("data.root", data_root, "The folder that holds the data sets.");
     schema.add("predictions", predictions,
                "Score these instead of a model: a folder of masks, or COCO JSON of boxes or instance masks.");
+    schema.add("predictions-format", prediction_format,
+               "What predicted masks hold, as for eval.truth_format. 'auto' takes class numbers only if "
+               "every file looks so.");
     schema.add("per-category", per_category,
                "Compute AP and AR per category, as COCO does, not class-agnostically.");
     schema.add("json", json, "Write the scores to this file.");
@@ -71,9 +75,11 @@ void write_results(const Options& options, const std::vector<Evaluation>& evalua
 int evaluate(const Options& options, World& world) {
   world.on_root([&] { options.check(); });
   const bool with_model = options.predictions.empty();
-  const Benchmarks benchmarks(
-      options.eval, options.data_root, world,
-      {.require_all = true, .with_model = with_model, .per_category = options.per_category});
+  const Benchmarks benchmarks(options.eval, options.data_root, world,
+                              {.require_all = true,
+                               .with_model = with_model,
+                               .per_category = options.per_category,
+                               .prediction_format = options.prediction_format});
   const auto evaluations = with_model ? benchmarks.evaluate(load_predictor(options.predictor, world), world)
                                       : benchmarks.evaluate(options.predictions, world);
   world.on_root([&] { write_results(options, evaluations); });

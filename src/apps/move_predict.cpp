@@ -5,6 +5,7 @@
 #include "labelling/label_gallery.h"
 #include "labelling/labelling.h"
 #include "labelling/out_folder.h"
+#include "labelling/single_output.h"
 
 namespace moveseg {
 namespace {
@@ -20,6 +21,7 @@ Run again, it does only what is missing. Under mpirun or srun, the ranks share t
   move_predict photo.jpg
   move_predict --model runs/mine --out labels photos/
   move_predict --model runs/mine --write cutouts --write yolo-boxes --objects.min_area 0.01 a.jpg clip.mp4
+  move_predict --background white --out - - < photo.jpg > on-white.png
   mpirun -np 8 move_predict --model checkpoint.pth --encoder.weights dino.pth --refine bilateral list.txt)",
       .arguments = "inputs"};
   LabelOptions options;
@@ -36,7 +38,13 @@ Run again, it does only what is missing. Under mpirun or srun, the ranks share t
     };
     World this_rank;  // Ranks are not in lockstep between images, so each polls alone.
     StopRequests stop(this_rank);
-    const auto result = label_images(options, load, [&] { return stop.pending(); }, world);
+    const auto label = [&] { return label_images(options, load, [&] { return stop.pending(); }, world); };
+    if (options.out == "-") {
+      const SingleOutput output(options, world);
+      output.print(label());
+      return 0;
+    }
+    const auto result = label();
     world.on_root([&] {
       const auto report = fs::path(options.out) / kReportFile;
       write_gallery(report, label_gallery(result, options.out));

@@ -1,11 +1,10 @@
-// Images and masks, from and to files. Nothing else opens an image. A path may lead into an archive.
+// Images, from and to files. Nothing else opens an image. A path may lead into an archive.
 #pragma once
-
-#include <opencv2/core.hpp>
 
 #include <cstdint>
 #include <string>
 
+#include "data/original.h"
 #include "io/error.h"
 #include "io/files.h"
 
@@ -20,12 +19,18 @@ class UnreadableImage : public Error {
 // An image of more pixels is refused from its header.
 inline constexpr int64_t kMostPixels = 200'000'000;
 
-// Upright 8-bit RGB, with transparency laid over white. The format is told from the content.
-// Safe to call from several threads. Throws UnreadableImage, as do the next three.
+// The format is told from the content. All that read are thread-safe, and throw UnreadableImage.
+StoredImage read_stored(const fs::path& file);
+
+// The same in two steps. `name` serves the messages.
+std::string read_image_bytes(const fs::path& file);
+StoredImage decode_stored(std::string_view bytes, const fs::path& name);
+
+// Upright 8-bit sRGB, with transparency laid over white.
 cv::Mat read_image(const fs::path& file);
 
-// Ground truth or a prediction as upright 8-bit grey: the first channel, which of a palette is its red.
-// A file that holds only 0 and 1 gives 0 and 255.
+// The first channel, which of a palette is its red, as upright 8-bit grey. A file that holds only 0 and 1
+// gives 0 and 255. mask_file.h reads what other tools write.
 cv::Mat read_mask(const fs::path& file);
 
 // The same, but 0 and 1 stay as they are: a soft prediction may be that faint.
@@ -34,17 +39,16 @@ cv::Mat read_grey(const fs::path& file);
 // The upright size, without decoding the pixels.
 cv::Size image_size(const fs::path& file);
 
-// A hash of the file's bytes.
-uint64_t image_digest(const fs::path& file);
-
 // Whether the file starts as an image does, also one in a format that cannot be read.
 bool holds_image(const fs::path& file);
 
-// Undoes an EXIF orientation, 1 to 8. May change the pixels of `image`.
-cv::Mat turned_upright(cv::Mat image, int orientation);
+// The bytes of a PNG file of grey, grey and alpha, RGB or RGBA, in 8 or 16 bits.
+std::string encode_png(const Original& image);
+inline std::string encode_png(const cv::Mat& image) {
+  return encode_png(Original{.pixels = image});
+}
 
-// The bytes of a PNG or JPEG file of an 8-bit grey, RGB or (PNG only) RGBA image.
-std::string encode_png(const cv::Mat& image);
+// Of 8-bit grey or RGB.
 std::string encode_jpeg(const cv::Mat& image, int quality = 85);
 
 }  // namespace moveseg

@@ -4,7 +4,6 @@
 #include <spdlog/spdlog.h>
 
 #include <algorithm>
-#include <array>
 #include <set>
 
 #include "config/choice.h"
@@ -42,11 +41,9 @@ std::vector<std::string> lines_of_split(const DatasetFolder& folder, const std::
 }  // namespace
 
 std::string image_name(std::string file_name) {
-  constexpr std::array kExtensions = {".jpg",  ".jpeg", ".png", ".bmp", ".tif", ".tiff",
-                                      ".webp", ".gif",  ".ppm", ".pgm", ".pbm", ".jfif"};
   std::ranges::replace(file_name, '\\', '/');
   auto path = fs::path(file_name).lexically_normal();
-  if (std::ranges::count(kExtensions, lower_case(path.extension())) > 0) path.replace_extension();
+  if (kind_by_extension(path) == FileKind::kImage) path.replace_extension();
   return path.string();
 }
 

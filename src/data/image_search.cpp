@@ -8,6 +8,7 @@
 #include <set>
 
 #include "data/image_file.h"
+#include "data/video.h"
 #include "io/archive.h"
 #include "io/error.h"
 #include "io/text.h"
@@ -16,11 +17,13 @@ namespace moveseg {
 namespace {
 
 constexpr std::string_view kImageExtensions =
-    " .jpg .jpeg .jpe .jfif .png .webp .bmp .dib .tif .tiff .gif .ppm .pgm .pbm .pnm"
+    " .jpg .jpeg .jpe .jfif .png .webp .bmp .dib .tif .tiff .gif .ppm .pgm .pbm .pnm .heic .heif .hif .avif "
+    ".jxl"
     // These cannot be read, but a user must hear of them.
-    " .heic .heif .hif .avif .jxl .jp2 .j2k .psd .exr .tga .dng .cr2 .cr3 .nef .arw .raf .orf .rw2 ";
+    " .jp2 .j2k .psd .exr .tga .dng .cr2 .cr3 .nef .arw .raf .orf .rw2 ";
+// Videos are told by their content. These names only make sure that a damaged or packed one is reported.
 constexpr std::string_view kVideoExtensions =
-    " .mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .mts .wmv .ogv .3gp ";
+    " .mp4 .m4v .mov .avi .mkv .webm .mpg .mpeg .mts .wmv .ogv .3gp .m2ts .flv .mxf .vob ";
 
 bool has_extension(const fs::path& file, std::string_view extensions) {
   const auto word = " " + lower_case(file.extension()) + " ";
@@ -85,6 +88,14 @@ FileKind kind_of(const fs::path& file) {
   return fs::is_regular_file(file, ignored) && holds_image(file) ? FileKind::kImage : FileKind::kOther;
 }
 
+FileKind kind_by_content(const fs::path& file) {
+  const auto named = kind_by_extension(file);
+  if (std::error_code ignored; named == FileKind::kArchive || !fs::is_regular_file(file, ignored))
+    return named;
+  if (holds_image(file)) return FileKind::kImage;
+  return named == FileKind::kVideo || holds_video(file) ? FileKind::kVideo : named;
+}
+
 bool is_system_file(const std::string& name) {
   return name.starts_with('.') || name == "Thumbs.db" || name == "desktop.ini" || name == "__MACOSX" ||
          name == "@eaDir";
@@ -126,16 +137,18 @@ std::vector<fs::path> find_files(const fs::path& folder) {
   return Walk().files_under(folder);
 }
 
-std::vector<fs::path> find_files_or_archives(const fs::path& folder, std::initializer_list<FileKind> kinds) {
+std::vector<fs::path> find_files_or_archives(const fs::path& folder, bool with_videos) {
   std::vector<fs::path> files;
   std::vector<fs::path> archives;
+  std::vector<fs::path> others;
   for (auto& file : find_files(folder)) {
-    const auto kind = kind_of(file);
-    if (std::ranges::count(kinds, kind) > 0) {
-      files.push_back(std::move(file));
-    } else if (kind == FileKind::kArchive) {
-      archives.push_back(std::move(file));
-    }
+    const auto kind = with_videos ? kind_by_content(file) : kind_of(file);
+    const bool wanted = kind == FileKind::kImage || (with_videos && kind == FileKind::kVideo);
+    (wanted ? files : kind == FileKind::kArchive ? archives : others).push_back(std::move(file));
+  }
+  if (!others.empty()) {
+    spdlog::info("left out {} of the files in {}, such as {}, which are no photos{}", others.size(),
+                 folder.string(), others.front().filename().string(), with_videos ? " or videos" : "");
   }
   if (files.empty()) return archives;
   if (!archives.empty()) {

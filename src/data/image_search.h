@@ -20,6 +20,9 @@ FileKind kind_by_extension(const fs::path& file);
 // By the extension. Where that says nothing, by the first bytes.
 FileKind kind_of(const fs::path& file);
 
+// By the content, which also tells videos. Where that says nothing, by the extension.
+FileKind kind_by_content(const fs::path& file);
+
 // Hidden files, and others that operating systems leave among images.
 bool is_system_file(const std::string& name);
 
@@ -33,9 +36,9 @@ std::vector<fs::path> read_image_list(const fs::path& list);
 // twice. Folders that move_predict has filled are left out, so that masks are never taken for images.
 std::vector<fs::path> find_files(const fs::path& folder);
 
-// The files under `folder` that are of those kinds; or, if there are none, its archives. So an archive that
-// lies beside its unpacked copy does not count again.
-std::vector<fs::path> find_files_or_archives(const fs::path& folder, std::initializer_list<FileKind> kinds);
+// The images, and perhaps videos, under `folder`; or, if there are none, its archives. So an archive that
+// lies beside its unpacked copy does not count again. Logs what it leaves out.
+std::vector<fs::path> find_files_or_archives(const fs::path& folder, bool with_videos);
 
 // Whether the path is an archive, or a folder with one in it or in a direct subfolder.
 bool holds_archives(const fs::path& path);

@@ -70,7 +70,7 @@ std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
   if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
   std::error_code unreadable;
   if (fs::is_directory(source, unreadable))
-    return scanner.expand(find_files_or_archives(source, {FileKind::kImage}));
+    return scanner.expand(find_files_or_archives(source, /*with_videos=*/false));
   if (names_dataset(source)) {
     const auto request = request_dataset(source);
     const auto folder = locate_dataset(request, root, {.images = true});

@@ -8,6 +8,7 @@
 #include <unordered_map>
 
 #include "data/archives/members.h"
+#include "data/formats/formats.h"
 #include "data/image_file.h"
 #include "data/prefetch.h"
 #include "data/sampler.h"
@@ -52,8 +53,24 @@ std::unordered_map<uint64_t, uint64_t> ids_by_stamp(const std::string& memo) {
   return ids;
 }
 
-uint64_t id_of(const std::string& file) {
-  return std::max(image_digest(file), kUnreadable + 1);
+struct KnownImage {
+  cv::Mat image;
+  uint64_t id = kUnreadable;
+};
+
+KnownImage read_with_id(const std::string& file, int decoder_version) {
+  const auto bytes = read_image_bytes(file);
+  auto stored = decode_stored(bytes, file);
+  const auto digest = std::max(hash64(bytes), kUnreadable + 1);
+  if (decoder_version > 1) {
+    const auto id = needs_correction(stored) ? hash64("corrected", digest) : digest;
+    return {network_image(original_of(std::move(stored))), id};
+  }
+  if (const auto format = identify_format(bytes); format.decode == decode_heif || format.decode == decode_jxl)
+    throw UnreadableImage("{} is {}, which this run began without. A new run.dir reads it.", file,
+                          format.name);
+  stored.profile.clear();
+  return {flattened(original_of(std::move(stored)).pixels), digest};
 }
 
 struct ScanResult {
@@ -61,12 +78,12 @@ struct ScanResult {
   std::string error;
 };
 
-ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known) {
-  const auto stamp = file_stamp(file);
+ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known,
+                     int decoder_version) {
+  const auto stamp = file_stamp(file) + static_cast<uint64_t>(decoder_version - 1);
   if (const auto found = known.find(stamp); found != known.end()) return {{stamp, found->second}};
   try {
-    read_image(file);
-    return {{stamp, id_of(file)}};
+    return {{stamp, read_with_id(file, decoder_version).id}};
   } catch (const Error& error) {
     return {{stamp, kUnreadable}, error.what()};
   }
@@ -74,7 +91,8 @@ ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t,
 
 // Every file's entry on every rank, and the complaints on rank 0.
 std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::string& memo,
-                              std::vector<std::string>& errors, World& world, const StopCheck& check_stop) {
+                              int decoder_version, std::vector<std::string>& errors, World& world,
+                              const StopCheck& check_stop) {
   const auto known = ids_by_stamp(memo);
   std::vector<int64_t> order(files.size());
   std::iota(order.begin(), order.end(), 0);
@@ -82,7 +100,7 @@ std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::
   const auto file_at = [&](int64_t index) { return static_cast<size_t>(order[static_cast<size_t>(index)]); };
   const auto mine = Span{0, std::ssize(files)}.part(world.rank(), world.size());
   Prefetch<ScanResult> results(mine.begin, mine.end, cv::getNumThreads(), [&](int64_t index) {
-    return [&, index] { return scan_file(files[file_at(index)], known); };
+    return [&, index] { return scan_file(files[file_at(index)], known, decoder_version); };
   });
   std::vector<Entry> entries;
   std::string my_errors;
@@ -124,8 +142,8 @@ cv::Size TrainingSet::size_of(int64_t index) const {
 
 cv::Mat TrainingSet::read(int64_t index) const {
   const auto& file = files.at(static_cast<size_t>(index));
-  auto image = read_image(file);
-  if (id_of(file) != ids[static_cast<size_t>(index)]) {
+  const auto [image, id] = read_with_id(file, decoder_version);
+  if (id != ids[static_cast<size_t>(index)]) {
     throw Error(
         "{} has changed since the job began. Leave the photos alone while a job uses them, and run again.",
         file);
@@ -134,7 +152,7 @@ cv::Mat TrainingSet::read(int64_t index) const {
 }
 
 TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo, World& world,
-                        const StopCheck& check_stop) {
+                        const StopCheck& check_stop, int decoder_version) {
   auto names = split_at_nulls(world.from_root([&] {
     std::string joined;
     for (const auto& file : files) joined += fs::absolute(file).string() + '\0';
@@ -144,9 +162,9 @@ TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo
                      "Put the photos where every host finds them under one path.");
   const auto remembered = world.from_root([&] { return read_memo(memo, kMemoHeader).value_or(""); });
   std::vector<std::string> errors;
-  const auto entries = scan_files(names, remembered, errors, world, check_stop);
+  const auto entries = scan_files(names, remembered, decoder_version, errors, world, check_stop);
 
-  TrainingSet images;
+  TrainingSet images{.decoder_version = decoder_version};
   for (size_t i = 0; i < names.size(); ++i) {
     if (entries[i].id == kUnreadable) continue;
     images.files.push_back(std::move(names[i]));

@@ -12,10 +12,16 @@
 
 namespace moveseg {
 
+// Version 1 ignored colour profiles and a sensor's range, and could not read HEIC, AVIF or JPEG XL.
+inline constexpr int kDecoderVersion = 2;
+
 struct TrainingSet {
   std::vector<std::string> files;
-  std::vector<uint64_t> ids;  // A digest of each file's bytes: moving or renaming an image changes nothing.
-  int64_t unreadable = 0;     // Left out of the above.
+  // A digest of each file's bytes, so moving or renaming an image changes nothing. It depends on the
+  // decoder's version only where the pixels do, so caches of other images serve both versions.
+  std::vector<uint64_t> ids;
+  int64_t unreadable = 0;  // Left out of the above.
+  int decoder_version = kDecoderVersion;
 
   int64_t size() const { return std::ssize(files); }
   std::string identity() const;
@@ -31,6 +37,6 @@ void sort_for_reading(std::vector<int64_t>& indices, const std::vector<std::stri
 // Collective; only rank 0's `files` matter. Decodes and hashes each, warns of unreadable ones, and throws if
 // none is left. Results are cached in `memo`, if it is writable, until a file's size or times change.
 TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo, World& world,
-                        const StopCheck& check_stop);
+                        const StopCheck& check_stop, int decoder_version = kDecoderVersion);
 
 }  // namespace moveseg

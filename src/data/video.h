@@ -1,38 +1,35 @@
-// The frames of a video file, through FFmpeg's libraries. OpenCV 4.6 turns a phone's videos the wrong way.
+// Video files, as a player shows them.
 #pragma once
 
-#include <opencv2/core.hpp>
-
-#include <cstdint>
-#include <memory>
-
+#include "data/video_module/interface.h"
 #include "io/files.h"
 
 namespace moveseg {
 
+// By the file's content.
+bool holds_video(const fs::path& file);
+
 // Every call may throw UnreadableImage.
 class Video {
  public:
-  struct Length {
-    int64_t frames = 0;  // At most this many decode.
-    bool truncated = false;
-  };
-
   // Reads the whole file, but decodes nothing.
-  static Length measure(const fs::path& file);
+  static VideoLength measure(const fs::path& file);
 
-  explicit Video(const fs::path& file);
-  Video(const Video&) = delete;
-  Video& operator=(const Video&) = delete;
-  ~Video();
+  explicit Video(fs::path file);
 
-  // Upright 8-bit RGB, or empty past the end. Frames count from 0, and `index` must rise from call to call.
+  // Upright 8-bit sRGB, or empty past the end. Frames count from 0, and `index` must rise from call to call.
   cv::Mat frame(int64_t index);
+  // When the last of those is shown.
+  double seconds() const { return seconds_; }
 
  private:
-  class Stream;
-  std::unique_ptr<Stream> stream_;
+  fs::path file_;
+  std::unique_ptr<VideoDecoder> decoder_;
   int64_t decoded_ = 0;
+  double seconds_ = 0;
 };
+
+// As VideoModule::create.
+std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size);
 
 }  // namespace moveseg

@@ -6,5 +6,9 @@ else()
 endif()
 
 move_layer(distributed TENSOR_SOURCES batch_norm.cpp communicator.cpp placement.cpp ${cuda_source} USES move_config)
-target_link_libraries(move_distributed PRIVATE MPI::MPI_CXX ${cuda_library})
+target_link_libraries(move_distributed PRIVATE ${cuda_library})
 target_link_libraries(move_distributed_tensors PRIVATE ${cuda_library})
+
+if(MPI_FOUND)
+  move_module(mpi SOURCES mpi_module.cpp USES MPI::MPI_CXX)
+endif()

@@ -52,7 +52,7 @@ class MpiCommunicator : public Communicator {
       case at::kDouble:
         return world_.transport().all_sum(elements_of<double>(host));
       case at::kLong:
-        return world_.transport().all_sum(elements_of<int64_t>(host));
+        return world_.transport().all_sum(elements_of<int64_t>(host), Activity::kWaiting);
       default:
         return world_.transport().all_sum(elements_of<float>(host));
     }

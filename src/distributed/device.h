@@ -17,6 +17,9 @@ struct DeviceOptions {
   Precision precision = Precision::kFloat32;
   int threads = 0;
   bool deterministic = false;
+  // For a library: leaves the allocator, libtorch's global settings and, unless given, its threads as they
+  // are.
+  bool shares_process = false;
 
   void declare(Schema& schema);
 };

@@ -98,7 +98,7 @@ c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& wo
   const c10::Device device(c10::kCUDA, static_cast<c10::DeviceIndex>(index));
   // cuBLAS reads this when it starts.
   if (options.deterministic) setenv("CUBLAS_WORKSPACE_CONFIG", ":4096:8", 0);
-  select_gpu(device);
+  if (!options.shares_process) select_gpu(device);
 
   const auto gpu = inspect_gpu(device);
   if (const auto sharers = std::ranges::count(world.all_gather(gpu.uuid), gpu.uuid); sharers > 1) {
@@ -110,6 +110,7 @@ c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& wo
   if (options.precision == Precision::kBfloat16 && !gpu.has_bfloat16) {
     throw UsageError("the {} has no bfloat16. Pass --precision float32.", gpu.name);
   }
+  if (options.shares_process) return device;
   auto& context = at::globalContext();
   context.setAllowTF32CuBLAS(options.precision != Precision::kFloat32);
   context.setDeterministicAlgorithms(options.deterministic, false);
@@ -130,9 +131,11 @@ std::string describe(const Placement& placement) {
 
 Placement take_device(const DeviceOptions& options, World& world) {
   const int fair = fair_threads(world);
-  at::set_num_threads(options.threads > 0 ? options.threads : fair);
-  cv::setNumThreads(at::get_num_threads());
-  keep_freed_pages();
+  if (options.threads > 0 || !options.shares_process) {
+    at::set_num_threads(options.threads > 0 ? options.threads : fair);
+    cv::setNumThreads(at::get_num_threads());
+  }
+  if (!options.shares_process) keep_freed_pages();
 
   Placement placement{.device = named_device(options.device, world),
                       .dtype = options.precision == Precision::kBfloat16 ? c10::kBFloat16 : c10::kFloat};

@@ -1,5 +1,4 @@
-// MPI, and the only file that calls it. After meet(), no call blocks inside MPI, so a second thread can watch
-// the job.
+// What the ranks need of MPI. mpi_module.cpp implements it, and is loaded only under a launcher.
 #pragma once
 
 #include <atomic>
@@ -15,55 +14,52 @@ namespace moveseg {
 // What a rank's main thread is doing. kPatient is a wait without a deadline, as for a download on rank 0.
 enum class Activity : char { kWorking, kWaiting, kPatient };
 
+// After meet(), no call blocks inside MPI, so a second thread can watch the job.
 class Transport {
  public:
   // Whether a launcher started this process. Throws if it is one that MPI cannot join.
   static bool launched();
-
-  // The MPI library and its version.
+  // The MPI library and its version, or "no MPI".
   static std::string library();
-
   // Starts MPI. Once per process.
-  Transport();
-  Transport(const Transport&) = delete;
-  Transport& operator=(const Transport&) = delete;
-  ~Transport();
+  static std::unique_ptr<Transport> start();
 
-  int rank() const { return rank_; }
-  int size() const { return size_; }
+  virtual ~Transport() = default;
+  virtual int rank() const = 0;
+  virtual int size() const = 0;
 
   // Collective, and the first call. Returns each rank's host, or ends the job if they cannot reach each
   // other.
   std::vector<std::string> meet();
 
   // Collective, from one thread at a time.
-  template <typename T>  // float, double or int64_t
-  void all_sum(std::span<T> values, Activity wait = Activity::kWaiting);
-  void broadcast(std::span<char> bytes, int root);
+  virtual void all_sum(std::span<float> values) = 0;
+  virtual void all_sum(std::span<double> values) = 0;
+  virtual void all_sum(std::span<int64_t> values, Activity wait) = 0;
+  virtual void broadcast(std::span<char> bytes, int root) = 0;
   // Every rank's bytes, on rank 0 or on all.
-  std::vector<std::string> gather(const std::string& bytes, bool to_all);
-  void finalize();
+  virtual std::vector<std::string> gather(const std::string& bytes, bool to_all) = 0;
+  virtual void finalize() = 0;
 
   // Short notes between any two ranks, from any thread. Neither call waits.
   struct Note {
     int from;
     std::string text;
   };
-  void post(int to, std::string text);
-  std::optional<Note> poll();
+  virtual void post(int to, std::string text) = 0;
+  virtual std::optional<Note> poll() = 0;
 
   // For the watchdog: the collectives begun so far, and whether one is awaited. NCCL's count too.
   std::atomic<int64_t> calls = 0;
   std::atomic<Activity> activity = Activity::kWorking;
 
  private:
-  struct State;
-  template <typename Start>
-  void complete(Activity wait, const Start& start);
-
-  std::unique_ptr<State> state_;
-  int rank_ = 0;
-  int size_ = 1;
+  // Collective. Makes the channel for notes.
+  virtual void open_notes() = 0;
 };
 
 }  // namespace moveseg
+
+// What lib/move/mpi.so exports. The caller owns the transport.
+extern "C" moveseg::Transport* move_start_mpi();
+extern "C" void move_describe_mpi(std::string* description);

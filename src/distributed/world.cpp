@@ -31,7 +31,7 @@ World::~World() = default;
 std::unique_ptr<World> World::join() {
   auto world = std::make_unique<World>();
   if (!Transport::launched()) return world;
-  world->transport_ = std::make_unique<Transport>();
+  world->transport_ = Transport::start();
   world->rank_ = world->transport_->rank();
   world->hosts_ = world->transport_->meet();
   if (world->size() > 1) world->watchdog_ = std::make_unique<Watchdog>(*world->transport_, world->hosts_);
@@ -76,7 +76,7 @@ void World::on_root(const std::function<void()>& work) {
 }
 
 int64_t World::sum(int64_t value) {
-  if (size() > 1) transport_->all_sum(std::span(&value, 1));
+  if (size() > 1) transport_->all_sum(std::span(&value, 1), Activity::kWaiting);
   return value;
 }
 

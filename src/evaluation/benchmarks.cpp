@@ -23,6 +23,11 @@ void declare_as(EvalOptions& options, Schema& schema, const char* benchmarks_key
       .at_least(0)
       .operational();
   schema
+      .add("eval.truth_format", options.truth_format,
+           "What true masks hold: soft masks, class numbers with 255 as void, or a mask in the first "
+           "channel. 'auto' takes the last for a published benchmark, and else tells from each file.")
+      .operational();
+  schema
       .add(refine_key, options.refine,
            "Mask refinement before scoring. 'auto' is the model's default; 'both' scores once without it and "
            "once with the bilateral solver.")
@@ -48,7 +53,8 @@ std::vector<DatasetRequest> distinct_requests(const std::vector<std::string>& te
 std::vector<EvalJob> jobs_for(const TestSet& set) {
   std::vector<EvalJob> jobs;
   for (const auto& image : set.images)
-    jobs.push_back({.image = image.file, .truth = image.mask, .size = image.size});
+    jobs.push_back(
+        {.image = image.file, .truth = image.mask, .truth_format = set.truth_format, .size = image.size});
   return jobs;
 }
 
@@ -56,7 +62,7 @@ std::vector<EvalJob> jobs_for(const TestSet& set, const PredictedMasks& masks) {
   auto jobs = jobs_for(set);
   for (size_t i = 0; i < jobs.size(); ++i) {
     jobs[i].prediction = masks.files[i];
-    jobs[i].white_is_1 = masks.white_is_1;
+    jobs[i].prediction_format = masks.format;
   }
   return jobs;
 }
@@ -76,13 +82,15 @@ void EvalOptions::declare_short(Schema& schema) {
 }
 
 Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode)
-    : refine_(options.refine), per_category_(mode.per_category) {
+    : refine_(options.refine), per_category_(mode.per_category), prediction_format_(mode.prediction_format) {
   const bool needs_images = mode.with_model || asks_for_refining(refine_);
   sets_.resize(std::stoul(world.from_root([&] {
     for (const auto& request : distinct_requests(options.benchmarks)) {
       try {
-        sets_.push_back(
-            std::make_shared<TestSet>(load_test_set(request, data_root, needs_images, options.limit)));
+        auto set = load_test_set(request, data_root, needs_images, options.limit);
+        const bool by_protocol = options.truth_format == MaskFormat::kAuto && !set.dataset.paper.empty();
+        set.truth_format = by_protocol ? MaskFormat::kFirstChannel : options.truth_format;
+        sets_.push_back(std::make_shared<TestSet>(std::move(set)));
       } catch (const MissingDataset& missing) {
         if (mode.require_all || !request.where.empty()) throw;
         spdlog::warn("leaving out a benchmark: {}", missing.what());
@@ -115,7 +123,7 @@ std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World&
       return "boxes";
     }
     for (size_t i = 0; i < sets_.size(); ++i) {
-      jobs[i] = jobs_for(*sets_[i], find_predicted_masks(predictions, *sets_[i]));
+      jobs[i] = jobs_for(*sets_[i], find_predicted_masks(predictions, *sets_[i], prediction_format_));
     }
     return "masks";
   });
@@ -146,6 +154,9 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
               world);
     for (size_t k = 0; k < tallies.size(); ++k) {
       auto& evaluation = evaluations.emplace_back(std::move(tallies[k]).finish());
+      if (k > 0) evaluation.scores.warnings.clear();
+      for (const auto& warning : evaluation.scores.warnings)
+        spdlog::warn("{}: {}.", evaluation.scores.benchmark, warning);
       if (k > 0) evaluation.scores.benchmark += fmt::format("+{}", name_of(refinements[k]));
       evaluation.mask_of = [predictor, own = jobs[i], refinement = refinements[k]](size_t image) {
         return scored_mask(own.at(image), predictor, refinement);

@@ -19,10 +19,11 @@ struct EvalOptions {
   std::vector<std::string> benchmarks;  // NAME or NAME=DIR
   int64_t limit = 0;
   Refinement refine = Refinement::kAuto;
+  MaskFormat truth_format = MaskFormat::kAuto;
 
-  // Declares eval.benchmarks, eval.limit and eval.refine, all operational.
+  // Declares eval.benchmarks, eval.limit, eval.truth_format and eval.refine, all operational.
   void declare(Schema& schema);
-  // The same under move_eval's shorter keys: benchmark, eval.limit and refine.
+  // The same under move_eval's shorter keys for two of them: benchmark and refine.
   void declare_short(Schema& schema);
 };
 
@@ -31,6 +32,7 @@ struct EvalMode {
   bool require_all = false;  // A set that is not on the disk is an error.
   bool with_model = true;    // Without one, images are needed only for refining.
   bool per_category = false;
+  MaskFormat prediction_format = MaskFormat::kAuto;
 };
 
 class Benchmarks {
@@ -60,6 +62,7 @@ class Benchmarks {
 
   Refinement refine_;
   bool per_category_;
+  MaskFormat prediction_format_;
   std::vector<std::shared_ptr<const TestSet>> sets_;  // Null on all ranks but the first.
 };
 

@@ -6,7 +6,6 @@
 #include <set>
 #include <unordered_map>
 
-#include "data/image_file.h"
 #include "data/image_names.h"
 #include "data/image_search.h"
 #include "evaluation/coco_file.h"
@@ -107,14 +106,15 @@ void report_coverage(const std::vector<std::vector<PredictedObject>>& boxes,
 
 }  // namespace
 
-PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set) {
+PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set, MaskFormat format) {
   const NamedFiles predictions(folder_of_masks(folder, set), FileRole::kPrediction);
   std::vector<std::string> names;
   for (const auto& image : set.images) names.push_back(image.name);
-  PredictedMasks masks{.files = predictions.files_for(names)};
+  PredictedMasks masks{.files = predictions.files_for(names), .format = format};
   require_truth_for_all(predictions, set);
-  masks.white_is_1 = std::ranges::all_of(
-      masks.files, [](const fs::path& file) { return cv::norm(read_grey(file), cv::NORM_INF) <= 1; });
+  if (format == MaskFormat::kAuto)
+    masks.format =
+        fs::exists(folder / kPredictionRecords) ? MaskFormat::kSoft : format_of_predictions(masks.files);
   return masks;
 }
 

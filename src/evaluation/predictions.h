@@ -9,11 +9,11 @@ namespace moveseg {
 
 struct PredictedMasks {
   std::vector<fs::path> files;  // One for each image.
-  bool white_is_1 = false;      // All files hold only 0 and 1, so they are binary and not faint.
+  MaskFormat format;            // Never kAuto.
 };
 
 // The masks are in `folder`, in its subfolder of the benchmark's name, or where move_predict put them in it.
-PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set);
+PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set, MaskFormat format);
 
 // Each image's objects, the best score first. `file` is a list of COCO results, in which an image without an
 // entry has no box; or a whole COCO data set, which must have every image.

@@ -1,5 +1,6 @@
 #include "evaluation/saliency.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "postprocess/objects.h"
@@ -20,7 +21,8 @@ double f_measure(double precision, double recall) {
 
 }  // namespace
 
-Histogram count_pixels(const cv::Mat& prediction, const cv::Mat& truth) {
+Histogram count_pixels(const cv::Mat& prediction, const MaskFile& truth_file) {
+  const auto& truth = truth_file.mask;
   CV_Assert(prediction.size() == truth.size() && prediction.type() == CV_8U && truth.type() == CV_8U);
   // Adjacent pixels mostly hit the same bin. Several histograms avoid that store-to-load dependency.
   constexpr size_t kLanes = 4;
@@ -40,6 +42,9 @@ Histogram count_pixels(const cv::Mat& prediction, const cv::Mat& truth) {
       histogram.foreground[value] += lane[kGreyLevels + value];
     }
   }
+  std::vector<cv::Point> ignored;
+  if (!truth_file.ignored.empty()) cv::findNonZero(truth_file.ignored, ignored);
+  for (const auto& pixel : ignored) --histogram.background[prediction.at<uint8_t>(pixel)];
   return histogram;
 }
 
@@ -70,6 +75,21 @@ SaliencyScores score_saliency(const Histogram& histogram) {
   }
   scores.mae = ratio(error, kWhite * pixels, 0);
   return scores;
+}
+
+void SaliencyMeans::add(const SaliencyScores& scores) {
+  ++images_;
+  sums_.iou += scores.iou;
+  sums_.accuracy += scores.accuracy;
+  sums_.mae += scores.mae;
+  std::ranges::transform(sums_.f, scores.f, sums_.f.begin(), std::plus{});
+}
+
+std::vector<Score> SaliencyMeans::scores() const {
+  return {{"iou", sums_.iou / images_},
+          {"accuracy", sums_.accuracy / images_},
+          {"max_f", std::ranges::max(sums_.f) / images_},
+          {"mae", sums_.mae / images_}};
 }
 
 }  // namespace moveseg

@@ -6,6 +6,9 @@
 #include <array>
 #include <cstdint>
 
+#include "data/mask_file.h"
+#include "evaluation/scores.h"
+
 namespace moveseg {
 
 inline constexpr size_t kGreyLevels = 256;
@@ -24,9 +27,20 @@ struct SaliencyScores {
   std::array<double, kGreyLevels> f{};
 };
 
-// Both are 8-bit grey, of one size.
-Histogram count_pixels(const cv::Mat& prediction, const cv::Mat& truth);
+// Both are of one size. Void pixels are not counted.
+Histogram count_pixels(const cv::Mat& prediction, const MaskFile& truth);
 
 SaliencyScores score_saliency(const Histogram& histogram);
+
+// A set's scores: the means over its images, and max F at the one threshold that is best for all.
+class SaliencyMeans {
+ public:
+  void add(const SaliencyScores& scores);
+  std::vector<Score> scores() const;
+
+ private:
+  SaliencyScores sums_;
+  double images_ = 0;
+};
 
 }  // namespace moveseg

@@ -9,13 +9,6 @@
 namespace moveseg {
 namespace {
 
-struct Loaded {
-  cv::Mat image;
-  cv::Mat truth;
-  cv::Mat mask;   // Neither resized nor refined.
-  cv::Size size;  // The truth's.
-};
-
 // The size of the ground truth, or if that is unknown the file's own.
 cv::Size size_to_score(const fs::path& file, cv::Size own, cv::Size truth) {
   if (truth != own && truth == cv::Size(own.height, own.width)) {
@@ -33,19 +26,25 @@ Images read_images(const std::vector<EvalJob>& jobs, bool refined) {
   return images;
 }
 
-Images masks_of(const std::vector<EvalJob>& jobs, const Images& images, const Predictor& predictor) {
-  if (predictor.segment) return predictor.segment(images);
-  Images masks;
-  for (const auto& job : jobs) masks.emplace_back(read_grey(job.prediction) * (job.white_is_1 ? 255 : 1));
+// Neither resized nor refined.
+std::vector<MaskFile> masks_of(const std::vector<EvalJob>& jobs, const Images& images,
+                               const Predictor& predictor) {
+  std::vector<MaskFile> masks;
+  if (predictor.segment) {
+    for (const auto& mask : predictor.segment(images)) masks.push_back({mask});
+  } else {
+    for (const auto& job : jobs) masks.push_back(read_mask_file(job.prediction, job.prediction_format));
+  }
   return masks;
 }
 
-Loaded load(const EvalJob& job, Loaded loaded) {
-  auto& [image, truth, mask, size] = loaded;
-  if (!job.truth.empty()) truth = read_mask(job.truth);
-  size = size_to_score(image.empty() ? job.prediction : job.image, image.empty() ? mask.size() : image.size(),
+MaskFile truth_of(const EvalJob& job) {
+  return job.truth.empty() ? MaskFile() : read_mask_file(job.truth, job.truth_format);
+}
+
+cv::Size size_to_score(const EvalJob& job, const cv::Mat& image, const cv::Mat& mask, const cv::Mat& truth) {
+  return size_to_score(image.empty() ? job.prediction : job.image, image.empty() ? mask.size() : image.size(),
                        truth.empty() ? job.size : truth.size());
-  return loaded;
 }
 
 // Every detection counts, whatever its score. A detector's boxes keep their fractions.
@@ -69,12 +68,18 @@ std::vector<Outcome> score_detections(const EvalJob& job, const cv::Mat& image,
   return outcomes;
 }
 
-std::vector<Outcome> score_mask(const Loaded& loaded, const std::vector<Refinement>& refinements) {
+std::vector<Outcome> score_mask(const EvalJob& job, const cv::Mat& image, const MaskFile& predicted,
+                                const std::vector<Refinement>& refinements) {
+  const auto truth = truth_of(job);
+  const auto size = size_to_score(job, image, predicted.mask, truth.mask);
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {
-    const auto mask = refine(loaded.mask, loaded.image, refinement, loaded.size);
-    outcomes.push_back(loaded.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
-                                            : Outcome{.histogram = count_pixels(mask, loaded.truth)});
+    const auto mask = refine(predicted.mask, image, refinement, size);
+    auto& outcome =
+        outcomes.emplace_back(job.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
+                                                : Outcome{.histogram = count_pixels(mask, truth)});
+    outcome.truth = truth.traits;
+    outcome.prediction = predicted.traits;
   }
   return outcomes;
 }
@@ -93,15 +98,15 @@ std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs,
   } else {
     const auto masks = masks_of(jobs, images, predictor);
     for (size_t i = 0; i < jobs.size(); ++i)
-      outcomes.push_back(score_mask(load(jobs[i], {.image = images[i], .mask = masks[i]}), refinements));
+      outcomes.push_back(score_mask(jobs[i], images[i], masks[i], refinements));
   }
   return outcomes;
 }
 
 cv::Mat scored_mask(const EvalJob& job, const Predictor& predictor, Refinement refinement) {
   const auto images = read_images({job}, refinement != Refinement::kNone);
-  const auto loaded = load(job, {.image = images[0], .mask = masks_of({job}, images, predictor)[0]});
-  return refine(loaded.mask, loaded.image, refinement, loaded.size);
+  const auto mask = masks_of({job}, images, predictor)[0].mask;
+  return refine(mask, images[0], refinement, size_to_score(job, images[0], mask, truth_of(job).mask));
 }
 
 }  // namespace moveseg

@@ -25,6 +25,7 @@ struct Scores {
   int64_t published_images = 0;  // How many the whole benchmark has; 0 if that is not known.
   std::map<std::string, double> paper;
   std::string paper_note;
+  std::vector<std::string> warnings;  // Doubts about how the masks were read.
 };
 
 // A table for standard output, with the paper's figures beside ours.

@@ -21,26 +21,28 @@ std::string to_bytes(const Json& message) {
 
 std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) {
   auto message = Json::array();
-  for (const auto& [image, truth, prediction, white_is_1, size] : jobs)
-    message.push_back(
-        {image.native(), truth.native(), prediction.native(), white_is_1, size.width, size.height});
+  for (const auto& [image, truth, prediction, truth_format, prediction_format, size] : jobs)
+    message.push_back({image.native(), truth.native(), prediction.native(), truth_format, prediction_format,
+                       size.width, size.height});
   std::vector<EvalJob> shared;
   for (const auto& job : Json::from_cbor(world.from_root([&] { return to_bytes(message); })))
     shared.push_back({job[0].get<std::string>(),
                       job[1].get<std::string>(),
                       job[2].get<std::string>(),
                       job[3],
-                      {job[4], job[5]}});
+                      job[4],
+                      {job[5], job[6]}});
   return shared;
 }
 
 Json pack(const std::vector<Outcome>& outcomes) {
   auto packed = Json::array();
-  for (const auto& [histogram, objects, has_masks] : outcomes) {
+  for (const auto& [histogram, objects, has_masks, truth, prediction] : outcomes) {
     auto rows = Json::array();
     for (const auto& [box, score, category, mask] : objects)
       rows.push_back({box.x, box.y, box.width, box.height, score, category, encode_rle(mask)});
-    packed.push_back({histogram.background, histogram.foreground, rows, has_masks});
+    packed.push_back({histogram.background, histogram.foreground, rows, has_masks, truth.has.to_ulong(),
+                      prediction.has.to_ulong()});
   }
   return packed;
 }
@@ -48,8 +50,12 @@ Json pack(const std::vector<Outcome>& outcomes) {
 std::vector<Outcome> unpack(const Json& packed) {
   std::vector<Outcome> outcomes;
   for (const auto& each : packed) {
-    auto& objects =
-        outcomes.emplace_back(Outcome{.histogram = {each[0], each[1]}, .has_masks = each[3]}).objects;
+    auto& objects = outcomes
+                        .emplace_back(Outcome{.histogram = {each[0], each[1]},
+                                              .has_masks = each[3],
+                                              .truth = {each[4].get<uint64_t>()},
+                                              .prediction = {each[5].get<uint64_t>()}})
+                        .objects;
     for (const auto& row : each[2])
       objects.push_back({{row[0], row[1], row[2], row[3]}, row[4], row[5], decode_rle(row[6])});
   }

@@ -15,8 +15,9 @@ struct EvalJob {
   fs::path image;
   fs::path truth;  // The true mask, if there is one.
   fs::path prediction;
-  bool white_is_1 = false;  // In the prediction.
-  cv::Size size;            // Of the image in which the true boxes were drawn.
+  MaskFormat truth_format = MaskFormat::kAuto;
+  MaskFormat prediction_format = MaskFormat::kSoft;
+  cv::Size size;  // Of the image in which the true boxes were drawn.
 };
 
 struct Sweep {

@@ -4,6 +4,13 @@
 
 namespace moveseg {
 
+std::vector<std::string> mask_warnings(const MaskSurvey& truths, const MaskSurvey& predictions) {
+  auto warnings = truths.warnings("true masks", "--eval.truth_format");
+  std::ranges::copy(predictions.warnings("predictions", "--predictions-format"),
+                    std::back_inserter(warnings));
+  return warnings;
+}
+
 Tally::Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per_category)
     : box_precision_(IouType::kBox, per_category),
       mask_precision_(IouType::kMask, per_category),
@@ -22,13 +29,16 @@ Tally::Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per
 }
 
 void Tally::add(Outcome outcome) {
-  const auto& truth = evaluation_.set->images.at(evaluation_.images.size()).boxes;
+  const auto& image = evaluation_.set->images.at(evaluation_.images.size());
+  const auto& truth = image.boxes;
+  true_masks_.add(image.name, outcome.truth);
+  predicted_masks_.add(image.name, outcome.prediction);
   const auto measure = evaluation_.set->dataset.measure;
   auto& [values, boxes] = evaluation_.images.emplace_back();
   auto& objects = outcome.objects;
   if (measure == Measure::kSaliency) {
     const auto scores = score_saliency(outcome.histogram);
-    std::ranges::transform(f_sums_, scores.f, f_sums_.begin(), std::plus{});
+    saliency_.add(scores);
     values = {{"iou", scores.iou}, {"accuracy", scores.accuracy}, {"mae", scores.mae}};
   } else if (measure == Measure::kCorloc) {
     if (!objects.empty()) objects.resize(1);
@@ -44,13 +54,6 @@ void Tally::add(Outcome outcome) {
   for (const auto& object : objects) boxes.push_back(object.box);
 }
 
-Score Tally::mean(const std::string& metric) const {
-  double sum = 0;
-  for (const auto& image : evaluation_.images)
-    sum += std::ranges::find(image.values, metric, &Score::metric)->value;
-  return {metric, sum / static_cast<double>(evaluation_.images.size())};
-}
-
 std::vector<Score> Tally::totals() const {
   const auto measure = evaluation_.set->dataset.measure;
   if (measure == Measure::kDetection) {
@@ -58,13 +61,15 @@ std::vector<Score> Tally::totals() const {
     if (scores_masks_) std::ranges::copy(mask_precision_.scores(), std::back_inserter(scores));
     return scores;
   }
-  if (measure == Measure::kCorloc) return {mean("corloc")};
-  const double max_f = std::ranges::max(f_sums_) / static_cast<double>(evaluation_.images.size());
-  return {mean("iou"), mean("accuracy"), {"max_f", max_f}, mean("mae")};
+  if (measure == Measure::kSaliency) return saliency_.scores();
+  double hits = 0;
+  for (const auto& image : evaluation_.images) hits += image.values.back().value;
+  return {{"corloc", hits / static_cast<double>(evaluation_.images.size())}};
 }
 
 Evaluation Tally::finish() && {
   evaluation_.scores.values = totals();
+  evaluation_.scores.warnings = mask_warnings(true_masks_, predicted_masks_);
   return std::move(evaluation_);
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "data/mask_survey.h"
 #include "evaluation/average_precision.h"
 #include "evaluation/saliency.h"
 #include "evaluation/scores.h"
@@ -18,6 +19,8 @@ struct Outcome {
   Histogram histogram;                   // For saliency.
   std::vector<PredictedObject> objects;  // For the others. CorLoc takes the first.
   bool has_masks = false;                // Whether the objects do.
+  MaskTraits truth;
+  MaskTraits prediction;  // Of one that was read from a file.
 };
 
 struct ImageResult {
@@ -33,6 +36,9 @@ struct Evaluation {
   std::function<cv::Mat(size_t image)> mask_of;
 };
 
+// The doubts about both sides of a benchmark.
+std::vector<std::string> mask_warnings(const MaskSurvey& truths, const MaskSurvey& predictions);
+
 class Tally {
  public:
   Tally(std::shared_ptr<const TestSet> set, Refinement refinement, bool per_category);
@@ -43,10 +49,11 @@ class Tally {
 
  private:
   std::vector<Score> totals() const;
-  Score mean(const std::string& metric) const;
 
   Evaluation evaluation_;
-  std::array<double, kGreyLevels> f_sums_{};
+  SaliencyMeans saliency_;
+  MaskSurvey true_masks_;
+  MaskSurvey predicted_masks_;
   AveragePrecision box_precision_;
   AveragePrecision mask_precision_;
   bool scores_masks_;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "data/catalogue.h"
+#include "data/mask_file.h"
 #include "evaluation/boxes.h"
 
 namespace moveseg {
@@ -21,6 +22,7 @@ struct TestImage {
 struct TestSet {
   Dataset dataset;
   fs::path truth;
+  MaskFormat truth_format = MaskFormat::kAuto;
   bool listed = false;  // Whether a list file defines the set. If not, the ground truth on the disk does.
   std::vector<std::string> names;  // Of all its images, also those that are not scored.
   std::vector<TestImage> images;

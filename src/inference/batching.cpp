@@ -44,6 +44,8 @@ Tensor padded_pixels(const cv::Mat& image, cv::Size size, int patch) {
 void for_each_batch(const std::vector<InputImage>& images, const Encoder* encoder, c10::Device device,
                     const std::function<void(const NetworkInput&, const std::vector<size_t>& places)>& use) {
   const at::NoGradGuard no_grad;
+  const c10::impl::ExcludeDispatchKeyGuard no_autocast(
+      c10::autocast_dispatch_keyset);  // A Python caller may have it on.
   const int patch = encoder != nullptr ? static_cast<int>(encoder->patch_size()) : 1;
   std::map<std::pair<int, int>, std::vector<size_t>> by_size;
   for (size_t i = 0; i < images.size(); ++i) {

@@ -24,29 +24,42 @@ std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, d
   return found;
 }
 
-void PredictorOptions::declare(Schema& schema) {
+void PredictorOptions::declare_model(Schema& schema) {
   schema.add("model", model,
              "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
              "move-fast, move-instances, or move-small if empty");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
+}
+
+void PredictorOptions::declare(Schema& schema) {
+  declare_model(schema);
   device.declare(schema);
 }
 
+std::string PredictorOptions::source() const {
+  return model.empty() ? shipped_model_file(kShippedModels.front()).string() : model;
+}
+
+Model PredictorOptions::read() const {
+  auto found = read_model(source());
+  if (size > 0) found.predict.size = size;
+  return found;
+}
+
+WeightsFile PredictorOptions::locate_encoder(const Model& read, World& world) const {
+  return locate_weights(encoder_key, encoder_weights.empty() ? read.encoder.weights : encoder_weights, world);
+}
+
 Predictor load_predictor(const PredictorOptions& options, World& world) {
-  const auto source =
-      options.model.empty() ? shipped_model_file(kShippedModels.front()).string() : options.model;
-  auto model = read_model(source);
-  if (options.size > 0) model.predict.size = options.size;
+  const auto model = options.read();
   const auto placement = take_device(options.device, world);
   std::shared_ptr<const Encoder> encoder;
-  if (!model.encoder.weights.empty()) {
-    const auto& weights = options.encoder_weights.empty() ? model.encoder.weights : options.encoder_weights;
-    encoder = load_encoder(model.encoder.kind, locate_weights(options.encoder_key, weights, world), placement,
+  if (!model.encoder.weights.empty())
+    encoder = load_encoder(model.encoder.kind, options.locate_encoder(model, world), placement,
                            model.encoder.blocks);
-  }
-  auto predictor = make_predictor(model, source, encoder, placement);
+  auto predictor = make_predictor(model, options.source(), encoder, placement);
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
 }

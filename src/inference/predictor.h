@@ -15,6 +15,9 @@
 
 namespace moveseg {
 
+struct Model;
+struct WeightsFile;
+
 using Images = std::vector<cv::Mat>;
 
 struct Predictor {
@@ -48,8 +51,15 @@ struct PredictorOptions {
   DeviceOptions device;
   std::string encoder_key = "encoder.weights";  // The option that messages name.
 
-  // Declares model, encoder.weights, size and the device's options.
+  // Declares model, encoder.weights and size; and then also the device's options.
+  void declare_model(Schema& schema);
   void declare(Schema& schema);
+
+  std::string source() const;
+  // At the size that is asked for.
+  Model read() const;
+  // Collective.
+  WeightsFile locate_encoder(const Model& read, World& world) const;
 };
 
 // Collective. Takes this rank's device.

@@ -44,6 +44,10 @@ class Request {
     set(CURLOPT_HEADERDATA, this);
     set(CURLOPT_WRITEFUNCTION, &Request::deliver<&Request::take_body>);
     set(CURLOPT_WRITEDATA, this);
+    // A wheel's libcurl knows only Debian's place for the certificates.
+    for (const char* bundle : {"/etc/pki/tls/certs/ca-bundle.crt", "/etc/ssl/ca-bundle.pem"}) {
+      if (std::error_code absent; fs::exists(bundle, absent)) set(CURLOPT_CAINFO, bundle);
+    }
     // The curl program reads these variables, but its library does not.
     set_from_environment(CURLOPT_CAPATH, "SSL_CERT_DIR");
     set_from_environment(CURLOPT_CAINFO, "SSL_CERT_FILE");

@@ -12,11 +12,6 @@
 namespace moveseg {
 namespace {
 
-// In ASCII, since pycocotools reads in the locale's encoding. Bytes that are not UTF-8 become U+FFFD.
-std::string json_string(const std::string& text) {
-  return nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
-}
-
 // XML can hold neither control characters nor bytes that are not UTF-8.
 std::string xml_text(std::string text) {
   std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, '?');
@@ -44,6 +39,13 @@ std::string yolo_boxes(const Labels& labels) {
 std::string yolo_polygons(const Labels& labels) {
   std::string text;
   for (const auto& object : labels.objects) text += yolo_line(polygon_of(object), labels.mask.size());
+  return text;
+}
+
+std::string yolo_polygons(const Record& record) {
+  std::string text;
+  for (const auto& instance : record.objects)
+    text += yolo_line(polygon_of(instance.object(record.size)), record.size);
   return text;
 }
 
@@ -94,42 +96,8 @@ std::string voc_annotation(const Labels& labels) {
   return text.str();
 }
 
-CocoWriter::CocoWriter(const fs::path& file) : file_(file) {
-  file_.append(R"({"info": {"description": "Model-labelled by MOVE", "version": "1"}, "licenses": [],
-"categories": [{"id": 1, "name": "object", "supercategory": "object"}],
-"images": [)");
-}
-
-void CocoWriter::add_image(const Record& record) {
-  const auto& item = record.item;
-  ++images_;
-  file_.append(
-      fmt::format(R"({}{{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}}})",
-                  images_ > 1 ? ",\n" : "\n", images_, json_string(item.file_name()), record.size.width,
-                  record.size.height, json_string(mask_output().file("", item)), json_string(item.source),
-                  item.is_frame() ? fmt::format(R"(, "frame": {})", item.frame) : ""));
-}
-
-void CocoWriter::add_objects(const Record& record) {
-  if (annotated_images_++ == 0) end_images();
-  for (const auto& [box, area, score, rle] : record.objects) {
-    ++annotations_;
-    file_.append(fmt::format(
-        R"({}{{"id": {}, "image_id": {}, "category_id": 1, "iscrowd": 0, "score": {}, "area": {}, )"
-        R"("bbox": [{}, {}, {}, {}], "segmentation": {{"size": [{}, {}], "counts": {}}}}})",
-        annotations_ > 1 ? ",\n" : "\n", annotations_, annotated_images_, score, area, box.x, box.y,
-        box.width, box.height, record.size.height, record.size.width, json_string(rle)));
-  }
-}
-
-void CocoWriter::commit() {
-  if (annotated_images_ == 0) end_images();
-  file_.append("]}\n");
-  file_.commit();
-}
-
-void CocoWriter::end_images() {
-  file_.append("],\n\"annotations\": [");
+std::string json_string(const std::string& text) {
+  return nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
 }
 
 }  // namespace moveseg

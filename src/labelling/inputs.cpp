@@ -1,6 +1,10 @@
 #include "labelling/inputs.h"
 
+#include <unistd.h>
+
+#include <iostream>
 #include <set>
+#include <sstream>
 
 #include "data/archives/members.h"
 #include "data/image_search.h"
@@ -21,15 +25,14 @@ void add_path(const fs::path& path, const fs::path& relative, const ArchiveScann
   std::error_code absent;
   const bool is_folder = fs::is_directory(path, absent);
   if (!is_folder && kind_by_extension(path) != FileKind::kArchive) {
-    inputs.push_back({anchored(path), relative, kind_of(path) == FileKind::kVideo});
+    inputs.push_back({anchored(path), relative, kind_by_content(path) == FileKind::kVideo});
     return;
   }
   const auto base = is_folder ? fs::canonical(path) : anchored(path);
-  const auto files =
-      is_folder ? find_files_or_archives(base, {FileKind::kImage, FileKind::kVideo}) : std::vector{base};
-  for (const auto& file : scanner.expand(files)) {
+  const auto files = is_folder ? find_files_or_archives(base, /*with_videos=*/true) : std::vector{base};
+  for (const auto& file : scanner.expand(files, /*wanted=*/{})) {
     inputs.push_back({file, file == base ? relative : file.lexically_relative(base),
-                      kind_by_extension(file) == FileKind::kVideo});
+                      kind_by_content(file) == FileKind::kVideo});
   }
 }
 
@@ -41,13 +44,28 @@ void add_list(const fs::path& list, const ArchiveScanner& scanner, std::vector<I
   }
 }
 
+Input standard_input(const fs::path& out) {
+  std::ostringstream bytes;
+  if (isatty(STDIN_FILENO) == 0) bytes << std::cin.rdbuf();
+  if (bytes.view().empty())
+    throw Error("standard input is empty. Pipe a photo in: move_predict - < photo.jpg");
+  return {.source = anchored(out / kPredictionRecords / "stdin"),
+          .relative = "stdin",
+          .piped = std::move(bytes).str()};
+}
+
 }  // namespace
 
-std::vector<Input> find_inputs(const std::vector<std::string>& arguments, const ArchiveScanner& scanner) {
+std::vector<Input> find_inputs(const LabelOptions& options, const ArchiveScanner& scanner) {
+  const auto& arguments = options.inputs;
   if (arguments.empty())
     throw UsageError("name the photos to label: move_predict --out labels PHOTO_OR_DIR...");
   std::vector<Input> inputs;
   for (const fs::path argument : arguments) {
+    if (argument == "-") {
+      inputs.push_back(standard_input(options.out));
+      continue;
+    }
     std::error_code error;
     const auto status = fs::status(containing_file(argument), error);
     if (error) throw Error("cannot read {}: {}. Check the path.", argument.string(), error.message());

@@ -1,10 +1,12 @@
 // The files that move_predict's arguments stand for.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "data/archives/scanner.h"
+#include "labelling/options.h"
 
 namespace moveseg {
 
@@ -12,10 +14,11 @@ struct Input {
   fs::path source;    // Absolute.
   fs::path relative;  // Under the folder, archive or list that gave it, else the bare file name.
   bool is_video = false;
+  std::optional<std::string> piped;  // Of standard input: the bytes that OutFolder keeps as `source`.
 };
 
 // Each file once, in the arguments' order. Throws if an argument does not exist or holds nothing to label.
 // A list's entry that does not exist is kept, so that it is named and skipped like any unreadable image.
-std::vector<Input> find_inputs(const std::vector<std::string>& arguments, const ArchiveScanner& scanner = {});
+std::vector<Input> find_inputs(const LabelOptions& options, const ArchiveScanner& scanner = {});
 
 }  // namespace moveseg

@@ -72,7 +72,10 @@ LabelJob parse_job(const std::string& line) {
 
 JobImages JobReader::read(const LabelJob& job) {
   const auto& item = job.record.item;
-  JobImages images{item.is_frame() ? read_frame(item) : read_image(item.source)};
+  JobImages images{.original =
+                       item.is_frame() ? Original{read_frame(item)} : original_of(read_stored(item.source))};
+  if (images.original.pixels.empty()) return images;
+  images.image = network_image(images.original);
   if (job.has_mask) {
     const auto unfiltered = unfiltered_file(out_, item);
     try {
@@ -94,9 +97,8 @@ cv::Mat JobReader::read_frame(const Item& item) try {
   throw;
 }
 
-Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask,
-                 const LabelOptions& options) {
-  Labels labels{job.record.item, image, mask};
+Record JobWriter::write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const {
+  Labels labels{job.record.item, images.image, mask, {}, images.original, &background};
   const auto unfiltered = unfiltered_file(options.out, labels.item);
   if (filter_objects(labels, options.objects)) {
     write_atomically(unfiltered, encode_png(mask), Survives::kProcess);
@@ -106,9 +108,9 @@ Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask,
   return write_outputs(job, labels, certainty_of(mask), options.out);
 }
 
-Record write_job(const LabelJob& job, const cv::Mat& image, std::vector<Object> objects, double certainty,
-                 const LabelOptions& options) {
-  Labels labels{job.record.item, image};
+Record JobWriter::write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,
+                        double certainty) const {
+  Labels labels{job.record.item, images.image, {}, {}, images.original, &background};
   filter_detected(labels, std::move(objects), options.objects);
   return write_outputs(job, labels, certainty, options.out);
 }

@@ -22,7 +22,8 @@ std::string to_line(const LabelJob& job);
 LabelJob parse_job(const std::string& line);
 
 struct JobImages {
-  cv::Mat image;        // Empty for a frame past the end of its video.
+  cv::Mat image;  // Empty for a frame past the end of its video.
+  Original original;
   cv::Mat stored_mask;  // Empty if the network must run.
 };
 
@@ -41,10 +42,16 @@ class JobReader {
   std::unique_ptr<Video> video_;
 };
 
-// Writes the job's outputs, from the unfiltered soft mask at the image's size. Thread-safe.
-Record write_job(const LabelJob& job, const cv::Mat& image, const cv::Mat& mask, const LabelOptions& options);
-// The same from a network's objects, the best first. `certainty` is the best score before any was dropped.
-Record write_job(const LabelJob& job, const cv::Mat& image, std::vector<Object> objects, double certainty,
-                 const LabelOptions& options);
+// Writes a job's outputs. Thread-safe.
+struct JobWriter {
+  const LabelOptions& options;
+  const Background& background;
+
+  // From the unfiltered soft mask at the image's size.
+  Record write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const;
+  // From a network's objects, the best first. `certainty` is the best score before any was dropped.
+  Record write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,
+               double certainty) const;
+};
 
 }  // namespace moveseg

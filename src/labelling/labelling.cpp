@@ -8,7 +8,7 @@
 #include "io/error.h"
 #include "io/progress.h"
 #include "io/text.h"
-#include "labelling/annotations.h"
+#include "labelling/collections.h"
 #include "labelling/pipeline.h"
 #include "labelling/plan.h"
 #include "labelling/record_log.h"
@@ -48,19 +48,21 @@ std::vector<std::string> gather_failures(const std::vector<std::string>& own, co
   return {failures.begin(), failures.end()};
 }
 
-std::vector<LabelledImage> write_instances(const std::vector<std::string>& names, const fs::path& out) {
-  RecordLog log(out);
-  CocoWriter coco(out / kInstancesFile);
+std::vector<LabelledImage> write_collections(const Plan& plan, const OutFolder& folder,
+                                             const JobWriter& writer) {
+  RecordLog log(writer.options.out);
+  Finished finished{.out = writer.options.out, .log = log, .background = writer.background};
   std::vector<LabelledImage> images;
-  for (const auto& name : names) {
+  for (const auto& name : plan.names) {
     const auto record = log.find(name);
     if (!record || record->filter_key.empty()) continue;
-    coco.add_image(*record);
+    finished.items.push_back(record->item);
     images.push_back({record->item, record->certainty});
     for (const auto& object : record->objects) images.back().boxes.push_back(object.box);
   }
-  for (const auto& image : images) coco.add_objects(log.find(image.item.name).value());
-  coco.commit();
+  write_coco(finished, finished.out / kInstancesFile, folder.names_from_root());
+  for (const auto* collection : folder.collections())
+    collection->write(finished, finished.out / collection->entry);
   return images;
 }
 
@@ -68,24 +70,25 @@ std::vector<LabelledImage> write_instances(const std::vector<std::string>& names
 
 Labelling label_images(const LabelOptions& options, const std::function<Predictor()>& load,
                        const std::function<bool()>& must_stop, World& world) {
+  const Background background(options.background);
+  const JobWriter writer{options, background};
   std::vector<Input> inputs;
-  ArchiveScanner::run_on_root(world,
-                              [&](const auto& scanner) { inputs = find_inputs(options.inputs, scanner); });
+  ArchiveScanner::run_on_root(world, [&](const auto& scanner) { inputs = find_inputs(options, scanner); });
   const auto predictor = load();
 
   std::optional<OutFolder> folder;
   Plan plan;
   const auto jobs = world.from_root([&] {
     const auto method = predictor.identity + " " + name_of(predictor.resolve(options.refine));
-    plan = make_plan(inputs, options, method, folder.emplace(options, inputs), world.size());
+    plan = make_plan(inputs, options, method, background, folder.emplace(options, inputs), world.size());
     return std::move(plan.jobs);
   });
-  Pipeline pipeline(predictor, options, world.rank());
+  Pipeline pipeline(predictor, writer, world.rank());
   run_jobs(jobs, pipeline, options.workers, must_stop, world);
 
   Labelling result{.written = world.sum(pipeline.written()),
                    .failures = gather_failures(pipeline.failures(), plan, world)};
-  world.on_root([&] { result.images = write_instances(plan.names, options.out); });
+  world.on_root([&] { result.images = write_collections(plan, folder.value(), writer); });
   return result;
 }
 

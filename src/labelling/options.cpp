@@ -1,5 +1,8 @@
 #include "labelling/options.h"
 
+#include <algorithm>
+
+#include "labelling/collections.h"
 #include "labelling/outputs.h"
 
 namespace moveseg {
@@ -9,12 +12,18 @@ void LabelOptions::declare(Schema& schema) {
   for (const auto& output : all_outputs()) {
     if (output.written == Output::kOnRequest) on_request.emplace_back(output.folder);
   }
+  for (const auto& collection : all_collections()) on_request.emplace_back(collection.name);
   schema.add("inputs", inputs,
-             "Photos, videos, folders of them, and .txt files that list them. Needs no flag.");
+             "Photos, videos, folders of them, and .txt files that list them; - is a photo on standard "
+             "input. Needs no flag.");
   schema.add("out", out,
-             "The folder for the labels. Used again, only what is missing or out of date is made.");
+             "The folder for the labels. Used again, only what is missing or out of date is made. With -, "
+             "one output goes to standard output.");
   schema.add("write", write, "What to write besides soft masks, instances.json and report.html.")
       .one_of(on_request);
+  schema.add("background", background,
+             "Put cut-outs over a colour (white, '#00ff00', 0,255,0), over their own background blurred "
+             "(blur), or over a photo.");
   schema
       .add("refine", refine,
            "Mask refinement: the bilateral solver, PAMR (smooth), coarse-to-fine PAMR (edges), or the "
@@ -35,6 +44,12 @@ void LabelOptions::declare(Schema& schema) {
   schema.add("video.every", video_every, "Label every Nth frame of a video.").at_least(1);
   schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")
       .between(1, 64);
+}
+
+bool LabelOptions::writes(std::string_view output) const {
+  const bool cuts_out =
+      std::ranges::any_of(write, [](const auto& name) { return name.find("cutout") != std::string::npos; });
+  return std::ranges::count(write, output) > 0 || (output == "cutouts" && !background.empty() && !cuts_out);
 }
 
 }  // namespace moveseg

@@ -19,12 +19,15 @@ struct LabelOptions {
   std::vector<std::string> inputs;
   std::string out = "labels";
   std::vector<std::string> write;
+  std::string background;
   Refinement refine = Refinement::kAuto;
   ObjectFilter objects;
   int video_every = 1;
   int workers = 2;
 
   void declare(Schema& schema);
+  // Whether --write names it. A background alone asks for cut-outs.
+  bool writes(std::string_view output) const;
 };
 
 }  // namespace moveseg

@@ -12,13 +12,26 @@ OutFolder::OutFolder(const LabelOptions& options, const std::vector<Input>& inpu
   std::vector<std::string_view> entries = {kInstancesFile, kReportFile};
   for (const auto& output : all_outputs()) {
     if (output.written == Output::kAlways || (output.written == Output::kForFrames && has_video) ||
-        std::ranges::count(options.write, output.folder) > 0) {
+        options.writes(output.folder)) {
       asked_.push_back(&output);
       entries.push_back(output.folder);
     } else if (owns(output.folder)) {
       inherited_.push_back(&output);
     }
   }
+  for (std::error_code absent; const auto& collection : all_collections()) {
+    if (!options.writes(collection.name) &&
+        !(owns(collection.entry) && fs::exists(path_ / collection.entry, absent)))
+      continue;
+    collections_.push_back(&collection);
+    entries.push_back(collection.entry);
+  }
+  const auto is_folder = [](const std::string& argument) {
+    std::error_code absent;
+    return fs::is_directory(argument, absent);
+  };
+  if (!owns(kInstancesFile) && std::ranges::count_if(options.inputs, is_folder) > 1)
+    entries.push_back(kRootedMark);
   for (std::error_code absent; const auto entry : entries) {
     if (!owns(entry) && !fs::is_empty(path_ / entry, absent) && !absent) {
       throw UsageError("{} was not made by move_predict, which would overwrite it. Choose another --out.",
@@ -31,8 +44,10 @@ OutFolder::OutFolder(const LabelOptions& options, const std::vector<Input>& inpu
   lock_.emplace(records / "lock",
                 fmt::format("is labelling into {}. Wait for it, or choose another --out.", path_.string()));
   for (const auto entry : entries) write_atomically(records / entry, "", Survives::kProcess);
-  for (std::error_code absent; const auto& input : inputs)
+  for (std::error_code absent; const auto& input : inputs) {
+    if (input.piped) write_atomically(input.source, *input.piped, Survives::kProcess);
     inputs_.insert(fs::canonical(input.source, absent));
+  }
 }
 
 bool OutFolder::owns(std::string_view entry) const {

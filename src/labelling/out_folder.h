@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "io/file_lock.h"
+#include "labelling/collections.h"
 #include "labelling/inputs.h"
 #include "labelling/outputs.h"
 
@@ -25,15 +26,24 @@ class OutFolder {
   // The outputs that are asked for, and those that the item has from earlier runs, which must not go stale.
   std::vector<const Output*> outputs_of(const Item& item) const;
 
+  // Likewise.
+  const std::vector<const Collection*>& collections() const { return collections_; }
+  // Whether instances.json names its images from one root. So it does if the folder began with several input
+  // folders, unless release 0.1 began it.
+  bool names_from_root() const { return owns(kRootedMark); }
+
   // Throws if writing `file` would replace an input.
   void prepare_for(const fs::path& file);
 
  private:
+  static constexpr std::string_view kRootedMark = "names-from-root";
+
   bool owns(std::string_view entry) const;
 
   fs::path path_;
   std::vector<const Output*> asked_;
   std::vector<const Output*> inherited_;
+  std::vector<const Collection*> collections_;
   std::unordered_set<std::string> inputs_;
   std::map<fs::path, fs::path> real_folders_;
   std::optional<FolderLock> lock_;

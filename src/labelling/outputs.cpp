@@ -21,19 +21,23 @@ std::string frame(const Labels& labels) {
   return encode_jpeg(labels.image, 95);
 }
 
-std::string with_alpha(const cv::Mat& image, const cv::Mat& alpha) {
-  cv::Mat rgba;
-  cv::merge(std::vector{image, alpha}, rgba);
-  rgba.setTo(0, alpha == 0);  // Zeroing transparent pixels makes the file smaller.
-  return encode_png(rgba);
-}
-
 std::string cutout(const Labels& labels) {
-  return with_alpha(labels.image, labels.mask);
+  return encode_png(labels.background->behind(labels.original, labels.mask));
 }
 
 std::string object_cutout(const Labels& labels, const Object& object) {
-  return with_alpha(labels.image(object.box), own_mask(object));
+  // A margin shows the colour of the background, which the outline must lose.
+  const int margin = std::max(object.box.width, object.box.height) / 10;
+  const auto around = (object.box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) &
+                      cv::Rect({}, labels.mask.size());
+  const auto box = object.box - around.tl();
+  cv::Mat mask = cv::Mat::zeros(around.size(), CV_8U);
+  own_mask(object).copyTo(mask(box));
+  auto part = labels.original;
+  part.pixels = part.pixels(around);
+  part = labels.background->behind(part, mask);
+  part.pixels = part.pixels(box);
+  return encode_png(part);
 }
 
 std::string overlay(const Labels& labels) {

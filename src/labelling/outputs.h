@@ -10,6 +10,7 @@
 
 #include "labelling/options.h"
 #include "labelling/record.h"
+#include "postprocess/cutout.h"
 #include "postprocess/objects.h"
 
 namespace moveseg {
@@ -19,6 +20,8 @@ struct Labels {
   cv::Mat image;
   cv::Mat mask;  // Soft, at the image's size. Its foreground is exactly `objects`; a detector's has boxes.
   std::vector<Object> objects;
+  Original original;  // What `image` was made from.
+  const Background* background = nullptr;
 };
 
 // Keeps the objects that pass the filter, and erases the others from the mask. Returns whether any were

@@ -13,8 +13,8 @@ constexpr size_t kMostBatchPixels = 100'000'000;  // Bounds the memory of the de
 
 }  // namespace
 
-Pipeline::Pipeline(const Predictor& predictor, const LabelOptions& options, int rank)
-    : predictor_(predictor), options_(options), rank_(rank), reader_(options.out) {}
+Pipeline::Pipeline(const Predictor& predictor, const JobWriter& writer, int rank)
+    : predictor_(predictor), writer_(writer), options_(writer.options), rank_(rank), reader_(options_.out) {}
 
 void Pipeline::add(LabelJob job) {
   if (job.record.item.is_frame()) {
@@ -47,12 +47,12 @@ void Pipeline::take_next() {
   if (job.has_mask && !is_stored) job.outputs.push_back(&mask_output());
   job.has_mask = is_stored;
   if (is_stored) {
-    write_behind([this, job, images] { return write_job(job, images.image, images.stored_mask, options_); });
+    write_behind([this, job, images] { return writer_.write(job, images, images.stored_mask); });
     return;
   }
-  batch_.emplace_back(std::move(job), images.image);
+  batch_.emplace_back(std::move(job), images);
   size_t pixels = 0;
-  for (const auto& [waiting, image] : batch_) pixels += image.total();
+  for (const auto& [waiting, read] : batch_) pixels += read.image.total();
   if (batch_.size() >= predictor_.batch || pixels > kMostBatchPixels) predict_batch();
 }
 
@@ -60,22 +60,22 @@ void Pipeline::predict_batch() {
   const auto batch = std::exchange(batch_, {});
   if (batch.empty()) return;
   Images images;
-  for (const auto& [job, image] : batch) images.push_back(image);
+  for (const auto& [job, read] : batch) images.push_back(read.image);
   const auto refinement = predictor_.resolve(options_.refine);
   if (predictor_.detect) {
     for (size_t i = 0; const auto& detections : predictor_.detect(images)) {
-      write_behind([=, this, job = batch[i].first, image = images[i]] {
-        auto objects = confident_objects(detections, image, refinement, options_.objects.min_score);
-        return write_job(job, image, std::move(objects), detections.empty() ? 0 : detections.front().score,
-                         options_);
+      write_behind([=, this, job = batch[i].first, read = batch[i].second] {
+        auto objects = confident_objects(detections, read.image, refinement, options_.objects.min_score);
+        return writer_.write(job, read, std::move(objects),
+                             detections.empty() ? 0 : detections.front().score);
       });
       ++i;
     }
     return;
   }
   for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
-    write_behind([=, this, job = batch[i].first, image = images[i]] {
-      return write_job(job, image, refine(mask, image, refinement, image.size()), options_);
+    write_behind([=, this, job = batch[i].first, read = batch[i].second] {
+      return writer_.write(job, read, refine(mask, read.image, refinement, read.image.size()));
     });
     ++i;
   }

@@ -12,10 +12,10 @@
 
 namespace moveseg {
 
-// Holds at most 2 x workers images, and a batch. The predictor and the options must outlive it.
+// Holds at most 2 x workers images, and a batch. The predictor and what the writer refers to must outlive it.
 class Pipeline {
  public:
-  Pipeline(const Predictor& predictor, const LabelOptions& options, int rank);
+  Pipeline(const Predictor& predictor, const JobWriter& writer, int rank);
 
   // Starts reading the job's image, and runs the network on an earlier one if enough are waiting.
   void add(LabelJob job);
@@ -33,13 +33,14 @@ class Pipeline {
   void await_writer();
 
   const Predictor& predictor_;
+  JobWriter writer_;
   const LabelOptions& options_;
   int rank_;
   JobReader reader_;
   std::mutex log_mutex_;
   // Futures wait for their threads as they are destroyed, so they come after what those use.
   std::deque<std::pair<LabelJob, std::future<JobImages>>> reading_;
-  std::vector<std::pair<LabelJob, cv::Mat>> batch_;
+  std::vector<std::pair<LabelJob, JobImages>> batch_;
   std::deque<std::future<void>> writing_;
   std::vector<std::string> failures_;
   int64_t written_ = 0;

@@ -71,11 +71,12 @@ LabelJob job_for(const Record& wanted, const std::optional<Record>& found, const
 }  // namespace
 
 Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const std::string& method,
-               OutFolder& folder, int ranks) {
+               const Background& background, OutFolder& folder, int ranks) {
   RecordLog log(options.out);
   const auto names = choose_names(inputs, earlier_names(log));
   const auto filter_key =
-      fmt::format("{} {} {}", options.objects.min_score, options.objects.min_area, options.objects.most);
+      fmt::format("{} {} {}{}", options.objects.min_score, options.objects.min_area, options.objects.most,
+                  background.empty() ? "" : " over " + background.identity());
   struct Standing {
     const Input* input;
     bool has_mask;

@@ -19,6 +19,6 @@ struct Plan {
 // `method` stands for the model and the refinement. Invalidates the records whose files the jobs will
 // replace, so that a killed run leaves no stale record.
 Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const std::string& method,
-               OutFolder& folder, int ranks);
+               const Background& background, OutFolder& folder, int ranks);
 
 }  // namespace moveseg

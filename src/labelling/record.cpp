@@ -7,6 +7,7 @@
 #include <sstream>
 
 #include "io/digest.h"
+#include "postprocess/rle.h"
 
 namespace moveseg {
 namespace {
@@ -23,6 +24,12 @@ std::string replaced(std::string text, char from, char to) {
 
 std::string Item::file_name() const {
   return is_frame() ? name + ".jpg" : (fs::path(name).parent_path() / source.filename()).string();
+}
+
+Object Instance::object(cv::Size size) const {
+  cv::Mat mask = cv::Mat::zeros(size, CV_8U);
+  paint_runs(decode_rle(rle), mask);
+  return object_in(mask(box), box.tl(), score);
 }
 
 std::string to_line(const Record& record) {

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "io/files.h"
+#include "postprocess/objects.h"
 
 namespace moveseg {
 
@@ -28,13 +29,16 @@ struct Instance {
   int64_t area = 0;
   double score = 0;
   std::string rle;
+
+  // In an image of that size.
+  Object object(cv::Size size) const;
 };
 
 struct Record {
   Item item;
   // What the files on disk were made from; empty if that is not known.
   std::string mask_key;    // A digest of the image, the model and the refinement.
-  std::string filter_key;  // The --objects.* options.
+  std::string filter_key;  // The --objects.* options and the background.
   cv::Size size;
   double certainty = 0;
   std::vector<Instance> objects;

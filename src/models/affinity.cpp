@@ -8,7 +8,6 @@
 namespace moveseg {
 namespace {
 
-constexpr double kTemperature = 0.1;
 constexpr int64_t kMostWeights = int64_t{1} << 24;  // Affinities held at once, for each image.
 
 at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
@@ -22,7 +21,7 @@ at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
 at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& tokens, int rounds) {
   const auto directions = centred_unit_tokens(tokens);
   const auto bands =
-      (directions / kTemperature).split(std::max<int64_t>(1, kMostWeights / directions.size(1)), 1);
+      (directions / kAffinityTemperature).split(std::max<int64_t>(1, kMostWeights / directions.size(1)), 1);
   auto values = maps.flatten(2).transpose(1, 2).to(at::kFloat);
   at::Tensor weights;
   for (int round = 0; round < rounds; ++round) {

@@ -5,6 +5,8 @@
 
 namespace moveseg {
 
+inline constexpr double kAffinityTemperature = 0.1;
+
 // `rounds` times, each patch of `maps` [N, K, h, w] becomes a mean of all patches, weighted by a softmax of
 // their affinities: the cosines of `tokens` [N, h, w, C], less their mean. Memory is linear in the number of
 // patches.

@@ -9,10 +9,8 @@
 namespace moveseg {
 namespace {
 
-constexpr int64_t kHeadWidth = 32;
 constexpr int64_t kDetailWidth = 15;  // At twice the tokens' resolution. The coarse mask is one more channel.
 constexpr int64_t kDecoderWidth = 32;
-constexpr double kLogitGain = 3;  // Lets the logits become confident within few steps.
 
 void add_transformer_block(Parameters& parameters, const std::string& name, int64_t width) {
   parameters.add_layer_norm(name + ".norm1", width);
@@ -37,7 +35,7 @@ DistilledHead::DistilledHead(const Shape& shape, const NetworkSetup& setup)
   if (width % kHeadWidth != 0)
     throw UsageError("distill.width is {}, but must be a multiple of {}.", width, kHeadWidth);
   input_ = parameters_.add_linear("input", setup.frozen_encoder->width(), width + (4 * kDetailWidth));
-  for (const int64_t dilation : {1, 2})
+  for (const int64_t dilation : kDilations)
     convs_.emplace_back(parameters_, fmt::format("convs.{}", convs_.size()), width, dilation);
   add_transformer_block(parameters_, "attention.0", width);
   attention_ = make_blocks(parameters_.trained(), "attention", kHeadWidth, setup.placement);

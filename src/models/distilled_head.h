@@ -2,6 +2,7 @@
 // is; a decoder then places its outline within each token, by sub-pixel convolution (Shi et al. 2016).
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "models/network.h"
@@ -19,6 +20,9 @@ struct DistilledShape {
 class DistilledHead {
  public:
   using Shape = DistilledShape;
+  static constexpr int64_t kHeadWidth = 32;
+  static constexpr std::array kDilations = {1, 2};
+  static constexpr double kLogitGain = 3;  // Lets the logits become confident within few steps.
 
   struct Logits {
     Tensor coarse;  // [N, 1, rows, columns]

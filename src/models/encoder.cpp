@@ -97,8 +97,7 @@ void Encoder::require_size(int64_t side) const {
                      patch_size());
 }
 
-std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement,
-                                      const std::vector<int>& blocks) {
+FrozenVit read_frozen_vit(EncoderKind kind, const WeightsFile& weights, const std::vector<int>& blocks) {
   const auto& family = family_of(kind);
   auto reader = open_family(kind, weights);
   const int depth = reader.count("blocks") - (family.penultimate_block ? 1 : 0);
@@ -107,13 +106,19 @@ std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weigh
     throw UsageError("encoder.blocks is {}, but this encoder runs {} blocks. Choose among those.", blocks,
                      depth);
   if (!family.penultimate_block) take_layer_norm(reader, "norm", width);
-  auto encoder = std::make_unique<VitEncoder>(
-      VisionTransformer(reader.taken(), placement, family.position_offset),
-      reader.digest() + (blocks.empty() ? "" : fmt::format("-{}", fmt::join(blocks, "-"))), blocks);
+  FrozenVit vit{reader.taken(), family.position_offset,
+                reader.digest() + (blocks.empty() ? "" : fmt::format("-{}", fmt::join(blocks, "-")))};
   // The last block is checked too, but only now, since it is no part of the identity.
   if (family.penultimate_block) take_block(reader, fmt::format("blocks.{}", depth), width, 1);
   require_no_foreign_tensor(reader);
-  return encoder;
+  return vit;
+}
+
+std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement,
+                                      const std::vector<int>& blocks) {
+  const auto vit = read_frozen_vit(kind, weights, blocks);
+  return std::make_unique<VitEncoder>(VisionTransformer(vit.tensors, placement, vit.position_offset),
+                                      vit.identity, blocks);
 }
 
 NamedTensors read_encoder_to_tune(EncoderKind kind, const WeightsFile& weights) {

@@ -51,6 +51,14 @@ class Encoder {
 std::unique_ptr<Encoder> load_encoder(EncoderKind kind, const WeightsFile& weights, Placement placement,
                                       const std::vector<int>& blocks = {});
 
+// What load_encoder builds its VisionTransformer from.
+struct FrozenVit {
+  NamedTensors tensors;
+  double position_offset = 0;
+  std::string identity;
+};
+FrozenVit read_frozen_vit(EncoderKind kind, const WeightsFile& weights, const std::vector<int>& blocks);
+
 // All blocks and the final norm of a DINO or DINOv2, named "encoder." and then as in timm.
 NamedTensors read_encoder_to_tune(EncoderKind kind, const WeightsFile& weights);
 

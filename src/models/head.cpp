@@ -11,8 +11,6 @@
 namespace moveseg {
 namespace {
 
-constexpr double kSlope = 0.01;
-
 // Nearest-neighbour 2x upsampling followed by a 3x3 convolution equals a transposed convolution of stride 2
 // with the 4x4 kernel returned here. That takes 4 taps for each output in place of 9.
 Tensor fuse_upsampling(const Tensor& kernel) {

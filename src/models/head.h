@@ -22,6 +22,7 @@ struct HeadShape {
 class Head {
  public:
   using Shape = HeadShape;
+  static constexpr double kSlope = 0.01;  // LeakyReLU's.
 
   Head(const Shape& shape, int64_t token_width, Placement placement, uint64_t seed);
   Head(const Shape& shape, const NetworkSetup& setup)

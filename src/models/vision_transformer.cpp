@@ -9,14 +9,10 @@
 #include "models/resize.h"
 
 namespace moveseg {
-namespace {
 
-// Files do not store the number of heads. ViT-H is the one published size whose heads are wider than 64.
-int64_t head_width(int64_t width) {
+int64_t vit_head_width(int64_t width) {
   return width == 1280 ? 80 : 64;
 }
-
-}  // namespace
 
 int64_t native_grid(const Tensor& positions) {
   return static_cast<int64_t>(std::sqrt(positions.size(1)));
@@ -34,7 +30,8 @@ int64_t take_vit(WeightReader& reader, int depth) {
   reader.take("patch_embed.proj.weight", {width, 3, patch, patch});
   reader.take("patch_embed.proj.bias", {width});
   if (depth < 1) reader.refuse(fmt::format("it has only {} blocks", reader.count("blocks")));
-  for (int i = 0; i < depth; ++i) take_block(reader, fmt::format("blocks.{}", i), width, head_width(width));
+  for (int i = 0; i < depth; ++i)
+    take_block(reader, fmt::format("blocks.{}", i), width, vit_head_width(width));
   return width;
 }
 
@@ -44,7 +41,7 @@ VisionTransformer::VisionTransformer(const NamedTensors& tensors, Placement plac
       class_token_(placed(tensors.at("cls_token"), placement.device)),
       positions_(placed(tensors.at("pos_embed"), placement.device)),
       patch_embedding_(tensors, "patch_embed.proj", placement),
-      blocks_(make_blocks(tensors, "blocks", head_width(width()), placement)),
+      blocks_(make_blocks(tensors, "blocks", vit_head_width(width()), placement)),
       norm_(tensors, "norm", placement) {
   if (tensors.contains("register_tokens"))
     registers_ = placed(tensors.at("register_tokens"), placement.device);

@@ -41,6 +41,9 @@ class VisionTransformer {
   LayerNorm norm_;
 };
 
+// Files do not store the number of heads. ViT-H is the one published size whose heads are wider than 64.
+int64_t vit_head_width(int64_t width);
+
 // Patches along a side of the images that a ViT with this position table was trained on.
 int64_t native_grid(const Tensor& positions);
 

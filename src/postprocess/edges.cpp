@@ -6,6 +6,8 @@
 #include <cmath>
 
 #include "data/resample.h"
+#include "postprocess/evenness.h"
+#include "postprocess/holes.h"
 #include "postprocess/objects.h"
 #include "postprocess/pamr.h"
 
@@ -84,9 +86,12 @@ double confidence_in(const Object& object, const cv::Mat& original) {
   return cv::mean(original(object.box), object.pixels)[0];
 }
 
-// Erases objects on which the network's mask was faint, except the largest.
-void drop_unconfident_objects(cv::Mat& fitted, const cv::Mat& original) {
+// Erases objects on which the network's mask was faint, except the largest; or all, if the image has none.
+void drop_unconfident_objects(cv::Mat& fitted, const cv::Mat& original, const cv::Mat& image) {
   const auto objects = find_objects(fitted);
+  if (objects.empty()) return;
+  if (is_too_even(image, cv::mean(fitted)[0] / 255, confidence_in(objects.front(), original) / 255))
+    fitted.setTo(0);
   for (size_t i = 1; i < objects.size(); ++i) {
     if (confidence_in(objects[i], original) < 255 * kSureScore)
       fitted(objects[i].box).setTo(0, objects[i].pixels);
@@ -116,7 +121,8 @@ cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size size) {
   const int coarsest = cvRound(kCoarsest * stretch);
   auto fitted = coarse_to_fine(mask, image, size, coarsest);
   const auto original = at_size(mask, size);
-  drop_unconfident_objects(fitted, original);
+  drop_unconfident_objects(fitted, original, image);
+  open_plain_holes(fitted, image);
   binarize_away_from_outlines(fitted, 1 + (std::max(size.width, size.height) / coarsest));
   cap_opacity_by_confidence(fitted, original);
   return fitted;

@@ -4,6 +4,7 @@
 
 #include "data/resample.h"
 #include "postprocess/edges.h"
+#include "postprocess/evenness.h"
 #include "postprocess/pamr.h"
 
 namespace moveseg {
@@ -65,6 +66,10 @@ std::vector<Object> confident_objects(const std::vector<Detection>& detections, 
     if (detection.score < (min_score > 0 ? min_score : usual)) continue;
     if (auto object = object_of(detection, image, refinement); object.area > 0)
       objects.push_back(std::move(object));
+  }
+  if (refinement == Refinement::kEdges && !objects.empty() &&
+      is_too_even(image, static_cast<double>(objects.front().area) / static_cast<double>(image.total()), 1)) {
+    objects.clear();
   }
   return objects;
 }

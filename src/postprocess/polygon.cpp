@@ -23,21 +23,36 @@ void bridge(Contour& polygon, Contour other) {
   polygon.insert(from + 1, other.begin(), other.end());
 }
 
-}  // namespace
-
-std::vector<cv::Point2d> polygon_of(const Object& object) {
+Contour bridged_contours(const cv::Mat& pixels, cv::Point corner) {
   // Holes run against the outer contours, so both the even-odd and the nonzero rule leave them empty.
   std::vector<Contour> contours;
-  cv::findContours(object.pixels, contours, cv::RETR_LIST, cv::CHAIN_APPROX_SIMPLE, object.box.tl());
+  cv::findContours(pixels, contours, cv::RETR_LIST, cv::CHAIN_APPROX_SIMPLE, corner);
   std::ranges::stable_sort(contours, std::greater{},
                            [](const Contour& each) { return cv::boundingRect(each).area(); });
   auto corners = contours.at(0);
   for (size_t i = 1; i < contours.size(); ++i) bridge(corners, contours[i]);
+  return corners;
+}
+
+}  // namespace
+
+std::vector<cv::Point2d> polygon_of(const Object& object) {
+  const auto corners = bridged_contours(object.pixels, object.box.tl());
   const cv::Rect2d box = object.box;
   if (corners.size() < 3) return {box.tl(), {box.br().x, box.y}, box.br(), {box.x, box.br().y}};
   std::vector<cv::Point2d> polygon;
   for (const auto& corner : corners) polygon.emplace_back(corner.x + 0.5, corner.y + 0.5);
   return polygon;
+}
+
+std::vector<cv::Point> exact_polygon_of(const Object& object) {
+  // At twice the size, each contour pixel lies in one corner of an original pixel.
+  cv::Mat doubled;
+  cv::resize(object.pixels, doubled, {}, 2, 2, cv::INTER_NEAREST);
+  auto corners = bridged_contours(doubled, 2 * object.box.tl());
+  for (auto& corner : corners) corner = {(corner.x + 1) / 2, (corner.y + 1) / 2};
+  corners.erase(std::ranges::unique(corners).begin(), corners.end());
+  return corners;
 }
 
 }  // namespace moveseg

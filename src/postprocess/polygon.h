@@ -11,4 +11,7 @@ namespace moveseg {
 // separate parts to the rest. An object too thin to have an inside gets its box.
 std::vector<cv::Point2d> polygon_of(const Object& object);
 
+// The same along the pixels' edges, so that the polygon covers exactly the object, as COCO draws it.
+std::vector<cv::Point> exact_polygon_of(const Object& object);
+
 }  // namespace moveseg

@@ -19,7 +19,12 @@ GalleryItem item_for(const Evaluation& evaluation, size_t index) {
   }
   // An image without objects has no recall, and sorts with the best.
   const double value = std::isnan(values.front().value) ? 1 : values.front().value;
-  return {.name = image.name, .image = image.file, .truth = image.mask, .value = value, .caption = caption};
+  return {.name = image.name,
+          .image = image.file,
+          .truth = image.mask,
+          .truth_format = evaluation.set->truth_format,
+          .value = value,
+          .caption = caption};
 }
 
 void complete(const Evaluation& evaluation, size_t index, Panels& panels) {

@@ -10,6 +10,7 @@
 
 #include "data/image_file.h"
 #include "io/places.h"
+#include "io/protobuf.h"
 
 namespace moveseg {
 namespace {
@@ -34,35 +35,6 @@ enum Field {
   kImageBytes = 4,
 };
 constexpr int kSessionStart = 1;
-
-template <typename Number>
-std::string little_endian(Number number) {
-  static_assert(std::endian::native == std::endian::little);
-  return {reinterpret_cast<const char*>(&number), sizeof number};
-}
-
-std::string varint(uint64_t number) {
-  std::string bytes;
-  for (; number >= 0x80; number >>= 7) bytes += static_cast<char>(number | 0x80);
-  return bytes + static_cast<char>(number);
-}
-
-// The low three bits of a field's key are its wire type.
-std::string integer_field(Field field, int64_t number) {
-  return varint(field << 3) + varint(static_cast<uint64_t>(number));
-}
-
-std::string double_field(Field field, double number) {
-  return varint((field << 3) | 1) + little_endian(number);
-}
-
-std::string bytes_field(Field field, const std::string& bytes) {
-  return varint((field << 3) | 2) + varint(bytes.size()) + bytes;
-}
-
-std::string float_field(Field field, float number) {
-  return varint((field << 3) | 5) + little_endian(number);
-}
 
 std::string summary(const std::string& tag, const std::string& value) {
   return bytes_field(kEventSummary, bytes_field(kSummaryValue, bytes_field(kValueTag, tag) + value));

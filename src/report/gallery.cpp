@@ -47,7 +47,7 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   try {
     if (!item.image.empty()) panels.image = read_image(item.image);
     if (!item.mask.empty()) panels.mask = read_grey(item.mask);
-    if (!item.truth.empty()) panels.truth = read_mask(item.truth);
+    if (!item.truth.empty()) panels.truth = read_mask_file(item.truth, item.truth_format).mask;
     if (gallery.complete) gallery.complete(index, panels);
   } catch (const Error& error) {
     return {{"problem", error.what()}};

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "data/mask_file.h"
 #include "io/files.h"
 
 namespace moveseg {
@@ -27,6 +28,7 @@ struct GalleryItem {
   fs::path image;
   fs::path mask;
   fs::path truth;
+  MaskFormat truth_format = MaskFormat::kAuto;
   // The lowest comes first. NaN, as for a skipped image, is listed before it and without thumbnails.
   double value = 0;
   std::string caption;

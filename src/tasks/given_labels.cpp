@@ -9,6 +9,7 @@
 #include "data/image_file.h"
 #include "data/image_names.h"
 #include "data/image_search.h"
+#include "data/mask_survey.h"
 #include "data/resample.h"
 #include "evaluation/coco_file.h"
 #include "io/digest.h"
@@ -73,9 +74,10 @@ void require_mask_of(const fs::path& mask, const fs::path& image) {
   require_same_shape(image_size(mask), mask.string(), image);
 }
 
-std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const TrainingSet& images,
-                                               World& world) {
+std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, MaskFormat format,
+                                               const TrainingSet& images, World& world) {
   const bool predicted = fs::exists(folder / kPredictionRecords);
+  if (predicted && format == MaskFormat::kAuto) format = MaskFormat::kSoft;
   const NamedFiles masks(predicted ? folder / "masks" : folder, FileRole::kMask);
   std::vector<fs::path> files;
   for (const auto& name :
@@ -83,14 +85,19 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, const Tra
     files.push_back(name.empty() ? fs::path() : masks.files_for({name}).front());
   auto identity = world.from_root([&] {
     uint64_t digest = 0;
+    MaskSurvey survey;
     for (size_t i = 0; i < files.size(); ++i) {
-      if (!files[i].empty()) require_mask_of(files[i], images.files[i]);
       digest = hash64(files[i].empty() ? "" : read_bytes(files[i]), digest);
+      if (files[i].empty()) continue;
+      require_mask_of(files[i], images.files[i]);
+      if (!predicted) survey.add(files[i].filename(), read_mask_file(files[i], format).traits);
     }
-    return fmt::format("masks {:016x}", digest);
+    for (const auto& warning : survey.warnings("labels", "--labelling.format")) spdlog::warn("{}.", warning);
+    const bool chosen = !predicted && format != MaskFormat::kAuto && format != MaskFormat::kFirstChannel;
+    return fmt::format("masks {:016x}{}", digest, chosen ? std::string(" as ") + name_of(format) : "");
   });
-  // move_predict's masks are 0 to 255, so a maximum of 1 must not be scaled up.
-  return mask_file_labels(std::move(files), predicted ? read_grey : read_mask, std::move(identity));
+  const auto read = [format](const fs::path& file) { return read_mask_file(file, format).mask; };
+  return mask_file_labels(std::move(files), read, std::move(identity));
 }
 
 class CocoLabels final : public PseudoLabels {
@@ -184,12 +191,12 @@ class CocoLabels final : public PseudoLabels {
 
 }  // namespace
 
-std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, const TrainingSet& images,
-                                           bool needs_masks, World& world) {
+std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, MaskFormat format,
+                                           const TrainingSet& images, bool needs_masks, World& world) {
   if (!fs::exists(source))
     throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.string());
   const bool in_folder = fs::is_directory(source);
-  auto labels = in_folder ? labels_in_folder(source, images, world)
+  auto labels = in_folder ? labels_in_folder(source, format, images, world)
                           : std::make_unique<CocoLabels>(source, images, needs_masks, world);
   if (!has_an_object(*labels, images, needs_masks, world)) {
     throw NothingToLearn("{} has no object for any of the photos. {}.", source.string(),

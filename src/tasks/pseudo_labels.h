@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "config/schema.h"
+#include "data/mask_file.h"
 #include "data/training_set.h"
 #include "distributed/device.h"
 #include "io/error.h"
@@ -19,6 +20,7 @@ namespace moveseg {
 struct LabelSource {
   std::string teacher;
   std::string given;
+  MaskFormat given_format = MaskFormat::kAuto;
   std::string teacher_encoder_weights;
   int teacher_size = 0;
   Refinement teacher_refine = Refinement::kAuto;

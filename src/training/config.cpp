@@ -51,6 +51,12 @@ Config::Config() {
       .add("data.allow_unreadable", data.allow_unreadable,
            "Exit with 0 although unreadable photos were skipped")
       .operational();
+  schema
+      .add("data.decoder_version", data.decoder_version,
+           "1 reads photos as release 0.1 did: without colour management, HEIC, AVIF or JPEG XL. A run keeps "
+           "the version that it began with")
+      .between(1, kDecoderVersion)
+      .operational();
   views.declare(schema);
   encoder.declare(schema);
   cache.declare(schema);

@@ -17,6 +17,7 @@ struct DataOptions {
   std::string root;
   int64_t limit = 0;
   bool allow_unreadable = false;
+  int decoder_version = kDecoderVersion;
 };
 
 // Intervals in steps; 0 means only at the end.

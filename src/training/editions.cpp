@@ -34,14 +34,20 @@ Settings differences(Schema& schema, const fs::path& edition) {
   return values;
 }
 
-// The recipe in the run's config.yaml. Empty if that is missing or unreadable, which Run reports.
+constexpr const char* kDecoderKey = "data.decoder_version";
+
+// The recipe in the run's config.yaml, with its decoder. Empty if that file is missing or unreadable, which
+// Run reports.
 Settings recipe_of(const fs::path& run) try {
   if (!fs::exists(run / "config.yaml")) return {};
   Config stored;
   Deadlines deadlines;  // The file has these keys too.
   deadlines.declare(stored.schema);
+  stored.data.decoder_version = 1;  // Where the file is older than the key.
   apply_recipe(stored.schema, (run / "config.yaml").string());
-  return stored.schema.recipe();
+  auto recipe = stored.schema.recipe();
+  recipe[kDecoderKey] = stored.schema.at(kDecoderKey).value();
+  return recipe;
 } catch (const Error&) {
   return {};
 }
@@ -62,6 +68,9 @@ std::string find_edition(Schema& schema, const fs::path& run) {
 }  // namespace
 
 void keep_edition_of_run(Schema& schema, const fs::path& run, World& world) {
+  const auto decoder = world.from_root([&] { return recipe_of(run)[kDecoderKey]; });
+  if (auto& option = schema.at(kDecoderKey); !decoder.empty() && option.origin().empty())
+    option.set({decoder});
   const auto edition = world.from_root([&] { return find_edition(schema, run); });
   if (edition.empty()) return;
   apply_settings(schema, differences(schema, edition));

@@ -43,7 +43,7 @@ TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files
   const auto limit = config.data.limit > 0 ? std::to_string(config.data.limit) : "";
   const auto memo =
       config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root + limit);
-  return scan_images(files, memo, world, [&] { stop.check(); });
+  return scan_images(files, memo, world, [&] { stop.check(); }, config.data.decoder_version);
 }
 
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,
@@ -51,7 +51,8 @@ std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSe
   const auto kind = config.task().traits().labels;
   if (kind == LabelKind::kNone) return nullptr;
   const auto& source = config.labels;
-  if (source.teacher.empty()) return given_labels(source.given, images, kind == LabelKind::kMasks, world);
+  if (source.teacher.empty())
+    return given_labels(source.given, source.given_format, images, kind == LabelKind::kMasks, world);
   return teacher_labels(source, config.device, images, config.cache.root() / "labels", config.verify_cache,
                         world, check_stop);
 }

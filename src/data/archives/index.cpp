@@ -5,17 +5,17 @@
 #include <bit>
 #include <unordered_set>
 
-#include "data/archives/lru_cache.h"
 #include "data/image_search.h"
 #include "io/byte_reader.h"
 #include "io/digest.h"
+#include "io/lru_cache.h"
 #include "io/memo.h"
 #include "io/places.h"
 
 namespace moveseg {
 namespace {
 
-constexpr std::string_view kHeader = "move-archive-index 1";
+constexpr std::string_view kHeader = "move-archive-index 2";
 constexpr size_t kKeptBytes = size_t{256} << 20;
 
 // Without "/", "." and "..", since outputs are named after it. "" for a system file.
@@ -34,8 +34,7 @@ ArchiveIndex scan(const FileRange& archive, MemberLister* list) {
   std::unordered_set<std::string> taken;
   const auto add = [&](Member member) {
     const fs::path name = relative_name(member.name);
-    if (const auto kind = kind_by_extension(name); kind != FileKind::kImage && kind != FileKind::kArchive)
-      return;
+    if (kind_by_extension(name) == FileKind::kOther) return;
     member.name = name;
     if (taken.contains(member.name)) {
       member.name = fmt::format("{}~{}{}", (name.parent_path() / name.stem()).string(), index.members.size(),

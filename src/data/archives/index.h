@@ -10,7 +10,7 @@
 namespace moveseg {
 
 struct ArchiveIndex {
-  // The images and inner archives, sorted by name. Names are unique, and never lead upwards.
+  // The images, videos and inner archives, sorted by name. Names are unique, and never lead upwards.
   std::vector<Member> members;
   std::string damage;  // Why there may be more members than these; "" for a sound archive.
   size_t bytes = 0;    // Of memory.

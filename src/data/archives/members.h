@@ -16,7 +16,8 @@ fs::path containing_file(const fs::path& path);
 // A hash of the path, and of the size and times of containing_file(path).
 uint64_t file_stamp(const fs::path& path);
 
-// The paths of an archive's images and inner archives, sorted. A damaged archive also lists itself, last.
+// The paths of an archive's images, videos and inner archives, sorted. A damaged archive also lists itself,
+// last.
 std::vector<std::string> archive_contents(const fs::path& archive);
 
 // Throws an Error that calls the member "it". For an archive, it always throws, and says what its damage is.

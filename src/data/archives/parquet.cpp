@@ -1,16 +1,14 @@
 // Parquet files: each row is a member. Its place is its row group and its row, 32 bits each.
 
-#include <dlfcn.h>
-
 #include <memory>
 
 #include "data/archives/formats.h"
-#include "data/archives/lru_cache.h"
 #include "data/archives/parquet_module.h"
 #include "data/formats/formats.h"
 #include "data/image_search.h"
 #include "io/digest.h"
-#include "io/places.h"
+#include "io/lru_cache.h"
+#include "io/module.h"
 
 namespace moveseg {
 namespace {
@@ -25,12 +23,8 @@ struct RowGroup {
 
 std::unique_ptr<ParquetImages> open_table(const FileRange& archive) {
   if (archive.begin != 0) throw Error("it lies within another archive. Unpack that.");
-  const auto module = installed_folder().parent_path().parent_path() / "lib/move/parquet.so";
-  if (!fs::exists(module))
-    throw Error("this build has no Arrow, which reads parquet. Build again as docs/install.md says.");
-  void* library = dlopen(module.c_str(), RTLD_NOW);
-  void* open = library != nullptr ? dlsym(library, "move_open_parquet") : nullptr;
-  if (open == nullptr) throw Error("Arrow does not load ({}). Run launch/setup again.", dlerror());
+  void* open = module_function("parquet", "move_open_parquet", "Arrow for parquet files",
+                               "Run launch/setup again, or pip install 'moveseg[parquet]'.");
   std::unique_ptr<ParquetImages> table(
       reinterpret_cast<decltype(&move_open_parquet)>(open)(archive.file.c_str()));
   if (!table->has_images())

@@ -53,6 +53,10 @@ void append_images(const std::string& path, const Contents& contents, std::vecto
 
 }  // namespace
 
+bool ArchiveScanner::is_no_video(const std::string& path) {
+  return kind_by_extension(path.substr(path.rfind('/') + 1)) != FileKind::kVideo;
+}
+
 void ArchiveScanner::run_on_root(World& world, const std::function<void(const ArchiveScanner&)>& work) {
   if (world.is_root()) {
     ArchiveScanner scanner;

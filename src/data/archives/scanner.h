@@ -13,6 +13,8 @@ class ArchiveScanner {
  public:
   using Filter = std::function<bool(const std::string& path)>;
 
+  static bool is_no_video(const std::string& path);
+
   // Scans on this rank alone.
   ArchiveScanner() = default;
 
@@ -21,7 +23,7 @@ class ArchiveScanner {
 
   // Replaces each archive among the files by its images, at any depth. A damaged archive also stays, so that
   // reading it names it. Members that fail `wanted` are left out, and inner archives that do are not scanned.
-  std::vector<fs::path> expand(std::vector<fs::path> files, const Filter& wanted = {}) const;
+  std::vector<fs::path> expand(std::vector<fs::path> files, const Filter& wanted = is_no_video) const;
 
  private:
   World* world_ = nullptr;

@@ -11,6 +11,7 @@ enum Compression : uint32_t { kPlain = 0, kRuns8 = 1, kRuns4 = 2, kBitFields = 3
 struct Layout {
   cv::Size size;
   bool top_down = false;
+  cv::Size2d pixels_per_metre;
   uint32_t bits = 0;
   uint32_t compression = kPlain;
   std::array<uint32_t, 4> masks{};  // Of red, green, blue and alpha in a pixel of 16 bits or more.
@@ -29,6 +30,7 @@ Layout read_layout(std::FILE* file) {
                 .top_down = height < 0,
                 .bits = number_at(head, os2 ? 24 : 28, 2),
                 .compression = os2 ? kPlain : number_at(head, 30, 4)};
+  if (!os2) layout.pixels_per_metre = cv::Size2d(number_at(head, 38, 4), number_at(head, 42, 4));
   if (layout.compression > kBitFields) throw Error("it is a rare kind of BMP. Convert it to PNG.");
   if (layout.bits > 32 || (!std::has_single_bit(layout.bits) && layout.bits != 24))
     throw damaged("a bad depth");
@@ -104,6 +106,7 @@ StoredImage decode_bmp(std::FILE* file, Extent extent) {
   const auto layout = read_layout(file);
   StoredImage image{layout.size, layout.top_down ? 1 : kUpsideDown};
   if (extent == Extent::kHeader) return image;
+  image.dpi = dpi_of(layout.pixels_per_metre / 100.0, 3);
   cv::Mat_<cv::Vec4b> pixels(layout.size);
   (layout.compression == kRuns8 || layout.compression == kRuns4 ? read_runs : read_rows)(file, layout,
                                                                                          pixels);

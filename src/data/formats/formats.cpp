@@ -1,5 +1,7 @@
 #include "data/formats/formats.h"
 
+#include <sys/stat.h>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -25,16 +27,16 @@ constexpr auto kSignatures = std::to_array<std::pair<std::string_view, ImageForm
     {"MM\0*"sv, {"TIFF", decode_tiff}},
     {"II+\0"sv, {"TIFF", decode_tiff}},
     {"MM\0+"sv, {"TIFF", decode_tiff}},
-    {"????ftyphe", {"HEIC"}},
-    {"????ftypmif1", {"HEIC"}},
-    {"????ftypmsf1", {"HEIC"}},
-    {"????ftypavi", {"AVIF"}},
+    {"????ftyphe", {"HEIC", decode_heif}},
+    {"????ftypmif1", {"HEIC", decode_heif}},
+    {"????ftypmsf1", {"HEIC", decode_heif}},
+    {"????ftypavi", {"AVIF", decode_heif}},
     {"????ftypcrx ", {"camera raw"}},
     {"FUJIFILMCCD-RAW", {"camera raw"}},
     {"IIRO", {"camera raw"}},
     {"IIU\0"sv, {"camera raw"}},
-    {"\xFF\x0A", {"JPEG XL"}},
-    {"\0\0\0\x0CJXL "sv, {"JPEG XL"}},
+    {"\xFF\x0A", {"JPEG XL", decode_jxl}},
+    {"\0\0\0\x0CJXL "sv, {"JPEG XL", decode_jxl}},
     {"\0\0\0\x0CjP  "sv, {"JPEG 2000"}},
     {"\xFF\x4F\xFF\x51", {"JPEG 2000"}},
     {"8BPS", {"Photoshop"}},
@@ -49,15 +51,19 @@ bool is_pnm(std::string_view start) {
 
 }  // namespace
 
-ImageFormat identify_format(std::FILE* file) {
-  std::array<char, 18> buffer{};
-  const std::string_view start(buffer.data(), std::fread(buffer.data(), 1, buffer.size(), file));
-  if (std::ferror(file) != 0 || std::fseek(file, 0, SEEK_SET) != 0) return {};
+ImageFormat identify_format(std::string_view start) {
   for (const auto& [signature, format] : kSignatures) {
     const auto fits = [](char wanted, char found) { return wanted == '?' || wanted == found; };
     if (std::ranges::equal(signature, start.substr(0, signature.size()), fits)) return format;
   }
   return is_pnm(start) ? ImageFormat{"PNM", decode_pnm} : ImageFormat{};
+}
+
+ImageFormat identify_format(std::FILE* file) {
+  std::array<char, 18> buffer{};
+  const std::string_view start(buffer.data(), std::fread(buffer.data(), 1, buffer.size(), file));
+  if (std::ferror(file) != 0 || std::fseek(file, 0, SEEK_SET) != 0) return {};
+  return identify_format(start);
 }
 
 Error truncated() {
@@ -90,6 +96,12 @@ std::string read_exactly(std::FILE* file, size_t count) {
   return bytes;
 }
 
+std::string read_rest(std::FILE* file) {
+  struct stat status{};
+  fstat(fileno(file), &status);
+  return read_exactly(file, static_cast<size_t>(std::max<int64_t>(0, status.st_size - std::ftell(file))));
+}
+
 uint32_t number_at(std::string_view bytes, size_t offset, size_t count, bool big_endian) {
   if (offset + count > bytes.size()) throw truncated();
   uint32_t number = 0;
@@ -99,31 +111,40 @@ uint32_t number_at(std::string_view bytes, size_t offset, size_t count, bool big
   return number;
 }
 
-int exif_orientation(std::string_view exif) {
-  constexpr uint32_t kOrientationTag = 274;
+void read_exif(std::string_view exif, StoredImage& image) {
+  enum Tag { kOrientation = 274, kAcross = 282, kDown = 283, kUnit = 296 };
   constexpr uint32_t kLongType = 4;
   constexpr size_t kEntryBytes = 12;
   if (exif.starts_with("Exif\0\0"sv)) exif.remove_prefix(6);
   const auto number = [&](size_t offset, size_t count) -> size_t {
     return offset + count <= exif.size() ? number_at(exif, offset, count, exif.starts_with("MM")) : 0;
   };
+  const auto fraction = [&](size_t offset) {
+    return static_cast<double>(number(offset, 4)) /
+           static_cast<double>(std::max<size_t>(1, number(offset + 4, 4)));
+  };
+  cv::Size2d resolution;
+  int unit = 2;
   const size_t directory = number(4, 4);
   for (size_t i = 0; i < number(directory, 2); ++i) {
     const size_t entry = directory + 2 + (i * kEntryBytes);
-    if (number(entry, 2) != kOrientationTag) continue;
-    const size_t value = number(entry + 8, number(entry + 2, 2) == kLongType ? 4 : 2);
-    if (value >= 1 && value <= 8) return static_cast<int>(value);
+    const size_t tag = number(entry, 2);
+    const auto value = static_cast<int>(number(entry + 8, number(entry + 2, 2) == kLongType ? 4 : 2));
+    if (tag == kOrientation && value >= 1 && value <= 8) image.orientation = value;
+    if (tag == kAcross) resolution.width = fraction(number(entry + 8, 4));
+    if (tag == kDown) resolution.height = fraction(number(entry + 8, 4));
+    if (tag == kUnit) unit = value;
   }
-  return 1;
+  if (image.dpi.empty()) image.dpi = dpi_of(resolution, unit);
 }
 
-cv::Mat rgb_from_inverted_cmyk(const cv::Mat& cmyk) {
-  cv::Mat_<cv::Vec3b> rgb(cmyk.size());
-  std::transform(cmyk.begin<cv::Vec4b>(), cmyk.end<cv::Vec4b>(), rgb[0], [](const cv::Vec4b& light) {
-    const auto channel = [&](int c) { return static_cast<uint8_t>(((light[c] * light[3]) + 127) / 255); };
-    return cv::Vec3b(channel(0), channel(1), channel(2));
-  });
-  return rgb;
+cv::Size2d dpi_of(cv::Size2d resolution, int unit) {
+  if (unit == 2) return resolution;
+  return unit == 3 ? resolution * 2.54 : cv::Size2d();
+}
+
+void widen_to_16_bits(cv::Mat& samples, int bits) {
+  if (bits > 8 && bits < 16) samples.convertTo(samples, CV_16U, 65535.0 / ((1 << bits) - 1));
 }
 
 }  // namespace moveseg

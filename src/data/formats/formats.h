@@ -9,29 +9,25 @@
 #include <string>
 #include <string_view>
 
+#include "data/original.h"
 #include "io/error.h"
 
 namespace moveseg {
 
-// An image as its file holds it.
-struct StoredImage {
-  cv::Size size;
-  int orientation = 1;  // As in EXIF: 1 to 8.
-  cv::Mat pixels;       // 8 or 16 bits of grey, grey and alpha, RGB or RGBA. Empty for Extent::kHeader.
-};
-
 enum class Extent { kHeader, kPixels };
 
-// The file position must be 0.
+// The file position must be 0. For Extent::kHeader, only the size and the orientation are given.
 using Decoder = StoredImage(std::FILE* file, Extent extent);
-Decoder decode_bmp, decode_gif, decode_jpeg, decode_png, decode_pnm, decode_tiff, decode_webp;
+Decoder decode_bmp, decode_gif, decode_heif, decode_jpeg, decode_jxl, decode_png, decode_pnm, decode_tiff,
+    decode_webp;
 
 struct ImageFormat {
   std::string_view name;      // Empty if the file is no image that we know of.
   Decoder* decode = nullptr;  // Null for a format that we can only name.
 };
 
-// Leaves the file at its start.
+// From the first bytes. Leaves the file at its start.
+ImageFormat identify_format(std::string_view start);
 ImageFormat identify_format(std::FILE* file);
 
 // The rest serves the decoders.
@@ -44,14 +40,18 @@ cv::Size checked_size(int64_t width, int64_t height);
 
 // The next `count` bytes. Throws if the file ends before them.
 std::string read_exactly(std::FILE* file, size_t count);
+std::string read_rest(std::FILE* file);
 
 // The unsigned number in `count` bytes at `offset`. Throws if they are not all there.
 uint32_t number_at(std::string_view bytes, size_t offset, size_t count, bool big_endian = false);
 
-// The orientation in an EXIF block; 1 if it has none or is malformed.
-int exif_orientation(std::string_view exif);
+// Takes the orientation from an EXIF block, and the resolution unless it is known. Ignores what is malformed.
+void read_exif(std::string_view exif, StoredImage& image);
 
-// Pillow's conversion, from CMYK in which 255 means no ink.
-cv::Mat rgb_from_inverted_cmyk(const cv::Mat& cmyk);
+// `unit` is TIFF's: 2 for inches, 3 for centimetres.
+cv::Size2d dpi_of(cv::Size2d resolution, int unit);
+
+// Scales samples of 9 to 15 bits to the full range.
+void widen_to_16_bits(cv::Mat& samples, int bits);
 
 }  // namespace moveseg

@@ -45,12 +45,17 @@ void judge_warning(j_common_ptr codec, int /*level*/) {
   }
 }
 
-int orientation_of(const jpeg_decompress_struct& jpeg) {
+void read_markers(jpeg_decompress_struct& jpeg, StoredImage& image) {
+  image.dpi = dpi_of(cv::Size2d(jpeg.X_density, jpeg.Y_density), jpeg.density_unit + 1);
+  JOCTET* profile = nullptr;
+  unsigned length = 0;
+  jpeg_read_icc_profile(&jpeg, &profile, &length);
+  const std::unique_ptr<JOCTET, decltype(&std::free)> owner(profile, std::free);
+  image.profile.assign(profile, profile + length);
   for (const auto* marker = jpeg.marker_list; marker != nullptr; marker = marker->next) {
     const std::string_view block(reinterpret_cast<const char*>(marker->data), marker->data_length);
-    if (block.starts_with("Exif")) return exif_orientation(block);
+    if (block.starts_with("Exif")) return read_exif(block, image);
   }
-  return 1;
 }
 
 }  // namespace
@@ -65,8 +70,10 @@ StoredImage decode_jpeg(std::FILE* file, Extent extent) {
       &jpeg, jpeg_destroy_decompress);
   jpeg_stdio_src(&jpeg, file);
   jpeg_save_markers(&jpeg, JPEG_APP0 + 1, 0xFFFF);
+  jpeg_save_markers(&jpeg, JPEG_APP0 + 2, 0xFFFF);
   jpeg_read_header(&jpeg, TRUE);
-  StoredImage image{checked_size(jpeg.image_width, jpeg.image_height), orientation_of(jpeg)};
+  StoredImage image{checked_size(jpeg.image_width, jpeg.image_height)};
+  read_markers(jpeg, image);
   if (extent == Extent::kHeader) return image;
 
   jpeg_start_decompress(&jpeg);
@@ -76,7 +83,7 @@ StoredImage decode_jpeg(std::FILE* file, Extent extent) {
     jpeg_read_scanlines(&jpeg, &row, 1);
   }
   if (jpeg.out_color_space == JCS_UNKNOWN) throw damaged("it has no known colour space");
-  if (jpeg.out_color_space == JCS_CMYK) image.pixels = rgb_from_inverted_cmyk(image.pixels);
+  image.is_cmyk = jpeg.out_color_space == JCS_CMYK;
   return image;
 }
 

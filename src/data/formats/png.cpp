@@ -10,6 +10,8 @@
 namespace moveseg {
 namespace {
 
+constexpr double kMetresPerInch = 0.0254;
+
 // libpng expects its error handler not to return, and leaves nothing for an exception to leak.
 class Codec {
  public:
@@ -38,17 +40,43 @@ class Codec {
 };
 
 // libpng would find an eXIf chunk that follows the pixels only by decoding them.
-int orientation_of(std::FILE* file) {
+void find_exif(std::FILE* file, StoredImage& image) {
   std::array<char, 8> head{};
   for (long offset = 8;
        std::fseek(file, offset, SEEK_SET) == 0 && std::fread(head.data(), 8, 1, file) == 1;) {
     const std::string_view chunk(head.data(), head.size());
     const auto length = number_at(chunk, 0, 4, true);
-    if (chunk.ends_with("eXIf")) return exif_orientation(read_exactly(file, length));
+    if (chunk.ends_with("eXIf")) return read_exif(read_exactly(file, length), image);
     if (chunk.ends_with("IEND")) break;
     offset += 12L + length;
   }
-  return 1;
+}
+
+void read_chunks(const Codec& codec, StoredImage& image) {
+  char* name = nullptr;
+  int compression = 0;
+  png_bytep profile = nullptr;
+  png_uint_32 length = 0;
+  png_get_iCCP(codec.png, codec.info, &name, &compression, &profile, &length);
+  image.profile.assign(profile, profile + length);
+  image.dpi = cv::Size2d(png_get_x_pixels_per_meter(codec.png, codec.info),
+                         png_get_y_pixels_per_meter(codec.png, codec.info)) *
+              kMetresPerInch;
+  png_colorp palette = nullptr;
+  int count = 0;
+  png_get_PLTE(codec.png, codec.info, &palette, &count);
+  for (int i = 0; i < count; ++i)
+    image.palette.emplace_back(palette[i].red, palette[i].green, palette[i].blue);
+}
+
+void write_chunks(const Codec& codec, const Original& image) {
+  png_set_benign_errors(codec.png, 1);  // libpng would refuse some profiles that are in wide use.
+  if (!image.profile.empty()) {
+    png_set_iCCP(codec.png, codec.info, "ICC profile", PNG_COMPRESSION_TYPE_BASE,
+                 reinterpret_cast<png_const_bytep>(image.profile.data()), image.profile.size());
+  }
+  if (const cv::Size per_metre = image.dpi / kMetresPerInch; !per_metre.empty())
+    png_set_pHYs(codec.png, codec.info, per_metre.width, per_metre.height, PNG_RESOLUTION_METER);
 }
 
 }  // namespace
@@ -62,6 +90,7 @@ StoredImage decode_png(std::FILE* file, Extent extent) {
   StoredImage image{
       checked_size(png_get_image_width(codec.png, codec.info), png_get_image_height(codec.png, codec.info))};
   if (extent == Extent::kPixels) {
+    read_chunks(codec, image);
     png_set_expand(codec.png);
     if (std::endian::native == std::endian::little) png_set_swap(codec.png);
     const int passes = png_set_interlace_handling(codec.png);
@@ -72,12 +101,14 @@ StoredImage decode_png(std::FILE* file, Extent extent) {
       for (int y = 0; y < image.size.height; ++y) png_read_row(codec.png, image.pixels.ptr(y), nullptr);
     }
   }
-  image.orientation = orientation_of(file);
+  find_exif(file, image);
   return image;
 }
 
-std::string encode_png(const cv::Mat& image) {
-  CV_Assert(!image.empty() && image.depth() == CV_8U && image.channels() <= 4);
+std::string encode_png(const Original& image) {
+  const auto& pixels = image.pixels;
+  CV_Assert(!pixels.empty() && (pixels.depth() == CV_8U || pixels.depth() == CV_16U) &&
+            pixels.channels() <= 4);
   constexpr std::array kTypes = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB,
                                  PNG_COLOR_TYPE_RGBA};
   std::string file;
@@ -88,13 +119,16 @@ std::string encode_png(const cv::Mat& image) {
         static_cast<std::string*>(png_get_io_ptr(png))->append(reinterpret_cast<const char*>(bytes), count);
       },
       [](png_structp) {});
-  png_set_IHDR(codec.png, codec.info, image.cols, image.rows, 8, kTypes.at(image.channels() - 1),
-               PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+  png_set_IHDR(codec.png, codec.info, pixels.cols, pixels.rows, pixels.depth() == CV_8U ? 8 : 16,
+               kTypes.at(pixels.channels() - 1), PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
+               PNG_FILTER_TYPE_DEFAULT);
   // A mask is mostly runs, so a search for matches would cost much and gain little.
   png_set_filter(codec.png, PNG_FILTER_TYPE_BASE, PNG_FILTER_UP);
   png_set_compression_strategy(codec.png, Z_RLE);
+  write_chunks(codec, image);
   png_write_info(codec.png, codec.info);
-  for (int y = 0; y < image.rows; ++y) png_write_row(codec.png, image.ptr(y));
+  if (std::endian::native == std::endian::little) png_set_swap(codec.png);
+  for (int y = 0; y < pixels.rows; ++y) png_write_row(codec.png, pixels.ptr(y));
   png_write_end(codec.png, nullptr);
   return file;
 }

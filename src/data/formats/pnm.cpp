@@ -1,4 +1,5 @@
 #include <cctype>
+#include <limits>
 
 #include "data/formats/formats.h"
 
@@ -27,7 +28,8 @@ int next_number(std::FILE* file) {
 }
 
 // P1 to P3 are bits, grey and RGB as text; P4 to P6 are the same in binary.
-void read_pnm_row(std::FILE* file, int kind, int white, uint8_t* pixels, size_t samples) {
+template <typename Sample>
+void read_pnm_row(std::FILE* file, int kind, int white, Sample* pixels, size_t samples) {
   const size_t sample_bytes = white > 255 ? 2 : 1;
   const auto row = kind < 4 ? "" : read_exactly(file, kind == 4 ? (samples + 7) / 8 : samples * sample_bytes);
   const auto sample = [&](size_t i) -> int {
@@ -36,7 +38,9 @@ void read_pnm_row(std::FILE* file, int kind, int white, uint8_t* pixels, size_t 
     return kind < 4 ? next_number(file)
                     : static_cast<int>(number_at(row, i * sample_bytes, sample_bytes, true));
   };
-  for (size_t i = 0; i < samples; ++i) pixels[i] = cv::saturate_cast<uint8_t>(sample(i) * 255.0 / white);
+  for (size_t i = 0; i < samples; ++i)
+    pixels[i] = cv::saturate_cast<Sample>(static_cast<double>(sample(i)) *
+                                          std::numeric_limits<Sample>::max() / white);
 }
 
 }  // namespace
@@ -51,8 +55,11 @@ StoredImage decode_pnm(std::FILE* file, Extent extent) {
   if (white < 1 || white > 65535) throw damaged("its largest value is out of range");
   const int channels = kind % 3 == 0 ? 3 : 1;
   const auto samples = static_cast<size_t>(width) * channels;
-  image.pixels.create(image.size, CV_8UC(channels));
-  for (int y = 0; y < image.size.height; ++y) read_pnm_row(file, kind, white, image.pixels.ptr(y), samples);
+  image.pixels.create(image.size, white > 255 ? CV_16UC(channels) : CV_8UC(channels));
+  for (int y = 0; y < image.size.height; ++y) {
+    white > 255 ? read_pnm_row(file, kind, white, image.pixels.ptr<uint16_t>(y), samples)
+                : read_pnm_row(file, kind, white, image.pixels.ptr(y), samples);
+  }
   return image;
 }
 

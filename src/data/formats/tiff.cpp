@@ -59,11 +59,6 @@ cv::Mat first_channels(const cv::Mat& samples, int count) {
   return kept;
 }
 
-cv::Mat in_8_bits(cv::Mat samples) {
-  if (samples.depth() == CV_16U) samples.convertTo(samples, CV_8U, 1.0 / 257);
-  return samples;
-}
-
 // Everything else: palettes, few bits, YCbCr, Lab, premultiplied alpha.
 cv::Mat read_through_rgba(TIFF* tiff, cv::Size size, int orientation) {
   std::array<char, 1024> reason{};
@@ -79,7 +74,7 @@ cv::Mat read_through_rgba(TIFF* tiff, cv::Size size, int orientation) {
   return rgba;
 }
 
-cv::Mat read_pixels(TIFF* tiff, cv::Size size, int orientation) {
+void read_pixels(TIFF* tiff, StoredImage& image) {
   const int format = field<uint16_t>(tiff, TIFFTAG_SAMPLEFORMAT);
   const int bits = field<uint16_t>(tiff, TIFFTAG_BITSPERSAMPLE);
   if ((format != SAMPLEFORMAT_UINT && format != SAMPLEFORMAT_VOID) || bits > 16) {
@@ -99,11 +94,15 @@ cv::Mat read_pixels(TIFF* tiff, cv::Size size, int orientation) {
   const int channels = field<uint16_t>(tiff, TIFFTAG_SAMPLESPERPIXEL);
   if (colours == 0 || channels < colours || channels > 8 || (bits != 8 && bits != 16) ||
       extra == EXTRASAMPLE_ASSOCALPHA) {
-    return read_through_rgba(tiff, size, orientation);
+    image.pixels = read_through_rgba(tiff, image.size, image.orientation);
+    return;
   }
-  const auto samples = read_samples(tiff, size, bits == 8 ? CV_8U : CV_16U, channels);
-  if (colours == 4) return rgb_from_inverted_cmyk(~in_8_bits(first_channels(samples, 4)));
-  return first_channels(samples, std::min(channels, colours + (extra == EXTRASAMPLE_UNASSALPHA ? 1 : 0)));
+  const auto samples = read_samples(tiff, image.size, bits == 8 ? CV_8U : CV_16U, channels);
+  image.is_cmyk = colours == 4;
+  image.pixels =
+      image.is_cmyk
+          ? ~in_8_bits(first_channels(samples, 4))
+          : first_channels(samples, std::min(channels, colours + (extra == EXTRASAMPLE_UNASSALPHA ? 1 : 0)));
 }
 
 }  // namespace
@@ -127,7 +126,13 @@ StoredImage decode_tiff(std::FILE* file, Extent extent) {
   StoredImage image{
       checked_size(field<uint32_t>(tiff, TIFFTAG_IMAGEWIDTH), field<uint32_t>(tiff, TIFFTAG_IMAGELENGTH)),
       field<uint16_t>(tiff, TIFFTAG_ORIENTATION)};
-  if (extent == Extent::kPixels) image.pixels = read_pixels(tiff, image.size, image.orientation);
+  if (extent == Extent::kHeader) return image;
+  image.dpi = dpi_of({field<float>(tiff, TIFFTAG_XRESOLUTION), field<float>(tiff, TIFFTAG_YRESOLUTION)},
+                     field<uint16_t>(tiff, TIFFTAG_RESOLUTIONUNIT));
+  uint32_t length = 0;
+  const char* profile = nullptr;
+  if (TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &length, &profile) != 0) image.profile.assign(profile, length);
+  read_pixels(tiff, image);
   return image;
 }
 

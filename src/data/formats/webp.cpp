@@ -15,10 +15,15 @@ StoredImage decode_webp(std::FILE* file, Extent extent) {
   if (!chunks) throw damaged("its chunks do not fit together");
   StoredImage image{checked_size(WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_WIDTH),
                                  WebPDemuxGetI(chunks.get(), WEBP_FF_CANVAS_HEIGHT))};
-  if (WebPChunkIterator exif; WebPDemuxGetChunk(chunks.get(), "EXIF", 1, &exif) != 0) {
-    image.orientation = exif_orientation({reinterpret_cast<const char*>(exif.chunk.bytes), exif.chunk.size});
-    WebPDemuxReleaseChunkIterator(&exif);
-  }
+  const auto chunk = [&](const char* name) {
+    WebPChunkIterator found{};
+    WebPDemuxGetChunk(chunks.get(), name, 1, &found);
+    const std::string_view content(reinterpret_cast<const char*>(found.chunk.bytes), found.chunk.size);
+    WebPDemuxReleaseChunkIterator(&found);
+    return content;
+  };
+  read_exif(chunk("EXIF"), image);
+  image.profile = chunk("ICCP");
   if (extent == Extent::kHeader) return image;
 
   const std::unique_ptr<WebPAnimDecoder, decltype(&WebPAnimDecoderDelete)> frames(

@@ -1,0 +1,16 @@
+# The package moveseg/ is laid out as an installed copy, and finds libtorch and Arrow in the packages beside it.
+include(cmake/Contents.cmake)
+install(TARGETS move_python LIBRARY DESTINATION .)
+install(FILES ${PROJECT_BINARY_DIR}/python/moveseg/build.json DESTINATION .)
+install(FILES src/python/moveseg_programs.py DESTINATION ${SKBUILD_PLATLIB_DIR})
+
+set(search_path $ORIGIN/../../torch/lib)
+foreach(folder ${nvidia_folders})
+  string(REGEX REPLACE ".*/(nvidia/[^/]+/lib)$" "$ORIGIN/../../\\1" folder ${folder})
+  list(APPEND search_path ${folder})
+endforeach()
+set_target_properties(${programs} moveseg PROPERTIES INSTALL_RPATH "${search_path}")
+set_target_properties(move_python PROPERTIES INSTALL_RPATH $ORIGIN/lib INSTALL_RPATH_USE_LINK_PATH ON)
+if(TARGET move_parquet)
+  set_target_properties(move_parquet PROPERTIES INSTALL_RPATH $ORIGIN/../../../pyarrow)
+endif()

@@ -1,0 +1,41 @@
+# The compiler and libraries for a machine without root or without Debian. launch/setup installs them.
+channels: [conda-forge, nodefaults]
+dependencies:
+  - gcc=15.*
+  - gxx=15.*
+  - conda-gcc-specs
+  - ccache
+  - cmake
+  - ninja
+  - pkg-config
+  - python=3.12
+  - pip
+  - eigen
+  - ffmpeg=8.*=lgpl*
+  - giflib
+  - gmock
+  - gtest
+  - hdf5=1.14.*=nompi*
+  - lcms2
+  - libarchive
+  - libboost-devel
+  - libcurl
+  - libheif=*=lgpl*
+  - libjpeg-turbo
+  - libjxl
+  - libmatio
+  - libopencv=4.*=headless*
+  - libpng
+  - libtiff
+  - libwebp
+  - nlohmann_json
+  - openmpi=5.*
+  - openssl
+  - pugixml
+  - spdlog
+  - xxhash
+  - yaml-cpp
+  - zlib
+  # For the tests and linters.
+  - git
+  - shellcheck

@@ -1,0 +1,31 @@
+// Writes a model with its encoder as one ONNX file.
+#include "distributed/program.h"
+#include "export/export.h"
+#include "io/files.h"
+#include "io/text.h"
+
+int main(int argc, char** argv) {
+  const moveseg::Usage usage{
+      .program = "move_export",
+      .synopsis = "[--model RUN] [--out FILE.onnx]",
+      .summary =
+          "Writes a model with its encoder as one ONNX file. Its input `image` is RGB, uint8 [H, W, 3], of "
+          "any size.\n"
+          "Its output `mask` is float32 [H, W] from 0 to 1: the mask of move_predict --refine none.\n\n"
+          "  move_export --model move-fast --out model.onnx"};
+  moveseg::PredictorOptions model;
+  std::string out = "model.onnx";
+  moveseg::Schema schema;
+  model.declare_model(schema);
+  schema.add("out", out, "The file to write, whose name ends in .onnx");
+  return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
+    if (!out.ends_with(".onnx"))
+      throw moveseg::UsageError("out is '{}'. Name a file that ends in .onnx.", out);
+    const auto bytes = moveseg::export_onnx(model, world);
+    world.on_root([&] {
+      moveseg::write_atomically(out, bytes);
+      fmt::print("{} ({})\n", out, moveseg::describe_bytes(static_cast<double>(bytes.size())));
+    });
+    return 0;
+  });
+}

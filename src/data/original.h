@@ -1,0 +1,62 @@
+// An image as its file holds it, as a viewer shows it, and as a network sees it.
+#pragma once
+
+#include <opencv2/core.hpp>
+
+#include <string>
+#include <vector>
+
+namespace moveseg {
+
+// What a decoder gives.
+struct StoredImage {
+  cv::Size size;
+  int orientation = 1;             // As in EXIF: 1 to 8.
+  cv::Mat pixels;                  // 8 or 16 bits of grey, grey and alpha, RGB or RGBA; or 8 bits of CMYK.
+  bool is_cmyk = false;            // Then 255 means no ink.
+  std::string profile;             // ICC
+  cv::Size2d dpi;                  // Empty if unknown.
+  std::vector<cv::Vec3b> palette;  // Of a PNG file. `pixels` has the colours.
+};
+
+// Upright, and with all that a cut-out should keep.
+struct Original {
+  cv::Mat pixels;       // 8 or 16 bits of grey, grey and alpha, RGB or RGBA.
+  std::string profile;  // An ICC profile for RGB, or empty for sRGB.
+  cv::Size2d dpi;
+};
+
+// Grey and CMYK with a profile become sRGB. CMYK without one is converted as Pillow does.
+Original original_of(StoredImage stored);
+
+// The same in sRGB. Samples of 8 to 14 bits that are stored in 16 get the full range.
+Original standardized(Original original);
+
+// Whether those two do more than turn the pixels and convert CMYK as Pillow does.
+bool needs_correction(const StoredImage& stored);
+
+// 8-bit RGB, with transparency laid over white.
+cv::Mat flattened(cv::Mat pixels);
+
+// At the same depth, and opaque unless it had an alpha channel.
+cv::Mat in_rgba(const cv::Mat& pixels);
+
+// What a network sees.
+inline cv::Mat network_image(const Original& original) {
+  return flattened(standardized(original).pixels);
+}
+
+inline bool has_alpha(const cv::Mat& pixels) {
+  return pixels.channels() % 2 == 0;
+}
+
+// Upright 8-bit grey, without colour management. One that holds only 0 and 1 is multiplied by `binary_scale`.
+cv::Mat first_channel(StoredImage stored, double binary_scale);
+
+// Scales 16 bits down, and leaves 8 as they are.
+cv::Mat in_8_bits(cv::Mat samples);
+
+// Undoes an EXIF orientation, 1 to 8. May change the pixels of `image`.
+cv::Mat turned_upright(cv::Mat image, int orientation);
+
+}  // namespace moveseg

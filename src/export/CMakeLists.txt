@@ -1,0 +1,1 @@
+move_layer(export TENSOR_SOURCES *.cpp USES move_inference)

@@ -1,0 +1,109 @@
+#include "export/export.h"
+
+#include <ATen/ATen.h>
+#include <spdlog/spdlog.h>
+
+#include <map>
+
+#include "data/pixels.h"
+#include "export/networks.h"
+#include "inference/networks.h"
+#include "io/error.h"
+
+namespace moveseg {
+namespace onnx {
+namespace {
+
+// As in inference/batching.cpp, in whole numbers.
+Value working_sides(const Value& sides, const PredictSettings& settings, int patch) {
+  const auto short_side = op("ReduceMin", {sides});
+  const Operand wanted = settings.size > 0 ? Operand(settings.size) : short_side;
+  const auto scaled =
+      op("Min", {sides * wanted / short_side,
+                 sides * std::max(settings.max_side, settings.size) / op("ReduceMax", {sides})});
+  return settings.fit == Fit::kStretch ? op("Max", {(scaled + (patch / 2)) / patch, 1}) * patch
+                                       : op("Max", {scaled, 1});
+}
+
+// Pillow's resize of maps from 0 to 255: antialiased, and rounded after each axis.
+Value resample(const Value& maps, int channels, const Value& sides, const char* mode) {
+  const auto pass = [&](const Value& from, const Value& to) {
+    const auto resized =
+        op("Resize", {from, {}, {}, concat({Ints{1, channels}, to})},
+           {{"mode", mode}, {"antialias", 1}, {"cubic_coeff_a", -0.5F}, {"exclude_outside", 1}});
+    return op("Clip", {op("Floor", {resized + 0.5}), 0.0, 255.0});
+  };
+  const auto height = [](const Value& both) { return slice(both, 0, 0, 1); };
+  const auto width = [](const Value& both) { return slice(both, 0, 1); };
+  // The order of the axes is that of data/resample.cpp. One of the three passes changes nothing.
+  const auto loss = sides_of(maps) - sides;
+  const auto rows_first = op("Greater", {height(loss), op("Max", {width(loss) * 2, 0})});
+  const auto rows = op("Where", {rows_first, height(sides), height(sides_of(maps))});
+  return pass(pass(pass(maps, concat({rows, width(sides_of(maps))})), concat({rows, width(sides)})), sides);
+}
+
+// ONNX's Pad cannot reflect more than a side's length, so this gathers the rows or columns.
+Value reflect(const Value& image, int axis, const Value& padded_sides) {
+  const auto last = op("Gather", {sides_of(image), axis - 2}) - 1;
+  const auto turn = op("Max", {last, 1});
+  const auto places = op("Range", {0, op("Gather", {padded_sides, axis - 2}), 1});
+  return op("Gather", {image, op("Min", {turn - op("Abs", {op("Mod", {places, turn * 2}) - turn}), last})},
+            {{"axis", axis}});
+}
+
+Value pad(const Value& image, Fit fit, int patch) {
+  if (fit == Fit::kStretch) return image;
+  const auto sides = (sides_of(image) + (patch - 1)) / patch * patch;
+  if (fit == Fit::kBlank) return op("Pad", {image, concat({Ints(6, 0), sides - sides_of(image)})});
+  return reflect(reflect(image, 2, sides), 3, sides);
+}
+
+using HeadGraph = Value(const Tokens&, const Model&, const Value&);
+
+std::string whole_model(const Model& model, const FrozenVit& vit, HeadGraph* head) {
+  const auto patch = static_cast<int>(vit.tensors.at("patch_embed.proj.weight").size(2));
+  const auto mean = denormalize(at::zeros({3, 1, 1}));
+  const auto deviation = denormalize(at::ones({3, 1, 1})) - mean;
+  Graph graph;
+  const auto pixels = op("Unsqueeze", {cast(permute({&graph, "image"}, {2, 0, 1}), kFloat), Ints{0}});
+  const auto sides = working_sides(sides_of(pixels), model.predict, patch);
+  const auto image =
+      pad(((resample(pixels, 3, sides, "cubic") / 255.0) - mean) / deviation, model.predict.fit, patch);
+  const auto tokens = encode(image, vit, model.encoder.blocks);
+  const auto padded =
+      propagate_mask(head(tokens, model, sides_of(image)), tokens, patch, model.predict.spread);
+  const auto levels = op("Floor", {op("Slice", {padded, Ints{0, 0}, sides, Ints{2, 3}}) * 255.0});
+  const auto mask = op("Squeeze", {resample(levels, 1, sides_of(pixels), "linear"), Ints{0, 1}}) / 255.0;
+  return std::move(graph).model({"image", kUint8, {"height", "width", 3}},
+                                {"mask", kFloat, {"height", "width"}}, mask,
+                                {{"task", model.task},
+                                 {"encoder", model.encoder.weights},
+                                 {"size", std::to_string(model.predict.size)}});
+}
+
+}  // namespace
+}  // namespace onnx
+
+std::string export_onnx(const PredictorOptions& options, World& world) {
+  const std::map<std::string, onnx::HeadGraph*> heads = {{"move", onnx::move_head},
+                                                         {"distill", onnx::distilled_head}};
+  const auto model = options.read();
+  if (!heads.contains(model.task)) {
+    throw UsageError(
+        "a model of the task {} cannot be exported. Distil it: move_dist --config distill.yaml --teacher {} "
+        "--data.train PHOTO_DIR",
+        model.task, options.model);
+  }
+  if (model.predict.zoom > 0)
+    spdlog::warn(
+        "the graph leaves out this model's zoom-in pass, so its masks of small objects differ. move-fast has "
+        "none.");
+  const auto weights = options.locate_encoder(model, world);
+  // This refuses another encoder, and tensors that do not fit.
+  make_predictor(model, options.source(), load_encoder(model.encoder.kind, weights, {}, model.encoder.blocks),
+                 {});
+  return onnx::whole_model(model, read_frozen_vit(model.encoder.kind, weights, model.encoder.blocks),
+                           heads.at(model.task));
+}
+
+}  // namespace moveseg

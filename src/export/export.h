@@ -1,0 +1,13 @@
+// A model with its encoder as one ONNX file. docs/export.md says what the graph does and leaves out.
+#pragma once
+
+#include <string>
+
+#include "inference/predictor.h"
+
+namespace moveseg {
+
+// The file's bytes. Throws UsageError for a task that has no graph.
+std::string export_onnx(const PredictorOptions& options, World& world);
+
+}  // namespace moveseg

@@ -1,0 +1,31 @@
+// The user's own image, with a mask as its alpha channel or over another background.
+#pragma once
+
+#include <string>
+
+#include "data/original.h"
+
+namespace moveseg {
+
+// RGBA with the image's depth, profile and resolution. Alpha is the 8-bit mask times the image's own.
+Original cut_out(Original image, const cv::Mat& mask);
+
+class Background {
+ public:
+  // `choice` is "" for none, "blur", a colour (a name, #rgb, #rrggbb or r,g,b), or an image file. Throws
+  // UsageError or UnreadableImage.
+  explicit Background(const std::string& choice);
+
+  bool empty() const { return identity_.empty(); }
+  // Differs whenever the result would.
+  const std::string& identity() const { return identity_; }
+
+  // cut_out() if there is none. Otherwise opaque sRGB, of the image's depth and resolution.
+  Original behind(const Original& image, const cv::Mat& mask) const;
+
+ private:
+  std::string identity_;
+  cv::Mat picture_;  // A colour is one pixel. Empty for a blur.
+};
+
+}  // namespace moveseg

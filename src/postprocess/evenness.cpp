@@ -1,0 +1,73 @@
+#include "postprocess/evenness.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include <algorithm>
+#include <vector>
+
+#include "data/resample.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int kSide = 256;
+constexpr int kSigma = 12;
+constexpr int kStride = 4;
+
+// On the tuning photos, no image with an object is below 0.46, and no object's confidence below 0.72.
+constexpr double kBlank = 0.3;
+constexpr double kTexture = 1;
+constexpr double kNearlyEven = 3;
+constexpr double kFaint = 0.7;
+
+// Colour, and the strength of edges.
+cv::Mat features_of(const cv::Mat& image) {
+  cv::Mat colours;
+  at_size(image, {kSide, kSide}).convertTo(colours, CV_32F);
+  cv::Mat grey;
+  cv::transform(colours, grey, cv::Matx13f::all(1.0F / 3));
+  cv::Mat across;
+  cv::Mat down;
+  cv::Sobel(grey, across, -1, 1, 0, 3, 0.25);
+  cv::Sobel(grey, down, -1, 0, 1, 3, 0.25);
+  cv::Mat features;
+  cv::merge(std::vector<cv::Mat>{colours, cv::abs(across) + cv::abs(down)}, features);
+  return features;
+}
+
+// How far the local means stray from a quadratic trend, in units of the median local deviation.
+double unevenness(const cv::Mat& image) {
+  const auto features = features_of(image);
+  cv::Mat means;
+  cv::Mat variances;
+  cv::GaussianBlur(features, means, {}, kSigma);
+  cv::GaussianBlur((features - means).mul(features - means), variances, {}, kSigma);
+  cv::Mat terms;
+  cv::Mat values;
+  std::vector<float> deviations;
+  for (int row = 2 * kSigma; row < kSide - (2 * kSigma); row += kStride) {
+    for (int column = 2 * kSigma; column < kSide - (2 * kSigma); column += kStride) {
+      const double x = (column / (0.5 * kSide)) - 1;
+      const double y = (row / (0.5 * kSide)) - 1;
+      terms.push_back(cv::Mat(cv::Matx16d(1, x, y, x * x, y * y, x * y)));
+      values.push_back(cv::Mat(cv::Vec4d(means.at<cv::Vec4f>(row, column)).t()));
+      const auto variance = variances.at<cv::Vec4f>(row, column);
+      deviations.push_back(std::sqrt((variance[0] + variance[1] + variance[2]) / 3));
+    }
+  }
+  cv::Mat trend;
+  cv::solve(terms, values, trend, cv::DECOMP_CHOLESKY | cv::DECOMP_NORMAL);
+  const auto median = deviations.begin() + (std::ssize(deviations) / 2);
+  std::ranges::nth_element(deviations, median);
+  return cv::norm(values, terms * trend, cv::NORM_INF) / (*median + 1);
+}
+
+}  // namespace
+
+bool is_too_even(const cv::Mat& image, double foreground, double confidence) {
+  // An object that filled half of the image would make it uneven.
+  const double limit = confidence < kFaint ? kNearlyEven : foreground > 0.5 ? kTexture : kBlank;
+  return unevenness(image) < limit;
+}
+
+}  // namespace moveseg
