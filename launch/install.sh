@@ -39,7 +39,7 @@ install_packages() {
 # Whether modules or the system seem to supply the build's tools and libraries. CMake has the last word.
 has_libraries() {
   command -v cmake ninja pkg-config | awk 'END { exit NR != 3 }' &&
-    pkg-config --exists libavfilter libheif libjxl lcms2 matio spdlog
+    pkg-config --exists libavfilter libheif libjxl lcms2 spdlog
 }
 
 # install_conda: environment.yml, into $MOVE_CONDA.

@@ -7,7 +7,7 @@ import pytest
 
 from support.drawn_data import write_data_root
 from support.image_probe import probe  # noqa: F401
-from support.programs import ROOT
+from support.programs import ROOT, run
 from support.tiny import Tiny, write_weights
 
 
@@ -29,6 +29,18 @@ def paper_weights(tmp_path_factory):
     from support.small_paper import write_paper_weights  # Imports PyTorch, which most tests do without.
 
     return write_paper_weights(tmp_path_factory.mktemp("paper"))
+
+
+@pytest.fixture(scope="session")
+def model(paper_weights):
+    """The flags of a small model in the layout of the authors' checkpoints."""
+    return ["--model", paper_weights / "checkpoint.pth", "--encoder.weights", paper_weights / "dino.pth"]
+
+
+@pytest.fixture(scope="session")
+def predict(model):
+    flags = [*model, "--size", 64, "--threads", 1]  # Another number of threads rounds otherwise.
+    return lambda out, *words, **how: run("move_predict", *flags, "--out", out, *words, **how)
 
 
 @pytest.fixture(scope="session")

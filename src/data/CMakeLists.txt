@@ -1,6 +1,6 @@
 move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp views.cpp
   USES move_distributed GIF::GIF JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::heif PkgConfig::jxl PkgConfig::lcms
-       PkgConfig::matio PkgConfig::webp opencv::imgproc)
+       PkgConfig::webp matio::matio opencv::imgproc)
 
 # Its loops are worth vectorising at any length.
 set_source_files_properties(resample.cpp PROPERTIES COMPILE_OPTIONS -O3)

@@ -12,7 +12,7 @@ std::vector<std::string> read_matlab_list(const fs::path& file) {
   const auto not_a_list = [&] {
     return Error("{} is not a MATLAB cell array of file names. Fetch the file again.", file.string());
   };
-  Mat_LogInitFunc("", [](int /*level*/, char* /*message*/) {});
+  Mat_LogInitFunc("", [](int /*level*/, auto* /*message*/) {});  // Newer releases make it const.
   const std::unique_ptr<mat_t, int (*)(mat_t*)> mat(Mat_Open(file.c_str(), MAT_ACC_RDONLY), &Mat_Close);
   if (!mat) throw not_a_list();
   const std::unique_ptr<matvar_t, void (*)(matvar_t*)> cells(Mat_VarReadNext(mat.get()), &Mat_VarFree);

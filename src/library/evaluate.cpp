@@ -28,10 +28,10 @@ Benchmarks benchmark_of(const std::string& truth, const MaskFormats& formats, Re
            .prediction_format = format_named("predictions_format", formats.predictions)}};
 }
 
-Metrics metrics_of(const Scores& scores) {
-  Metrics metrics{.images = scores.images, .warnings = scores.warnings};
-  for (const auto& [metric, value] : scores.values) metrics.values[metric] = value;
-  return metrics;
+ScoreSheet sheet_of(const Scores& scores) {
+  ScoreSheet sheet{.images = scores.images, .warnings = scores.warnings};
+  for (const auto& [metric, value] : scores.values) sheet.values[metric] = value;
+  return sheet;
 }
 
 MaskFile interpreted(const Mask& mask, MaskFormat format) {
@@ -44,19 +44,19 @@ MaskFile interpreted(const Mask& mask, MaskFormat format) {
 
 inline namespace v1 {
 
-Metrics evaluate(const std::filesystem::path& predictions, const std::string& truth,
-                 const MaskFormats& formats) {
+ScoreSheet evaluate(const std::filesystem::path& predictions, const std::string& truth,
+                    const MaskFormats& formats) {
   World alone;
-  return metrics_of(benchmark_of(truth, formats, Refinement::kAuto, false, alone)
-                        .evaluate(predictions, alone)
-                        .at(0)
-                        .scores);
+  return sheet_of(benchmark_of(truth, formats, Refinement::kAuto, false, alone)
+                      .evaluate(predictions, alone)
+                      .at(0)
+                      .scores);
 }
 
-Metrics evaluate(const Segmenter& segmenter, const std::string& truth, const MaskFormats& formats) {
+ScoreSheet evaluate(const Segmenter& segmenter, const std::string& truth, const MaskFormats& formats) {
   auto& [world, predictor, refinement, turn] = segmenter.state();
   const std::scoped_lock lock(turn);
-  return metrics_of(
+  return sheet_of(
       benchmark_of(truth, formats, refinement, true, world).evaluate(predictor, world).at(0).scores);
 }
 
@@ -88,11 +88,11 @@ void MaskScorer::add(const Mask& prediction, const Mask& truth) {
   state_->predictions.add(name, predicted.traits);
 }
 
-Metrics MaskScorer::metrics() const {
+ScoreSheet MaskScorer::scores() const {
   if (state_->images == 0) throw UsageError("there are no masks to score.");
-  return metrics_of({.images = state_->images,
-                     .values = state_->means.scores(),
-                     .warnings = mask_warnings(state_->truths, state_->predictions)});
+  return sheet_of({.images = state_->images,
+                   .values = state_->means.scores(),
+                   .warnings = mask_warnings(state_->truths, state_->predictions)});
 }
 
 }  // namespace v1

@@ -14,11 +14,12 @@ constexpr int kSide = 256;
 constexpr int kSigma = 12;
 constexpr int kStride = 4;
 
-// On the tuning photos, no image with an object is below 0.46, and no object's confidence below 0.72.
+// No tuning photo with an object is less uneven than 0.46.
 constexpr double kBlank = 0.3;
 constexpr double kTexture = 1;
-constexpr double kNearlyEven = 3;
-constexpr double kFaint = 0.7;
+// Below this confidence, the image must be the more uneven the fainter the mask is.
+constexpr double kFaint = 0.68;
+constexpr double kPerConfidence = 40;
 
 // Colour, and the strength of edges.
 cv::Mat features_of(const cv::Mat& image) {
@@ -66,8 +67,8 @@ double unevenness(const cv::Mat& image) {
 
 bool is_too_even(const cv::Mat& image, double foreground, double confidence) {
   // An object that filled half of the image would make it uneven.
-  const double limit = confidence < kFaint ? kNearlyEven : foreground > 0.5 ? kTexture : kBlank;
-  return unevenness(image) < limit;
+  return unevenness(image) <
+         std::max(foreground > 0.5 ? kTexture : kBlank, kPerConfidence * (kFaint - confidence));
 }
 
 }  // namespace moveseg

@@ -49,9 +49,15 @@ std::vector<cv::Point> exact_polygon_of(const Object& object) {
   // At twice the size, each contour pixel lies in one corner of an original pixel.
   cv::Mat doubled;
   cv::resize(object.pixels, doubled, {}, 2, 2, cv::INTER_NEAREST);
-  auto corners = bridged_contours(doubled, 2 * object.box.tl());
-  for (auto& corner : corners) corner = {(corner.x + 1) / 2, (corner.y + 1) / 2};
-  corners.erase(std::ranges::unique(corners).begin(), corners.end());
+  Contour corners;
+  for (const auto& pixel : bridged_contours(doubled, 2 * object.box.tl())) {
+    const cv::Point corner((pixel.x + 1) / 2, (pixel.y + 1) / 2);
+    const auto last = corners.empty() ? cv::Point(-1, corner.y) : corners.back();
+    // A slanted bridge could cross a pixel's centre, so it turns a corner: the same one in both directions.
+    if (last.x != corner.x && last.y != corner.y)
+      corners.emplace_back(last.y < corner.y ? last.x : corner.x, std::max(last.y, corner.y));
+    if (last != corner) corners.push_back(corner);
+  }
   return corners;
 }
 

@@ -58,12 +58,12 @@ void bind_values(nb::module_& module) {
       .def_ro("y", &SegmentedObject::y)
       .def_ro("score", &SegmentedObject::score)
       .def_ro("mask", &SegmentedObject::mask);
-  nb::class_<Metrics>(module, "Metrics")
-      .def_ro("images", &Metrics::images)
-      .def_ro("values", &Metrics::values)
-      .def_prop_ro("warnings", [](const Metrics& metrics) {
+  nb::class_<ScoreSheet>(module, "ScoreSheet")
+      .def_ro("images", &ScoreSheet::images)
+      .def_ro("values", &ScoreSheet::values)
+      .def_prop_ro("warnings", [](const ScoreSheet& sheet) {
         nb::list texts;
-        for (const auto& warning : metrics.warnings) texts.append(text_of(warning));
+        for (const auto& warning : sheet.warnings) texts.append(text_of(warning));
         return texts;
       });
   nb::class_<Image>(module, "Image")
@@ -117,7 +117,7 @@ void bind_work(nb::module_& module) {
             scorer.add(mask_of(prediction), mask_of(truth));
           },
           Unlocked())
-      .def("metrics", &MaskScorer::metrics);
+      .def("scores", &MaskScorer::scores);
 }
 
 }  // namespace

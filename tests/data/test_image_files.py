@@ -10,6 +10,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageOps
 
+from support.media import as_shown
+
 
 def noise(channels, size=(37, 23), seed=0):
     samples = np.random.default_rng(seed).integers(0, 256, (size[1], size[0], channels), dtype=np.uint8)
@@ -21,8 +23,10 @@ def in_mode(mode):
 
 
 def pillows_pixels(path):
-    """Upright, with 16 bits scaled to 8 and transparency over white."""
+    """Upright, in sRGB, with 16 bits scaled to 8 and transparency over white."""
     picture = ImageOps.exif_transpose(Image.open(path))
+    if picture.mode == "CMYK":
+        return as_shown(picture)
     if picture.mode.startswith("I"):
         wide = np.asarray(picture)
         grey = np.where(wide == picture.info.get("transparency"), 255, np.rint(wide / 257))

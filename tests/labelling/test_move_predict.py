@@ -1,6 +1,5 @@
 """move_predict as users run it, with a small model in the layout of the authors' checkpoints."""
 
-import json
 import os
 import re
 import shutil
@@ -19,22 +18,12 @@ from pycocotools.coco import COCO
 from scipy import ndimage
 
 from support.drawn_data import PHOTOS
+from support.media import pixels
 from support.programs import command, run
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
 
 EVERYTHING = ["--write", "[binary, cutouts, overlays, yolo-boxes, yolo-polygons, voc]"]
-
-
-@pytest.fixture(scope="module")
-def model(paper_weights):
-    return ["--model", paper_weights / "checkpoint.pth", "--encoder.weights", paper_weights / "dino.pth"]
-
-
-@pytest.fixture(scope="module")
-def predict(model):
-    flags = [*model, "--size", 64, "--threads", 1]  # Another number of threads rounds otherwise.
-    return lambda out, *words, **how: run("move_predict", *flags, "--out", out, *words, **how)
 
 
 @pytest.fixture(scope="module")
@@ -59,10 +48,6 @@ def labels(predict, photos, tmp_path_factory):
     out = tmp_path_factory.mktemp("labels")
     assert "5 photos labelled (5 now" in predict(out, photos, *EVERYTHING).stdout
     return out
-
-
-def pixels(path):
-    return np.asarray(Image.open(path))
 
 
 def visible_files(folder):
@@ -129,7 +114,9 @@ def test_the_other_formats_agree_with_coco(labels, photos):
         cutout = pixels(labels / f"cutouts/{name}.png")
         photo = np.asarray(ImageOps.exif_transpose(Image.open(photos / image["file_name"])))
         assert_array_equal(cutout[..., 3], mask)
-        assert_array_equal(cutout[mask > 0, :3], photo[mask > 0])
+        # Colours change only near the outline: within a fiftieth of the long side, as the crow flies.
+        inner = ndimage.distance_transform_edt(mask > 127) > 1.1 * max(size) / 50
+        assert_array_equal(cutout[inner, :3], photo[inner])
         assert Image.open(labels / f"overlays/{name}.jpg").size == size
 
         voc = ET.parse(labels / f"voc/{name}.xml")
@@ -217,54 +204,29 @@ def test_a_stopped_run_is_completed_by_the_same_command(model, predict, photos, 
     assert len(list((out / "masks").iterdir())) == len(COCO(out / "instances.json").imgs) == 80
 
 
-def ffmpeg(*words):
-    subprocess.run(["ffmpeg", "-v", "error", "-nostdin", *map(str, words)], check=True)
-
-
-def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
-    ffmpeg(
-        "-f",
-        "lavfi",
-        "-i",
-        "testsrc=size=98x64:rate=10:duration=1",
-        "-pix_fmt",
-        "yuv420p",
-        tmp_path / "flat.mp4",
+def piped(*words, content, status=0, cwd=None):
+    result = subprocess.run(
+        command("move_predict", *words), input=content, capture_output=True, cwd=cwd, check=False
     )
-    ffmpeg("-i", tmp_path / "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "a:b.MOV")
-    ffmpeg("-i", tmp_path / "a:b.MOV", "-start_number", 0, tmp_path / "%d.png")
-    predict(tmp_path / "out", tmp_path / "a:b.MOV", "--video.every", 3, ranks=2)
-    images = json.loads((tmp_path / "out" / "instances.json").read_text())["images"]
-    assert [image["frame"] for image in images] == [0, 3, 6, 9]
-    shown = [pixels(tmp_path / f"{frame}.png").astype(int) for frame in range(10)]
-    for image in images:
-        frame = pixels(tmp_path / "out" / "frames" / image["file_name"])
-        errors = [np.abs(frame - other).mean() for other in shown]
-        assert np.argmin(errors) == image["frame"] and min(errors) < 8  # What JPEG does to so sharp an image.
-        assert pixels(tmp_path / "out" / image["mask"]).shape == (98, 64)
-    assert "(6 now, 4 already done)" in predict(tmp_path / "out", tmp_path / "a:b.MOV").stdout
+    assert result.returncode == status, result.stderr
+    return result.stderr.decode() if status else result.stdout
 
 
-def test_a_truncated_video_is_named_and_labelled_as_far_as_it_goes(predict, tmp_path):
-    (tmp_path / "in").mkdir()
-    clips = [tmp_path / "in" / name for name in ["a.mkv", "b.mp4", "c.avi"]]
-    for clip in clips:
-        ffmpeg(
-            "-f",
-            "lavfi",
-            "-i",
-            "testsrc=size=96x64:rate=5:duration=8",
-            "-g",
-            1,
-            "-movflags",
-            "faststart",
-            clip,
+def test_a_photo_comes_from_a_pipe_and_one_output_goes_to_one(model, labels, photos, tmp_path):
+    flags, content = [*model, "--size", 64, "--threads", 1], (photos / "a.jpg").read_bytes()
+    piped(*flags, "--out", tmp_path / "out", "-", content=(photos / "B.JPG").read_bytes())
+    piped(*flags, "--out", tmp_path / "out", "-", content=content)
+    assert (tmp_path / "out/masks/stdin.png").read_bytes() == (labels / "masks/a.png").read_bytes()
+    for write, file in [([], "masks/a.png"), (["--write", "cutouts"], "cutouts/a.png")]:
+        assert (
+            piped(*flags, *write, "--out", "-", "-", content=content, cwd=tmp_path)
+            == (labels / file).read_bytes()
         )
-    assert "6 photos labelled" in predict(tmp_path / "whole", *clips, "--video.every", 39).stdout
-    for clip in clips:
-        os.truncate(clip, clip.stat().st_size // 2)
-    result = predict(tmp_path / "out", tmp_path / "in", "--video.every", 39, status=1)
-    assert "3 photos labelled" in result.stdout and result.stdout.count("it is truncated") == 3
+    assert [path.name for path in tmp_path.iterdir()] == ["out"]
+    assert "standard input is empty" in piped(*flags, "--out", "-", "-", content=b"", status=1)
+    assert "not a JPEG" in piped(*flags, "--out", "-", "-", content=b"words", status=1)
+    assert "one photo" in piped(*flags, "--out", "-", photos, content=b"", status=2)
+    assert "one file" in piped(*flags, "--write", "yolo-dataset", "--out", "-", "-", content=b"", status=2)
 
 
 def peak_megabytes(words):

@@ -53,6 +53,13 @@ def test_with_the_users_libtorch_nothing_is_installed_or_downloaded(checkout):
     assert f"{own}/lib/libtorch_cpu.so" in (checkout / "build/build.ninja").read_text()
 
 
+def test_every_missing_library_is_named_at_once(checkout):
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("GIF", "pugixml")]
+    words = ["cmake", "-S", checkout, "-B", checkout / "build", "-G", "Ninja", *hidden]
+    result = subprocess.run(words, capture_output=True, text=True, check=False)
+    assert result.returncode == 1 and "libgif-dev libpugixml-dev" in " ".join(result.stderr.split())
+
+
 def test_a_folder_without_libtorch_is_named(checkout):
     result = set_up(checkout, "--no-packages", "--libtorch", "elsewhere")
     assert result.returncode == 1

@@ -19,6 +19,15 @@ def one_step(tiny, name, *flags, **options):
     return np.concatenate([each.ravel() for key, each in tiny.state(name).items() if "first_moment" in key])
 
 
+def test_masks_in_class_numbers_or_alpha_are_the_same_labels(tiny):
+    use_stage(tiny, "distill")
+    plain = one_step(tiny, "plain")
+    for number, file in enumerate(sorted((tiny.folder / "masks").iterdir())):
+        mask = np.asarray(Image.open(file))
+        Image.fromarray(mask // 255 * 7 if number % 2 else np.dstack([0 * mask, mask])).save(file)
+    np.testing.assert_array_equal(one_step(tiny, "other"), plain)
+
+
 def write_coco(tiny, segmentation, name="labels.json"):
     """Of the folder "masks": each of a photo's two rectangles is an annotation, and a crowd covers all."""
     images, annotations = [], []

@@ -1,6 +1,6 @@
 """Segments objects with MOVE (Bielski and Favaro, 2022). docs/python.md is the manual.
 
-    mask = moveseg.Segmenter().segment("photo.jpg")
+mask = moveseg.Segmenter().segment("photo.jpg")
 """
 
 import logging

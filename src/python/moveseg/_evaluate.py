@@ -45,14 +45,14 @@ def evaluate(
     formats = _core.MaskFormats(truth_format, predictions_format)
     if isinstance(truth, str | os.PathLike) and isinstance(predictions, Segmenter | str | os.PathLike):
         source = predictions._model if isinstance(predictions, Segmenter) else predictions
-        metrics = _core.evaluate(source, truth, formats)
+        sheet = _core.evaluate(source, truth, formats)
     elif isinstance(truth, str | os.PathLike) or isinstance(predictions, Segmenter | str | os.PathLike):
         raise TypeError("give both the predictions and the truth as arrays, or neither.")
     else:
         scorer = _core.MaskScorer(formats)
         for predicted, true in zip(one_or_many(predictions), one_or_many(truth), strict=True):
             scorer.add(in_bytes(predicted), in_bytes(true))
-        metrics = scorer.metrics()
-    for warning in metrics.warnings:
+        sheet = scorer.scores()
+    for warning in sheet.warnings:
         warnings.warn(warning, stacklevel=2)
-    return {"images": metrics.images, **metrics.values}
+    return {"images": sheet.images, **sheet.values}

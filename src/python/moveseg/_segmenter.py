@@ -31,7 +31,9 @@ Photo: TypeAlias = Path | bytes | bytearray | memoryview | Pixels | PillowImage
 
 def as_tiff(image: PillowImage) -> bytes:
     """Without compression. That keeps the profile, CMYK and 16 bits for the library to convert."""
-    mode = image.mode if image.mode in ("L", "RGB", "CMYK", "I;16") else "I;16" if image.mode == "I" else "RGB"
+    mode = (
+        image.mode if image.mode in ("L", "RGB", "CMYK", "I;16") else "I;16" if image.mode == "I" else "RGB"
+    )
     copy = image.convert("RGBA" if image.has_transparency_data else mode)
     copy.info = {key: value for key, value in copy.info.items() if key == "icc_profile"}
     file = io.BytesIO()
@@ -53,7 +55,9 @@ def image_of(photo: Photo) -> _core.Image:
     if isinstance(photo, PillowImage):
         photo = as_tiff(photo)
     if not isinstance(photo, bytes | bytearray | memoryview):
-        raise TypeError(f"a photo is a path, a file's bytes, a NumPy array or a PIL image, not {type(photo)}.")
+        raise TypeError(
+            f"a photo is a path, a file's bytes, a NumPy array or a PIL image, not {type(photo)}."
+        )
     return _core.Image.decode(np.frombuffer(photo, np.uint8))
 
 

@@ -8,7 +8,7 @@
 namespace moveseg {
 inline namespace v1 {
 
-struct Metrics {
+struct ScoreSheet {
   std::int64_t images = 0;
   std::map<std::string, double> values;  // Such as "iou", as fractions.
   std::vector<std::string> warnings;     // Doubts about how the masks were read.
@@ -22,9 +22,9 @@ struct MaskFormats {
 
 // `truth` is a benchmark as NAME or NAME=DIR, a folder of masks, or a COCO file. `predictions` is a folder of
 // masks, or a COCO file.
-Metrics evaluate(const std::filesystem::path& predictions, const std::string& truth,
-                 const MaskFormats& formats = {});
-Metrics evaluate(const Segmenter& segmenter, const std::string& truth, const MaskFormats& formats = {});
+ScoreSheet evaluate(const std::filesystem::path& predictions, const std::string& truth,
+                    const MaskFormats& formats = {});
+ScoreSheet evaluate(const Segmenter& segmenter, const std::string& truth, const MaskFormats& formats = {});
 
 // Saliency scores of masks in memory, a pair at a time.
 class MaskScorer {
@@ -37,7 +37,7 @@ class MaskScorer {
   // The prediction is resized to the truth. One that holds only 0 and 1 is binary, unless its format is
   // given.
   void add(const Mask& prediction, const Mask& truth);
-  Metrics metrics() const;
+  ScoreSheet scores() const;
 
  private:
   struct State;

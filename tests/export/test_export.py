@@ -1,0 +1,69 @@
+"""ONNX Runtime gives the mask of move_predict --refine none."""
+
+import numpy as np
+import onnx
+import onnxruntime
+from PIL import Image
+
+from support.media import EVERYDAY, pixels
+from support.programs import run
+
+SIZES = [(320, 320), (901, 533), (150, 700), (37, 29), (1, 90)]
+
+
+def assert_same_masks(folder, *model, sizes=SIZES):
+    (folder / "in").mkdir()
+    for width, height in sizes:
+        Image.open(EVERYDAY / "plain.jpg").resize((width, height)).save(folder / f"in/{width}.png")
+    run("move_export", *model, "--out", "model.onnx", cwd=folder)
+    run("move_predict", *model, "--refine", "none", "in", cwd=folder)
+    onnx.checker.check_model(folder / "model.onnx", full_check=True)
+    session = onnxruntime.InferenceSession(folder / "model.onnx")
+    assert np.ptp(pixels(folder / "labels/masks/320.png")) > 20  # Else any graph would pass.
+    for width, height in sizes:
+        (mask,) = session.run(["mask"], {"image": pixels(folder / f"in/{width}.png")})
+        assert (mask.dtype, mask.shape) == (np.float32, (height, width))
+        # Pillow resizes in fixed point, so a few input pixels round the other way; and masks are truncated.
+        errors = np.abs(255 * mask - pixels(folder / f"labels/masks/{width}.png"))
+        assert errors.max() < 3.5 and errors.mean() < 0.2, (width, height)
+
+
+def test_move_fast(tmp_path):
+    assert_same_masks(tmp_path, "--model", "move-fast", sizes=SIZES[:3])
+
+
+def test_the_papers_segmenter(tmp_path, model):
+    assert_same_masks(tmp_path, *model, "--size", 100)
+
+
+def test_dino_at_its_native_size(tmp_path, model):
+    assert_same_masks(tmp_path, *model, "--size", 224, sizes=SIZES[:1])
+
+
+def test_the_quick_recipes_segmenter(tmp_path):
+    data = [
+        "--data.train",
+        EVERYDAY / "truth",
+        "--cache.level",
+        "none",
+        "--train.batch",
+        2,
+        "--log.samples",
+        0,
+    ]
+    brief = ["--segmenter.init", "move-small", "--train.steps", 1, "--predict.size", 140, "--run.dir", "run"]
+    run("move_dist", "--config", "quick.yaml", *data, *brief, cwd=tmp_path)
+    assert_same_masks(tmp_path, "--model", "run", sizes=SIZES[:3])
+
+
+def test_other_shapes_of_head_and_ways_to_fit(tiny):
+    fit = ["--predict.fit", "blank", "--predict.size", 0, "--predict.max_side", 99, "--predict.spread", 0]
+    tiny.train("run", "--train.steps", 30, "--head.depth", 2, "--head.context", 1, *fit)
+    assert_same_masks(tiny.folder, "--model", "run")
+
+
+def test_what_a_graph_cannot_do_is_said(tmp_path):
+    assert "distill.yaml" in run("move_export", "--model", "move-instances", cwd=tmp_path, status=2).stderr
+    assert ".onnx" in run("move_export", "--out", "model.safetensors", cwd=tmp_path, status=2).stderr
+    assert not list(tmp_path.iterdir())
+    assert "zoom-in pass" in run("move_export", cwd=tmp_path).stderr

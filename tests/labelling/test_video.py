@@ -1,0 +1,172 @@
+"""Videos are labelled as a player shows them."""
+
+import io
+import json
+import os
+import shutil
+import struct
+import subprocess
+import zipfile
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from support.media import EVERYDAY, delta_e, ffmpeg, pixels
+
+PLAIN = pixels(EVERYDAY / "plain.jpg")
+
+
+def first_frame(out, name):
+    return pixels(out / "frames" / name / "000000.jpg")
+
+
+def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
+    ffmpeg(
+        "-f",
+        "lavfi",
+        "-i",
+        "testsrc=size=98x64:rate=10:duration=1",
+        "-pix_fmt",
+        "yuv420p",
+        tmp_path / "flat.mp4",
+    )
+    ffmpeg("-i", tmp_path / "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "a:b.MOV")
+    ffmpeg("-i", tmp_path / "a:b.MOV", "-start_number", 0, tmp_path / "%d.png")
+    predict(tmp_path / "out", tmp_path / "a:b.MOV", "--video.every", 3, ranks=2)
+    images = json.loads((tmp_path / "out" / "instances.json").read_text())["images"]
+    assert [image["frame"] for image in images] == [0, 3, 6, 9]
+    shown = [pixels(tmp_path / f"{frame}.png").astype(int) for frame in range(10)]
+    for image in images:
+        frame = pixels(tmp_path / "out" / "frames" / image["file_name"])
+        errors = [np.abs(frame - other).mean() for other in shown]
+        assert np.argmin(errors) == image["frame"] and min(errors) < 8  # What JPEG does to so sharp an image.
+        assert pixels(tmp_path / "out" / image["mask"]).shape == (98, 64)
+    assert "(6 now, 4 already done)" in predict(tmp_path / "out", tmp_path / "a:b.MOV").stdout
+
+
+def test_a_truncated_video_is_named_and_labelled_as_far_as_it_goes(predict, tmp_path):
+    (tmp_path / "in").mkdir()
+    clips = [tmp_path / "in" / name for name in ["a.mkv", "b.mp4", "c.avi"]]
+    for clip in clips:
+        ffmpeg(
+            "-f",
+            "lavfi",
+            "-i",
+            "testsrc=size=96x64:rate=5:duration=8",
+            "-g",
+            1,
+            "-movflags",
+            "faststart",
+            clip,
+        )
+    assert "6 photos labelled" in predict(tmp_path / "whole", *clips, "--video.every", 39).stdout
+    for clip in clips:
+        os.truncate(clip, clip.stat().st_size // 2)
+    result = predict(tmp_path / "out", tmp_path / "in", "--video.every", 39, status=1)
+    assert "3 photos labelled" in result.stdout and result.stdout.count("it is truncated") == 3
+
+
+def test_everyday_clips_look_as_in_a_player(predict, tmp_path):
+    names = ["anamorphic.mp4", "clip.ts", "hdr-hlg.mov", "mirrored.mp4"]
+    predict(tmp_path, *(EVERYDAY / name for name in names))
+    assert len(list(tmp_path.glob("masks/clip.ts/*.png"))) == 2
+    for name in names[1:]:
+        assert delta_e(first_frame(tmp_path, name), PLAIN).mean() < 5, name  # Washed out, HLG has 15.
+    frame = first_frame(tmp_path, "anamorphic.mp4")
+    left, top, right, bottom = Image.fromarray(delta_e(frame, 0 * frame + frame[0, 0]) > 20).getbbox()
+    assert frame.shape == (288, 512, 3) and abs((right - left) - (bottom - top)) <= 4
+
+
+def test_every_display_matrix_is_applied_as_ffmpeg_does(predict, tmp_path):
+    ffmpeg(
+        "-i",
+        EVERYDAY / "plain.jpg",
+        "-vf",
+        "scale=96:64,setsar=1",
+        "-c:v",
+        "mpeg4",
+        "-q:v",
+        2,
+        tmp_path / "flat.mp4",
+    )
+    flat = (tmp_path / "flat.mp4").read_bytes()
+    start = flat.index(b"tkhd") + 44
+    clips = []
+    for x, y in (1, 1), (1, -1), (-1, 1), (-1, -1):
+        for a, b, c, d in (x, 0, 0, y), (0, x, y, 0):
+            clips.append(tmp_path / f"{len(clips)}.mp4")
+            matrix = struct.pack(">5i", a << 16, b << 16, 0, c << 16, d << 16)
+            clips[-1].write_bytes(flat[:start] + matrix + flat[start + 20 :])
+    predict(tmp_path / "out", *clips)
+    for clip in clips:
+        shown = pixels(io.BytesIO(ffmpeg("-i", clip, "-f", "image2pipe", "-c:v", "png", "-")))
+        assert delta_e(first_frame(tmp_path / "out", clip.name), shown).mean() < 4, clip.name
+
+
+def test_pq_is_tone_mapped(predict, tmp_path):
+    """The signal is made here by BT.2100 and BT.2087, with white at 203 cd/m2."""
+    light = np.where(PLAIN < 10.3, PLAIN / 255 / 12.92, ((PLAIN / 255 + 0.055) / 1.055) ** 2.4)
+    wide = light @ np.array([[0.6274, 0.3293, 0.0433], [0.0691, 0.9195, 0.0114], [0.0164, 0.088, 0.8956]]).T
+    root = (wide * 0.0203) ** (2610 / 16384)
+    signal = ((3424 / 4096 + 2413 / 128 * root) / (1 + 2392 / 128 * root)) ** (2523 / 32)
+    (signal * 65535).astype("<u2").tofile(tmp_path / "raw")
+    convert = "scale=out_color_matrix=bt2020,format=yuv444p10le"
+    tag = "setparams=color_primaries=bt2020:color_trc=smpte2084:colorspace=bt2020nc"
+    source = ["-f", "rawvideo", "-pix_fmt", "rgb48le", "-s", "320x320", "-i", tmp_path / "raw"]
+    ffmpeg(*source, "-vf", f"{convert},{tag}", "-c:v", "ffv1", tmp_path / "pq.mkv")
+    predict(tmp_path / "out", tmp_path / "pq.mkv")
+    assert (
+        delta_e(first_frame(tmp_path / "out", "pq.mkv"), PLAIN).mean() < 4
+    )  # JPEG, and the highlights' knee.
+
+
+def test_interlaced_frames_lose_their_combs(predict, tmp_path):
+    bar = (
+        "color=black:96x64:r=10:d=1,geq=lum='255*between(X-8*N,0,16)':cb=128:cr=128,tinterlace=4,setfield=tff"
+    )
+    ffmpeg("-f", "lavfi", "-i", bar, "-c:v", "ffv1", "-field_order", "tt", tmp_path / "a.mkv")
+    ffmpeg("-i", tmp_path / "a.mkv", "-start_number", 0, tmp_path / "%d.png")
+    assert "5 photos labelled" in predict(tmp_path / "out", tmp_path / "a.mkv").stdout
+
+    def combing(file):
+        return np.abs(np.diff(pixels(file).astype(int), axis=0)).mean()
+
+    assert combing(tmp_path / "out/frames/a.mkv/000002.jpg") < combing(tmp_path / "2.png") / 10
+
+
+def test_videos_are_told_by_content_and_no_file_goes_uncounted(predict, tmp_path):
+    folder = tmp_path / "in"
+    folder.mkdir()
+    for name in "clip.ts", "clip", "clip.jpg":
+        shutil.copy(EVERYDAY / "clip.ts", folder / name)
+    ffmpeg("-f", "lavfi", "-i", "sine=d=1", folder / "sound.wav")
+    (folder / "script.ts").write_text("export const answer = 42;")
+    (folder / "weights.bin").write_bytes(bytes(range(256)) * 40)
+    result = predict(tmp_path / "out", folder)
+    assert "6 photos labelled" in result.stdout and "left out 3 of the files" in result.stderr
+    with zipfile.ZipFile(tmp_path / "packed.zip", "w") as archive:
+        archive.write(EVERYDAY / "mirrored.mp4", "a.mp4")
+    assert (
+        "a.mp4: it lies in an archive" in predict(tmp_path / "out", tmp_path / "packed.zip", status=1).stdout
+    )
+
+
+@pytest.mark.parametrize(("flags", "name"), [([], "a.mp4.mov"), (["--background", "blue"], "a.mp4.mp4")])
+def test_a_cut_out_video_has_the_frames_their_times_and_the_sound(predict, tmp_path, flags, name):
+    sources = ["-f", "lavfi", "-i", "testsrc=size=96x64:rate=5:duration=1", "-f", "lavfi", "-i", "sine=d=1"]
+    ffmpeg(*sources, "-pix_fmt", "yuv420p", tmp_path / "a.mp4")
+    words = [tmp_path / "out", tmp_path / "a.mp4", "--write", "[cutouts, cutout-videos]", *flags]
+    predict(*words)
+    video = tmp_path / "out/cutout-videos" / name
+    probed = subprocess.check_output(["ffprobe", "-v", "error", "-show_streams", "-of", "json", video])
+    tracks = {track["codec_type"]: float(track["duration"]) for track in json.loads(probed)["streams"]}
+    assert tracks == pytest.approx({"video": 1, "audio": 1}, abs=0.05)  # AAC's frames are 23 ms.
+    frames = np.frombuffer(ffmpeg("-i", video, "-f", "rawvideo", "-pix_fmt", "rgba", "-"), np.uint8)
+    stills = np.stack([Image.open(file).convert("RGBA") for file in sorted(tmp_path.glob("out/cutouts/*/*"))])
+    assert (
+        np.abs(frames.reshape(stills.shape) - stills.astype(int)).mean() < 8
+    )  # Lossy, on so sharp an image.
+    written = video.stat().st_mtime_ns
+    predict(*words)
+    assert video.stat().st_mtime_ns == written
