@@ -5,7 +5,7 @@ WORKDIR /move
 COPY . .
 RUN launch/setup --cuda --prefix /opt/move
 # The Debian packages that hold the libraries which the programs load.
-RUN ldd /opt/move/bin/move_dist /opt/move/bin/move_predict /opt/move/bin/move_eval \
+RUN ldd /opt/move/bin/move_dist /opt/move/bin/move_predict /opt/move/bin/move_eval /opt/move/lib/move/*.so \
     | awk '$3 ~ "^(/usr)?/lib/" { print $3 }' | xargs realpath | sed 's|^/usr|*|' | sort -u \
     | xargs dpkg-query --search | cut -d: -f1 | sort -u >/runtime-packages.txt
 

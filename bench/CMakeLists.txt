@@ -1,5 +1,6 @@
 add_library(meter MODULE)
 move_sources(meter TENSOR_SOURCES meter.cpp USES MPI::MPI_CXX)
+set_source_files_properties(meter.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)  # MPI may add -pthread.
 set_target_properties(meter PROPERTIES LINKER_LANGUAGE CXX LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
 
 add_executable(score_models)

@@ -30,6 +30,7 @@ move_find(libcurl4-openssl-dev CURL)
 move_find(libeigen3-dev Eigen3)
 move_find(libgif-dev GIF)
 move_find(libhdf5-dev HDF5 COMPONENTS C)
+move_find(libc6-dev Iconv)
 move_find(libjpeg-dev JPEG)
 move_find(libarchive-dev LibArchive)
 move_find(nlohmann-json3-dev nlohmann_json)
@@ -59,6 +60,15 @@ if(missing)
   message(FATAL_ERROR "These libraries were not found, as Debian calls them: ${missing}\n"
                       "Install them, or build in the conda environment of environment.yml, which needs no root.")
 endif()
+
+# h5cc may report the macros that HDF5 itself was built with, which would invalidate the precompiled headers.
+foreach(target HDF5::HDF5 hdf5::hdf5)
+  if(TARGET ${target})
+    get_property(macros TARGET ${target} PROPERTY INTERFACE_COMPILE_DEFINITIONS)
+    list(FILTER macros EXCLUDE REGEX _FORTIFY_SOURCE)
+    set_property(TARGET ${target} PROPERTY INTERFACE_COMPILE_DEFINITIONS ${macros})
+  endif()
+endforeach()
 
 set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI QUIET COMPONENTS CXX)

@@ -1,6 +1,14 @@
 find_package(GTest REQUIRED)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
+# Tests compile faster with little optimisation. From GCC 13, the precompiled headers then need the second flag.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-munroll-only-small-loops MOVE_HAS_UNROLL_FLAG)
+set(MOVE_QUICK_OPTIONS -Og)
+if(MOVE_HAS_UNROLL_FLAG)
+  list(APPEND MOVE_QUICK_OPTIONS -munroll-only-small-loops)
+endif()
+
 add_library(move_test_support STATIC)
 move_sources(move_test_support SOURCES support/fixtures.cpp USES move_io GTest::gmock)
 target_include_directories(move_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
@@ -25,7 +33,7 @@ function(move_test name)
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
   move_sources(${target} SOURCES ${arg_SOURCES} TENSOR_SOURCES ${arg_TENSOR_SOURCES}
                USES ${arg_USES} move_test_support ${main})
-  set_source_files_properties(${arg_SOURCES} ${arg_TENSOR_SOURCES} PROPERTIES COMPILE_OPTIONS -Og)
+  set_source_files_properties(${arg_SOURCES} ${arg_TENSOR_SOURCES} PROPERTIES COMPILE_OPTIONS "${MOVE_QUICK_OPTIONS}")
 
   set(tests)
   if(NOT arg_RANKS)

@@ -18,7 +18,7 @@ constexpr int kStride = 4;
 constexpr double kBlank = 0.3;
 constexpr double kTexture = 1;
 // Below this confidence, the image must be the more uneven the fainter the mask is.
-constexpr double kFaint = 0.68;
+constexpr double kFaint = 0.63;
 constexpr double kPerConfidence = 40;
 
 // Colour, and the strength of edges.

@@ -138,7 +138,8 @@ def test_ultralytics_trains_on_it(consumer, labelled, tmp_path, network):
         f"""
 from ultralytics import YOLO
 model = YOLO("{network}")
-model.train(data="labels/yolo-dataset/data.yaml", epochs=1, imgsz=64, batch=2, plots=False, amp=False, workers=0)
+brief = dict(epochs=1, imgsz=64, batch=2, plots=False, amp=False, workers=0)
+model.train(data="labels/yolo-dataset/data.yaml", **brief)
 loaders = model.trainer.train_loader, model.trainer.test_loader
 print([[len(label["cls"]) for label in loader.dataset.labels] for loader in loaders])""",
         tmp_path,

@@ -6,9 +6,9 @@ import re
 import shutil
 import subprocess
 import sys
-import threading
 import time
 import tomllib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -89,11 +89,11 @@ def test_errors_are_ordinary(segmenter):
 def test_other_threads_run_meanwhile(segmenter, tmp_path):
     """The call cannot return before this thread, which needs the GIL, has fed its pipe."""
     os.mkfifo(tmp_path / "pipe.jpg")
-    worker = threading.Thread(target=lambda: pytest.raises(OSError, segmenter.segment, tmp_path / "pipe.jpg"))
-    worker.start()
-    time.sleep(0.2)
-    (tmp_path / "pipe.jpg").write_bytes(b"")
-    worker.join()
+    with ThreadPoolExecutor() as pool:
+        call = pool.submit(segmenter.segment, tmp_path / "pipe.jpg")
+        time.sleep(0.2)
+        (tmp_path / "pipe.jpg").write_bytes(b"")
+    assert isinstance(call.exception(), OSError)
 
 
 def test_files_and_arrays_score_as_in_move_eval(tmp_path):

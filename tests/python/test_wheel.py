@@ -57,7 +57,8 @@ def test_a_wheel_carries_its_libraries_and_their_licences_but_no_mpi(wheel, tiny
     assert "libheif1" in next(site.glob("moveseg-*/licenses/bundled/README")).read_text()
 
     # Of the system's libraries, only what the C and C++ runtimes bring stays visible.
-    runtime = "ld-linux libc.so libm.so libmvec libdl libpthread librt libutil libresolv libstdc++ libgcc_s libz.so libffi"
+    runtime = "ld-linux libc.so libm.so libmvec libdl libpthread librt libutil libresolv"
+    runtime += " libstdc++ libgcc_s libz.so"
     system = Path("/usr/lib") / sysconfig.get_config_var("MULTIARCH")
     (tiny.folder / "bare").mkdir()
     call(

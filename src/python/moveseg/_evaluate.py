@@ -19,8 +19,8 @@ def in_bytes(mask: ArrayLike) -> Pixels:
     white = 1 if array.dtype.kind in "bf" else 255
     if array.ndim != 2 or array.size == 0 or not 0 <= array.min() <= array.max() <= white:
         raise ValueError(
-            f"a mask is {array.dtype} {list(array.shape)}, and must be [H, W] of bools, of floats from 0 to 1, "
-            "or of integers from 0 to 255."
+            f"a mask is {array.dtype} {list(array.shape)}, and must be [H, W] of bools, of floats from "
+            "0 to 1, or of integers from 0 to 255."
         )
     # Rounded so that exactly one half is background, as the protocol has it.
     return np.ascontiguousarray(np.ceil(array * 255.0 - 0.5) if white == 1 else array, np.uint8)

@@ -49,7 +49,7 @@ def image_of(photo: Photo) -> _core.Image:
     if isinstance(photo, np.ndarray):
         if photo.dtype != np.uint8 or photo.ndim not in (2, 3) or photo.shape[2:] > (4,):
             raise ValueError(
-                f"the array is {photo.dtype} {list(photo.shape)}. Give uint8 [H, W, 3] in RGB order, RGBA or grey."
+                f"the array is {photo.dtype} {list(photo.shape)}. Give uint8 RGB [H, W, 3], RGBA or grey."
             )
         return _core.Image.from_pixels(np.ascontiguousarray(np.atleast_3d(photo)))
     if isinstance(photo, PillowImage):
