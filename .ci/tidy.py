@@ -37,6 +37,8 @@ def compile_flags(build: Path) -> list[str]:
     """The include folders and macros of all targets together."""
     flags = {"-std=c++20", "-Wno-everything"}  # Warnings are the compiler's job.
     for entry in json.loads((build / "compile_commands.json").read_text()):
+        if "/nanobind/" in entry["file"]:  # Its macros for building itself would break those who use it.
+            continue
         words = shlex.split(entry["command"].replace(" -isystem ", " -isystem"))
         flags.update(word for word in words if word.startswith(("-I", "-isystem", "-D")))
     return sorted(flags)

@@ -1,12 +1,12 @@
 find_package(GTest REQUIRED)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
-# Tests compile faster with little optimisation. From GCC 13, the precompiled headers then need the second flag.
+# Tests compile faster with little optimisation. From GCC 13, the precompiled headers then need what -O2 sets.
 include(CheckCXXCompilerFlag)
 check_cxx_compiler_flag(-munroll-only-small-loops MOVE_HAS_UNROLL_FLAG)
 set(MOVE_QUICK_OPTIONS -Og)
 if(MOVE_HAS_UNROLL_FLAG)
-  list(APPEND MOVE_QUICK_OPTIONS -munroll-only-small-loops)
+  list(APPEND MOVE_QUICK_OPTIONS -munroll-only-small-loops -mvzeroupper)
 endif()
 
 add_library(move_test_support STATIC)

@@ -116,9 +116,9 @@ cv::Mat to_srgb(const cv::Mat& pixels, const std::string& profile, ColourModel m
 }
 
 void convert_to_srgb(cv::Mat& pixels, Cicp space) {
-  static const auto kSignals = tabulated([](double light) { return (kLevels - 1) * srgb_signal(light); });
+  static const auto signals = tabulated([](double light) { return (kLevels - 1) * srgb_signal(light); });
   // HLG's OOTF for a display of 1000 cd/m2, as a gain by luminance.
-  static const auto kHlgGains =
+  static const auto hlg_gains =
       tabulated([](double luminance) { return 1000 / kReferenceWhite * std::pow(luminance, 0.2); });
   const auto lights = tabulated([&](double signal) { return linear_light(signal, space.transfer); });
   const auto level = [](float value) { return cv::saturate_cast<uint16_t>(value * (kLevels - 1)); };
@@ -127,9 +127,9 @@ void convert_to_srgb(cv::Mat& pixels, Cicp space) {
     for (int x = 0; x < pixels.cols; ++x) {
       auto* pixel = pixels.ptr<uint16_t>(y, x);
       cv::Vec3f light(lights[pixel[0]], lights[pixel[1]], lights[pixel[2]]);
-      if (space.transfer == Cicp::kHlg) light *= kHlgGains[level(light.dot({0.2627F, 0.678F, 0.0593F}))];
+      if (space.transfer == Cicp::kHlg) light *= hlg_gains[level(light.dot({0.2627F, 0.678F, 0.0593F}))];
       light = space.is_hdr() ? tone_mapped(matrix * light) : matrix * light;
-      for (int c = 0; c < 3; ++c) pixel[c] = cv::saturate_cast<uint16_t>(kSignals[level(light[c])]);
+      for (int c = 0; c < 3; ++c) pixel[c] = cv::saturate_cast<uint16_t>(signals[level(light[c])]);
     }
   }
 }

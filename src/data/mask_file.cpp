@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
 #include "data/image_file.h"
 
@@ -42,8 +43,9 @@ void read_greys(cv::Mat grey, MaskFormat format, MaskFile& read) {
   const int white = highest <= 255 ? 255 : 65535;
   cv::Mat low;
   cv::Mat high;
-  cv::inRange(grey, 1, (white / 2) - 1, low);
-  cv::inRange(grey, white / 2, white - 1, high);
+  const int half = white / 2;
+  cv::inRange(grey, 1, half - 1, low);
+  cv::inRange(grey, half, white - 1, high);
   const int lows = cv::countNonZero(low);
   const int highs = cv::countNonZero(high);
   has[kBinary] = lows + highs == 0 && highest > 0;
@@ -70,7 +72,7 @@ cv::Mat distance_from(const cv::Mat& rgb, const cv::Mat& other) {
   return cv::max(planes[0], cv::Mat(cv::max(planes[1], planes[2])));
 }
 
-cv::Mat distance_from(const cv::Mat& rgb, cv::Vec3b colour) {
+cv::Mat distance_from(const cv::Mat& rgb, const cv::Vec3b& colour) {
   return distance_from(rgb, cv::Mat(rgb.size(), CV_8UC3, cv::Scalar(colour)));
 }
 
@@ -90,7 +92,7 @@ std::optional<cv::Vec3b> background_of(const cv::Mat& rgb, int tolerance) {
   if (shows(0)) return cv::Vec3b::all(0);
   const auto border = border_of(rgb);
   const auto counts = count_colours(border);
-  const cv::Vec3b commonest(
+  cv::Vec3b commonest(
       std::ranges::max_element(counts, {}, [](const auto& each) { return each.second; })->first.data());
   if (cv::mean(distance_from(border, commonest) <= tolerance)[0] > 0.75 * 255) return commonest;
   if (shows(255)) return cv::Vec3b::all(255);

@@ -77,7 +77,7 @@ Original standardized(Original original) {
   if (const auto gains = range_gains(original.pixels); gains[0] > 1) {
     cv::Mat stretched;
     cv::multiply(original.pixels, gains, stretched);
-    original.pixels = stretched;
+    original.pixels = std::move(stretched);
   }
   if (!original.profile.empty() && differs_from_srgb(original.profile, ColourModel::kRgb))
     original.pixels = to_srgb(original.pixels, original.profile, ColourModel::kRgb);

@@ -33,8 +33,8 @@ std::vector<bool> validation_split(const Finished& finished) {
 
 // Ultralytics finds a label by replacing the last "/images/" of its image's path.
 std::string safe_name(const std::string& name) {
-  static const std::regex kImages("(^|/)(images_*)(?=/)");
-  return std::regex_replace(name, kImages, "$1$2_");
+  static const std::regex images("(^|/)(images_*)(?=/)");
+  return std::regex_replace(name, images, "$1$2_");
 }
 
 // The extension under which Ultralytics sees the file as we do, or "". It would overwrite a JPEG that has

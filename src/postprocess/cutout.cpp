@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 #include <regex>
 
 #include "data/image_file.h"
@@ -16,12 +17,12 @@ namespace moveseg {
 namespace {
 
 std::optional<cv::Scalar> parse_colour(std::string text) {
-  static const std::map<std::string, std::string> kCssNames = {
+  static const std::map<std::string, std::string> css_names = {
       {"black", "#000"},     {"blue", "#00f"},    {"cyan", "#0ff"},      {"gray", "#808080"},
       {"green", "#008000"},  {"grey", "#808080"}, {"lime", "#0f0"},      {"magenta", "#f0f"},
       {"orange", "#ffa500"}, {"pink", "#ffc0cb"}, {"purple", "#800080"}, {"red", "#f00"},
       {"white", "#fff"},     {"yellow", "#ff0"}};
-  if (kCssNames.contains(text)) text = kCssNames.at(text);
+  if (css_names.contains(text)) text = css_names.at(text);
   std::smatch parts;
   const auto read = [&](const char* pattern, int base, int scale) -> std::optional<cv::Scalar> {
     if (!std::regex_match(text, parts, std::regex(pattern))) return {};

@@ -122,7 +122,7 @@ cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size size) {
   auto fitted = coarse_to_fine(mask, image, size, coarsest);
   const auto original = at_size(mask, size);
   drop_unconfident_objects(fitted, original, image);
-  open_plain_holes(fitted, image);
+  if (open_plain_holes(fitted, image)) fill_small_components(fitted, 0);
   binarize_away_from_outlines(fitted, 1 + (std::max(size.width, size.height) / coarsest));
   cap_opacity_by_confidence(fitted, original);
   return fitted;

@@ -104,16 +104,17 @@ cv::Mat opacity_around(const cv::Mat& holes, const cv::Mat& distances) {
 
 }  // namespace
 
-void open_plain_holes(cv::Mat& mask, const cv::Mat& image) {
+bool open_plain_holes(cv::Mat& mask, const cv::Mat& image) {
   const auto size = fit_within(mask.size(), kLongSide);
   const auto sharp = at_size(image, size);
   cv::Mat blurred;
   cv::GaussianBlur(sharp, blurred, {}, 1);
   const auto backdrop = plain_backdrop(blurred, at_size(mask, size) > kForegroundAbove);
-  if (!backdrop) return;
+  if (!backdrop) return false;
   const auto holes = find_holes(backdrop->distances(blurred), backdrop->noise);
-  if (cv::countNonZero(holes) > 0)
-    cv::min(mask, at_size(opacity_around(holes, backdrop->distances(sharp)), mask.size()), mask);
+  if (cv::countNonZero(holes) == 0) return false;
+  cv::min(mask, at_size(opacity_around(holes, backdrop->distances(sharp)), mask.size()), mask);
+  return true;
 }
 
 }  // namespace moveseg

@@ -37,7 +37,7 @@ StoredImage decode_jxl(std::FILE* file, Extent extent) {
     if (status != wanted) check(JXL_DEC_ERROR);
   };
   advance_to(JXL_DEC_BASIC_INFO);
-  JxlBasicInfo info{};
+  JxlBasicInfo info{.orientation = JXL_ORIENT_IDENTITY};
   check(JxlDecoderGetBasicInfo(decoder, &info));
   StoredImage image{checked_size(info.xsize, info.ysize), info.orientation};
   if (extent == Extent::kHeader) return image;

@@ -79,8 +79,7 @@ Frame make_frame(cv::Size size, AVPixelFormat format) {
 
 const moveseg::VideoModule* move_video_module() {
   namespace ffmpeg = moveseg::ffmpeg;
-  static const moveseg::VideoModule kModule{ffmpeg::holds_video, ffmpeg::open_decoder,
-                                            ffmpeg::create_encoder};
+  static const moveseg::VideoModule module{ffmpeg::holds_video, ffmpeg::open_decoder, ffmpeg::create_encoder};
   av_log_set_level(AV_LOG_QUIET);
-  return &kModule;
+  return &module;
 }
