@@ -29,7 +29,7 @@ std::string Item::file_name() const {
 Object Instance::object(cv::Size size) const {
   cv::Mat mask = cv::Mat::zeros(size, CV_8U);
   paint_runs(decode_rle(rle), mask);
-  return object_in(mask(box), box.tl(), score);
+  return {.box = box, .area = area, .score = score, .pixels = mask(box), .opacity = mask(box)};
 }
 
 std::string to_line(const Record& record) {

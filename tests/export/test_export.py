@@ -58,7 +58,8 @@ def test_the_quick_recipes_segmenter(tmp_path):
 
 def test_other_shapes_of_head_and_ways_to_fit(tiny):
     fit = ["--predict.fit", "blank", "--predict.size", 0, "--predict.max_side", 99, "--predict.spread", 0]
-    tiny.train("run", "--train.steps", 30, "--head.depth", 2, "--head.context", 1, *fit)
+    fast = ["--train.steps", 30, "--segmenter.learning_rate", 0.03]
+    tiny.train("run", "--head.depth", 2, "--head.context", 1, *fast, *fit)
     assert_same_masks(tiny.folder, "--model", "run")
 
 

@@ -19,7 +19,7 @@ from support.faults import (
     saved_steps,
     train_with,
 )
-from support.programs import MPIRUN
+from support.programs import LOUD_MPIRUN, MPIRUN
 from support.tiny import write_dino
 
 OFTEN = ("--log.every", 1, "--checkpoint.every", 2)
@@ -49,9 +49,7 @@ def test_a_stopped_rank_is_named(tiny, rank):
 
 
 def test_mpirun_names_a_killed_rank(tiny):
-    status, output = break_rank(
-        tiny, 1, signal.SIGKILL, mpirun=[word for word in MPIRUN if word != "--quiet"]
-    )
+    status, output = break_rank(tiny, 1, signal.SIGKILL, mpirun=LOUD_MPIRUN)
     assert status == 128 + signal.SIGKILL
     assert len(re.findall(r"rank 1 with PID \d+ on node \S+ exited on\s+signal 9", output)) == 1
     assert_resumes(tiny, "run", 2, ranks=2)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MOVE_BUILD", ROOT / "build"))
-MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "--quiet"]
+LOUD_MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
+MPIRUN = [*LOUD_MPIRUN, "--mca", "orte_execute_quiet", "1"]  # Open MPI 5 has no --quiet.
 
 
 def command(program, *arguments, ranks=1):
