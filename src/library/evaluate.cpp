@@ -18,7 +18,7 @@ Benchmarks benchmark_of(const std::string& truth, const MaskFormats& formats, Re
                         bool with_model, World& world) {
   keep_log_off_standard_output();
   const auto* own = fs::is_regular_file(truth) ? "boxes=" : "masks=";
-  return {{.benchmarks = {names_dataset(truth) ? truth : own + truth},
+  return {{.benchmarks = {!fs::exists(truth) && names_dataset(truth) ? truth : own + truth},
            .refine = refinement,
            .truth_format = format_named("truth_format", formats.truth)},
           default_data_root(),

@@ -10,14 +10,14 @@ target_link_libraries(move_python PRIVATE moveseg move_base)
 target_compile_options(nanobind-static PRIVATE -w)
 set_target_properties(move_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 
-# What the binaries need of the torch package, and the same as torch/version.py has it.
-file(STRINGS ${MOVE_LIBTORCH}/include/torch/headeronly/version.h parts REGEX "define TORCH_VERSION_(MAJOR|MINOR|PATCH) ")
-list(TRANSFORM parts REPLACE ".* " "")
-list(JOIN parts . torch_version)
-set(cuda_version)
-if(TARGET libtorch::nccl)
-  file(STRINGS ${MOVE_LIBTORCH}/version.py cuda_version REGEX "^cuda")
-  string(REGEX MATCH "[0-9]+" cuda_version "${cuda_version}")
+# Which torch package the binaries need. A libtorch from elsewhere fits none.
+if(EXISTS ${MOVE_LIBTORCH}/version.py)
+  file(READ ${MOVE_LIBTORCH}/version.py versions)
+endif()
+string(REGEX MATCH "__version__ = '([^'+]+)" found "${versions}")
+set(torch_version ${CMAKE_MATCH_1})
+if(TARGET libtorch::nccl AND versions MATCHES "\ncuda[^=]*= '([0-9]+)")
+  set(cuda_version ${CMAKE_MATCH_1})
 endif()
 file(CONFIGURE OUTPUT ${package}/build.json
      CONTENT [[{"version": "@PROJECT_VERSION@", "torch": "@torch_version@", "cuda": "@cuda_version@"}]] @ONLY)

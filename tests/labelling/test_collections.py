@@ -7,7 +7,6 @@ import sys
 import sysconfig
 from pathlib import Path
 
-import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_array_equal
@@ -175,4 +174,4 @@ assert all(item.media.data is not None for item in items)
 print([float(each.get_area()) for item in items for each in item.annotations if each.type.name != "bbox"])""",
         tmp_path,
     )
-    assert np.allclose(areas, [annotation["area"] for annotation in labelled.anns.values()])
+    assert sorted(areas) == sorted(annotation["area"] for annotation in labelled.anns.values())

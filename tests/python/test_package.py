@@ -9,6 +9,7 @@ import sys
 import time
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,7 +97,7 @@ def test_other_threads_run_meanwhile(segmenter, tmp_path):
     assert isinstance(call.exception(), OSError)
 
 
-def test_files_and_arrays_score_as_in_move_eval(tmp_path):
+def test_files_and_arrays_score_as_in_move_eval(tmp_path, monkeypatch):
     draws = np.random.default_rng(0)
     truths = [boxes_mask((5 * index, 5, 20, 20), value=index + 1) for index in range(3)]
     predictions = [draws.integers(0, 256, (20, 30), dtype=np.uint8) for _ in truths]
@@ -105,6 +106,10 @@ def test_files_and_arrays_score_as_in_move_eval(tmp_path):
             save(tmp_path / name / f"{index}.png", mask)
     expected = evaluate(tmp_path, "--predictions", "predicted", "--benchmark", "masks=truth")[0]["masks"]
     assert moveseg.evaluate(tmp_path / "predicted", tmp_path / "truth") == expected
+    monkeypatch.chdir(tmp_path)
+    assert (
+        moveseg.evaluate("predicted", os.fspath(Path("truth").rename("masks"))) == expected
+    )  # Also a set's name.
     assert moveseg.evaluate(predictions, truths) == expected
     assert moveseg.evaluate((each / 255 for each in predictions), np.stack(truths) > 0) == expected
     with pytest.warns(UserWarning, match="read as empty"):
