@@ -17,7 +17,7 @@ from support.faults import (
     snapshot,
     unbroken,
 )
-from support.programs import run
+from support.programs import run, without_launcher
 from support.tiny import metrics
 
 # The ranks of the job, and who gets what.
@@ -52,7 +52,7 @@ def stop(tiny, how, hold, *flags, held_seconds=0):
     assert "error" not in output
     assert sum(line.startswith("stopped") for line in output.splitlines()) == 1
     assert not (tiny.folder / "run" / "STOP").exists()
-    return ranks, output.splitlines()[-1]
+    return ranks, without_launcher(output).splitlines()[-1]
 
 
 @requests("SIGTERM", "SIGINT-to-rank-1", "file")

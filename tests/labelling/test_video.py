@@ -21,6 +21,13 @@ def first_frame(out, name):
     return pixels(out / "frames" / name / "000000.jpg")
 
 
+def with_display_matrix(clip, a, b, c, d):
+    """FFmpeg's flags for this differ between its releases."""
+    flat = clip.read_bytes()
+    start = flat.index(b"tkhd") + 44
+    return flat[:start] + struct.pack(">5i", a << 16, b << 16, 0, c << 16, d << 16) + flat[start + 20 :]
+
+
 def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
     ffmpeg(
         "-f",
@@ -31,7 +38,7 @@ def test_a_videos_frames_are_labelled_upright(predict, tmp_path):
         "yuv420p",
         tmp_path / "flat.mp4",
     )
-    ffmpeg("-i", tmp_path / "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", tmp_path / "a:b.MOV")
+    (tmp_path / "a:b.MOV").write_bytes(with_display_matrix(tmp_path / "flat.mp4", 0, -1, 1, 0))
     ffmpeg("-i", tmp_path / "a:b.MOV", "-start_number", 0, tmp_path / "%d.png")
     predict(tmp_path / "out", tmp_path / "a:b.MOV", "--video.every", 3, ranks=2)
     images = json.loads((tmp_path / "out" / "instances.json").read_text())["images"]
@@ -90,14 +97,11 @@ def test_every_display_matrix_is_applied_as_ffmpeg_does(predict, tmp_path):
         2,
         tmp_path / "flat.mp4",
     )
-    flat = (tmp_path / "flat.mp4").read_bytes()
-    start = flat.index(b"tkhd") + 44
     clips = []
     for x, y in (1, 1), (1, -1), (-1, 1), (-1, -1):
         for a, b, c, d in (x, 0, 0, y), (0, x, y, 0):
             clips.append(tmp_path / f"{len(clips)}.mp4")
-            matrix = struct.pack(">5i", a << 16, b << 16, 0, c << 16, d << 16)
-            clips[-1].write_bytes(flat[:start] + matrix + flat[start + 20 :])
+            clips[-1].write_bytes(with_display_matrix(tmp_path / "flat.mp4", a, b, c, d))
     predict(tmp_path / "out", *clips)
     for clip in clips:
         shown = pixels(io.BytesIO(ffmpeg("-i", clip, "-f", "image2pipe", "-c:v", "png", "-")))
@@ -122,9 +126,7 @@ def test_pq_is_tone_mapped(predict, tmp_path):
 
 
 def test_interlaced_frames_lose_their_combs(predict, tmp_path):
-    bar = (
-        "color=black:96x64:r=10:d=1,geq=lum='255*between(X-8*N,0,16)':cb=128:cr=128,tinterlace=4,setfield=tff"
-    )
+    bar = "color=black:96x64:r=5:d=1,geq=lum='255*between(X-16*N-8*mod(Y,2),0,16)':cb=128:cr=128,setfield=tff"
     ffmpeg("-f", "lavfi", "-i", bar, "-c:v", "ffv1", "-field_order", "tt", tmp_path / "a.mkv")
     ffmpeg("-i", tmp_path / "a.mkv", "-start_number", 0, tmp_path / "%d.png")
     assert "5 photos labelled" in predict(tmp_path / "out", tmp_path / "a.mkv").stdout

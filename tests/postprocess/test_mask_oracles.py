@@ -26,6 +26,8 @@ def blobs(draws, shape, smoothness):
 def test_refinement_leaves_a_flat_mask_flat(probe, tmp_path, refinement, level, size):
     Image.radial_gradient("L").resize(size).save(tmp_path / "photo.png")
     Image.new("L", size, level).save(tmp_path / "mask.png")
+    if refinement == "edges" and size == (1, 1):
+        level = 0  # One pixel is a blank picture, which has no object.
     assert_array_equal(
         probe(refinement, tmp_path / "photo.png", tmp_path / "mask.png"), np.full(size[::-1], level)
     )

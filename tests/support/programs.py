@@ -1,6 +1,7 @@
 """Runs the built programs as a user does."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -8,6 +9,11 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MOVE_BUILD", ROOT / "build"))
 LOUD_MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
 MPIRUN = [*LOUD_MPIRUN, "--mca", "orte_execute_quiet", "1"]  # Open MPI 5 has no --quiet.
+
+
+def without_launcher(output):
+    """Open MPI 5 cannot be kept from adding a ruled note on a job's exit status."""
+    return re.sub(r"(?ms)^-{70,}\nprterun .*?^-{70,}\n", "", output)
 
 
 def command(program, *arguments, ranks=1):

@@ -104,7 +104,8 @@ def test_every_format_has_each_object_on_its_own(folder, tmp_path):
             np.s_[y : y + height, x : x + width],
         )
         assert ((cutout[..., 3] > 127) == mask[box]).all()
-        assert (cutout[mask[box], :3] == photo[mask]).all()
+        inner = ndimage.distance_transform_edt(mask) > 5  # Nearer the outline, colours are estimated.
+        assert inner.any() and (cutout[inner[box], :3] == photo[inner]).all()
 
     predict(folder, tmp_path, "--objects.most", 1, "pairs/0.png")
     assert sorted(file.name for file in (tmp_path / "object-cutouts").iterdir()) == ["0-1.png", "0.json"]

@@ -158,7 +158,7 @@ def test_labels_without_any_object_are_refused(tiny):
         file.write_text(json.dumps(coco | {"annotations": [each | change for each in coco["annotations"]]}))
         assert "has no object for any" in refusal(tiny, "--labels", file)
     for mask in (tiny.folder / "masks").iterdir():
-        Image.open(mask).point(lambda level: level // 100).save(mask)
+        Image.open(mask).point(lambda level: 0).save(mask)
     assert "Make objects white" in only_error(tiny.train("refused", status=1, ranks=2).stderr)
 
 

@@ -10,7 +10,7 @@ from PIL import Image
 from safetensors import safe_open
 from safetensors.numpy import load_file
 
-from support.programs import ROOT, run
+from support.programs import ROOT, run, without_launcher
 from support.tiny import metrics, moment_error, write_photos
 
 # Sums of float32 in another order, through a few BatchNorms over few values.
@@ -193,7 +193,7 @@ def test_a_mistake_gets_one_clear_message(tiny, flag, value, status, words):
     errors = [line for line in result.stderr.splitlines() if line.startswith("error:")]
     assert len(errors) == 1
     assert words in errors[0]
-    assert result.stderr.endswith(errors[0] + "\n")
+    assert without_launcher(result.stderr).endswith(errors[0] + "\n")
 
 
 def test_an_unreadable_photo_is_named_once_and_the_rest_is_trained(tiny):
