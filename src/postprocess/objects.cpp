@@ -16,11 +16,25 @@ cv::Rect in_whole_pixels(const cv::Rect2d& box, cv::Size size) {
                                           std::clamp(cvRound(box.br().y), top + 1, size.height))};
 }
 
+// OpenCV 4.6's boundingRect of a mask can miss columns of a narrow one. That of points is sound.
+cv::Rect box_around(const cv::Mat& foreground) {
+  const auto extent = [&](int axis) {
+    cv::Mat any;
+    cv::reduce(foreground, any, axis, cv::REDUCE_MAX);
+    std::vector<cv::Point> places;
+    cv::findNonZero(any, places);
+    return cv::boundingRect(places);
+  };
+  const auto across = extent(0);
+  const auto down = extent(1);
+  return {across.x, down.y, across.width, down.height};
+}
+
 }  // namespace
 
 std::vector<Object> find_objects(const cv::Mat& mask) {
   const cv::Mat foreground = mask > kForegroundAbove;
-  const auto around = cv::boundingRect(foreground);
+  const auto around = box_around(foreground);
   if (around.empty()) return {};
   cv::Mat labels;
   cv::Mat_<int> statistics;
@@ -46,7 +60,7 @@ std::vector<Object> find_objects(const cv::Mat& mask) {
 
 Object object_in(const cv::Mat& mask, cv::Point corner, double score) {
   const cv::Mat foreground = mask > kForegroundAbove;
-  const auto box = cv::boundingRect(foreground);
+  const auto box = box_around(foreground);
   if (box.empty()) return {};
   return {.box = box + corner,
           .area = cv::countNonZero(foreground),
