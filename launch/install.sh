@@ -16,7 +16,8 @@ enter_conda() {
 }
 if uses_conda; then enter_conda; fi
 
-# install_packages LIST: the Debian packages that the file names. Fails without root, or without Debian.
+# install_packages LIST: the Debian packages that the file names. Returns 1 without root, or without Debian. If apt
+# itself fails, the script ends.
 install_packages() {
   command -v dpkg-query >/dev/null || { say "This is no Debian system, so no package is installed."; return 1; }
   local package missing=() as_root=()
@@ -32,8 +33,11 @@ install_packages() {
     as_root=(sudo)
   fi
   say "Installing ${missing[*]}"
-  "${as_root[@]}" apt-get update -qq >&2 &&
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+  if ! "${as_root[@]}" apt-get update -qq >&2 ||
+    ! "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2; then
+    die "apt could not install the packages of ${1#"$MOVE_ROOT"/}, for the reason above. Mend that, or run" \
+      "launch/setup --conda to take conda-forge's."
+  fi
 }
 
 # Whether modules or the system seem to supply the build's tools and libraries. CMake has the last word.

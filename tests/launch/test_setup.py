@@ -53,11 +53,25 @@ def test_with_the_users_libtorch_nothing_is_installed_or_downloaded(checkout):
     assert f"{own}/lib/libtorch_cpu.so" in (checkout / "build/build.ninja").read_text()
 
 
+def test_it_ends_when_apt_fails(checkout):
+    (checkout / "mocks/sudo").write_text('#!/bin/sh\n[ "$1" = -n ] || exec "$@"\n')
+    result = set_up(checkout, "--libtorch", "elsewhere")
+    assert result.returncode == 1 and "apt could not install" in result.stderr.splitlines()[-1]
+    assert not (checkout / "build").exists()
+
+
 def test_every_missing_library_is_named_at_once(checkout):
     hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("GIF", "pugixml")]
     words = ["cmake", "-S", checkout, "-B", checkout / "build", "-G", "Ninja", *hidden]
-    result = subprocess.run(words, capture_output=True, text=True, check=False)
-    assert result.returncode == 1 and "libgif-dev libpugixml-dev" in " ".join(result.stderr.split())
+    (checkout / "libavcodec.pc").write_text(
+        "Name: libavcodec\nDescription: of FFmpeg 4.4\nVersion: 58.134.100\n"
+    )
+    env = os.environ | {"PKG_CONFIG_PATH": str(checkout)}
+    result = subprocess.run(words, env=env, capture_output=True, text=True, check=False)
+    assert result.returncode == 1
+    assert "libgif-dev libpugixml-dev libavfilter-dev (FFmpeg 5.1 or later)" in " ".join(
+        result.stderr.split()
+    )
 
 
 def test_a_folder_without_libtorch_is_named(checkout):
