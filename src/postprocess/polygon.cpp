@@ -4,24 +4,10 @@
 
 #include <algorithm>
 
+#include "postprocess/bridges.h"
+
 namespace moveseg {
 namespace {
-
-using Contour = std::vector<cv::Point>;
-
-// Splices `other` into the polygon between two near corners, by a bridge that is walked both ways. Each end
-// is the nearest to the other: a local optimum, which takes linear time.
-void bridge(Contour& polygon, Contour other) {
-  const auto nearest = [](Contour& contour, cv::Point to) {
-    return std::ranges::min_element(contour, {},
-                                    [&](cv::Point corner) { return (corner - to).ddot(corner - to); });
-  };
-  std::ranges::rotate(other, nearest(other, *nearest(polygon, other.front())));
-  const auto from = nearest(polygon, other.front());
-  other.push_back(other.front());
-  other.push_back(*from);
-  polygon.insert(from + 1, other.begin(), other.end());
-}
 
 Contour bridged_contours(const cv::Mat& pixels, cv::Point corner) {
   // Holes run against the outer contours, so both the even-odd and the nonzero rule leave them empty.
@@ -29,9 +15,7 @@ Contour bridged_contours(const cv::Mat& pixels, cv::Point corner) {
   cv::findContours(pixels, contours, cv::RETR_LIST, cv::CHAIN_APPROX_SIMPLE, corner);
   std::ranges::stable_sort(contours, std::greater{},
                            [](const Contour& each) { return cv::boundingRect(each).area(); });
-  auto corners = contours.at(0);
-  for (size_t i = 1; i < contours.size(); ++i) bridge(corners, contours[i]);
-  return corners;
+  return bridged(contours);
 }
 
 }  // namespace
