@@ -19,6 +19,8 @@ const VideoModule& video_module() {
 template <typename Work>
 auto naming_video(const fs::path& file, const Work& work) try {
   return work();
+} catch (const Unsupported& cause) {
+  throw UnreadableImage("cannot read the video {}: {}.", file.string(), cause.what());
 } catch (const Error& cause) {
   throw UnreadableImage("cannot read the video {}: {}. Check that it plays to its end.", file.string(),
                         cause.what());
@@ -50,7 +52,7 @@ Video::Video(fs::path file) : file_(std::move(file)) {
 }
 
 cv::Mat Video::frame(int64_t index) {
-  CV_Assert(index >= decoded_);
+  if (index < decoded_) *this = Video(file_);
   return naming_video(file_, [&] {
     for (; decoded_ <= index; ++decoded_) {
       if (!decoder_->advance()) return cv::Mat();
@@ -62,8 +64,9 @@ cv::Mat Video::frame(int64_t index) {
   });
 }
 
-std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size) {
-  return video_module().create(file, source, size);
+std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size,
+                                           bool alpha) {
+  return video_module().create(file, source, size, alpha);
 }
 
 }  // namespace moveseg

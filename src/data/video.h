@@ -17,7 +17,8 @@ class Video {
 
   explicit Video(fs::path file);
 
-  // Upright 8-bit sRGB, or empty past the end. Frames count from 0, and `index` must rise from call to call.
+  // Upright 8-bit sRGB, with alpha if the video has it, or empty past the end. Frames count from 0. Going
+  // back decodes from the start again.
   cv::Mat frame(int64_t index);
   // When the last of those is shown.
   double seconds() const { return seconds_; }
@@ -30,6 +31,7 @@ class Video {
 };
 
 // As VideoModule::create.
-std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size);
+std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size,
+                                           bool alpha);
 
 }  // namespace moveseg

@@ -2,8 +2,11 @@
 #include <cmath>
 #include <optional>
 
-#include "data/image_file.h"
-#include "data/video_module/deinterlacer.h"
+#include "data/video_module/filter_chain.h"
+
+extern "C" {
+#include <libavutil/pixdesc.h>
+}
 
 namespace moveseg::ffmpeg {
 namespace {
@@ -30,18 +33,39 @@ int orientation_of(const uint8_t* bytes) {
   return (transposed ? 5 : 1) + (upside_down ? (mirrored ? 2 : 3) : (mirrored ? 1 : 0));
 }
 
+bool is_interlaced(const AVFrame& frame) {
+#ifdef AV_FRAME_FLAG_INTERLACED
+  return (frame.flags & AV_FRAME_FLAG_INTERLACED) != 0;
+#else
+  return frame.interlaced_frame != 0;
+#endif
+}
+
+// As the options of a buffer source.
+std::string shape_of(const AVFrame& frame) {
+  return fmt::format("video_size={}x{}:pix_fmt={}:time_base=1/25", frame.width, frame.height, frame.format);
+}
+
+// WebM keeps alpha beside the frames, where only libvpx's decoders look.
+const AVCodec* decoder_for(const AVStream& track) {
+  const auto id = track.codecpar->codec_id;
+  const auto* alpha = av_dict_get(track.metadata, "alpha_mode", nullptr, 0);
+  if (alpha != nullptr && *alpha->value == '1' && (id == AV_CODEC_ID_VP8 || id == AV_CODEC_ID_VP9)) {
+    if (const auto* codec = avcodec_find_decoder_by_name(id == AV_CODEC_ID_VP8 ? "libvpx" : "libvpx-vp9"))
+      return codec;
+    throw Unsupported(
+        "it has transparency, which this FFmpeg cannot decode without libvpx. Convert it to ProRes 4444");
+  }
+  return avcodec_find_decoder(id);
+}
+
 class FfmpegDecoder final : public VideoDecoder {
  public:
-  explicit FfmpegDecoder(const std::string& file) : container_(open_container(file)) {
-    const AVCodec* codec = nullptr;
-    track_ =
-        container_
-            ->streams[check(av_find_best_stream(container_.get(), AVMEDIA_TYPE_VIDEO, -1, -1, &codec, 0))];
-    decoder_.reset(avcodec_alloc_context3(codec));
-    check(avcodec_parameters_to_context(decoder_.get(), track_->codecpar));
-    decoder_->max_pixels = kMostPixels;
-    check(avcodec_open2(decoder_.get(), codec, nullptr));
-  }
+  explicit FfmpegDecoder(const std::string& file)
+      : container_(open_container(file)),
+        track_(picture_track(*container_)),
+        decoder_(open_codec(*track_, decoder_for(*track_))),
+        timeline_(*container_, *track_) {}
 
   VideoLength measure() override {
     VideoLength length;
@@ -53,40 +77,57 @@ class FfmpegDecoder final : public VideoDecoder {
   }
 
   bool advance() override {
-    av_frame_unref(shown_.get());
-    while (!deinterlacer_ || !receive_deinterlaced()) {
-      const bool more = decoded_->buf[0] != nullptr || decode_frame();
-      if (!deinterlacer_ && more && is_interlaced(*decoded_)) deinterlacer_.emplace(*decoded_);
-      if (!deinterlacer_) {
-        av_frame_move_ref(shown_.get(), decoded_.get());
-        return more;
-      }
-      deinterlacer_->send(more && deinterlacer_->takes(*decoded_) ? decoded_.get() : nullptr);
-    }
+    if (!show_next()) return false;
+    seconds_ =
+        timeline_.seconds(shown_->best_effort_timestamp, av_q2d(av_inv_q(frame_rate(*container_, *track_))));
     return true;
   }
 
   VideoFrame frame() override {
     const Cicp space{shown_->color_primaries, shown_->color_trc};
     const bool wide = space.needs_conversion();
-    const auto rgb = make_frame(shown_size(), wide ? AV_PIX_FMT_RGB48 : AV_PIX_FMT_RGB24);
+    const bool alpha =
+        (av_pix_fmt_desc_get(static_cast<AVPixelFormat>(shown_->format))->flags & AV_PIX_FMT_FLAG_ALPHA) != 0;
+    const auto rgb = make_frame(shown_size(), wide ? (alpha ? AV_PIX_FMT_RGBA64 : AV_PIX_FMT_RGB48)
+                                                   : (alpha ? AV_PIX_FMT_RGBA : AV_PIX_FMT_RGB24));
+    // Players take HD without a tag to be BT.709, and swscale takes all such video to be BT.601.
+    if (shown_->colorspace == AVCOL_SPC_UNSPECIFIED && (shown_->width >= 1280 || shown_->height > 576))
+      shown_->colorspace = AVCOL_SPC_BT709;
     scaler_.convert(*shown_, *rgb);
     const auto* own_matrix = av_frame_get_side_data(shown_.get(), AV_FRAME_DATA_DISPLAYMATRIX);
-    const auto time = shown_->best_effort_timestamp;
-    return {
-        cv::Mat(rgb->height, rgb->width, wide ? CV_16UC3 : CV_8UC3, rgb->data[0], rgb->linesize[0]).clone(),
-        space, orientation_of(own_matrix != nullptr ? own_matrix->data : display_matrix(*track_)),
-        time == AV_NOPTS_VALUE
-            ? 0
-            : (static_cast<double>(time) * av_q2d(track_->time_base)) - start_seconds(*container_)};
+    const int type = CV_MAKETYPE(wide ? CV_16U : CV_8U, alpha ? 4 : 3);
+    return {cv::Mat(rgb->height, rgb->width, type, rgb->data[0], rgb->linesize[0]).clone(), space,
+            orientation_of(own_matrix != nullptr ? own_matrix->data : display_matrix(*track_)), seconds_};
   }
 
  private:
+  // Deinterlaces by bwdif, which gives one frame for each, a frame late.
+  bool show_next() {
+    av_frame_unref(shown_.get());
+    while (!deinterlacer_ || !receive_deinterlaced()) {
+      const bool more = decoded_->buf[0] != nullptr || decode_frame();
+      if (!deinterlacer_ && more && is_interlaced(*decoded_)) {
+        interlaced_shape_ = shape_of(*decoded_);
+        deinterlacer_.emplace(FilterChain({{"buffer", interlaced_shape_},
+                                           {"bwdif", "mode=send_frame:deint=interlaced"},
+                                           {"buffersink", ""}}));
+      }
+      if (!deinterlacer_) {
+        av_frame_move_ref(shown_.get(), decoded_.get());
+        return more;
+      }
+      deinterlacer_->send(more && shape_of(*decoded_) == interlaced_shape_ ? decoded_.get() : nullptr);
+    }
+    return true;
+  }
+
   // Players keep the height, and stretch the width by the pixels' aspect ratio.
   cv::Size shown_size() const {
     const double ratio = av_q2d(av_guess_sample_aspect_ratio(container_.get(), track_, shown_.get()));
     const bool plausible = ratio >= 0.125 && ratio <= 8;
-    return {plausible ? std::max(1, cvRound(shown_->width * ratio)) : shown_->width, shown_->height};
+    const int width = plausible ? std::max(1, cvRound(shown_->width * ratio)) : shown_->width;
+    require_frame_size(width, shown_->height);
+    return {width, shown_->height};
   }
 
   bool receive_deinterlaced() {
@@ -111,7 +152,14 @@ class FfmpegDecoder final : public VideoDecoder {
       const int status = av_read_frame(container_.get(), packet_.get());
       if (status == AVERROR_EOF) return false;
       const bool ours = packet_->stream_index == track_->index;
-      broke_off_ = status < 0 || (ours && (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0);
+      // MPEG-TS calls a packet corrupt where its counter jumps, as it does where two whole pieces were
+      // joined. Only decoding tells whether anything is missing, so from there on the decoder may conceal no
+      // error.
+      const bool corrupt = ours && (packet_->flags & AV_PKT_FLAG_CORRUPT) != 0;
+      const bool may_be_join =
+          std::string_view(container_->iformat->name) == "mpegts" && avio_feof(container_->pb) == 0;
+      if (corrupt) decoder_->err_recognition |= AV_EF_EXPLODE;
+      broke_off_ = status < 0 || (corrupt && !may_be_join);
       if (broke_off_) return false;
       const auto start = static_cast<double>(std::max(packet_->pts, packet_->dts));
       const double tick = av_q2d(container_->streams[packet_->stream_index]->time_base);
@@ -121,13 +169,16 @@ class FfmpegDecoder final : public VideoDecoder {
   }
 
   Container container_;
-  AVStream* track_ = nullptr;
-  Owned<AVCodecContext, avcodec_free_context> decoder_;
+  AVStream* track_;
+  Codec decoder_;
+  Timeline timeline_;
   Packet packet_{av_packet_alloc()};
   Frame decoded_{av_frame_alloc()};  // Keeps a frame of a new size while the deinterlacer drains.
   Frame shown_{av_frame_alloc()};
-  std::optional<Deinterlacer> deinterlacer_;
+  std::optional<FilterChain> deinterlacer_;
+  std::string interlaced_shape_;
   Scaler scaler_;
+  double seconds_ = 0;  // Of `shown_`.
   double seconds_read_ = 0;
   bool broke_off_ = false;
 };

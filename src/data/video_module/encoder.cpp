@@ -1,7 +1,11 @@
+#include <spdlog/spdlog.h>
+
 #include <algorithm>
 #include <cmath>
+#include <map>
+#include <span>
 
-#include "data/video_module/ffmpeg.h"
+#include "data/video_module/sound.h"
 
 namespace moveseg::ffmpeg {
 namespace {
@@ -25,13 +29,13 @@ const AVCodec* codec_for(bool alpha) {
 
 class FfmpegEncoder final : public VideoEncoder {
  public:
-  FfmpegEncoder(const std::string& file, const std::string& source, cv::Size size)
+  FfmpegEncoder(const std::string& file, const std::string& source, cv::Size size, bool alpha)
       : source_(open_container(source)) {
     AVFormatContext* output = nullptr;
-    check(avformat_alloc_output_context2(&output, nullptr, nullptr, file.c_str()));
+    check(avformat_alloc_output_context2(&output, nullptr, alpha ? "mov" : "mp4", nullptr));
     output_.reset(output);
-    add_video_track(size, file.ends_with(".mov"));
-    add_sound_track();
+    add_picture_track(size, alpha);
+    add_sound_tracks(source);
     check(avio_open(&output->pb, ("file:" + file).c_str(), AVIO_FLAG_WRITE));
     check(avformat_write_header(output, nullptr));
   }
@@ -43,39 +47,31 @@ class FfmpegEncoder final : public VideoEncoder {
     yuv->colorspace = encoder_->colorspace;
     yuv->color_range = encoder_->color_range;
     scaler_.convert(*rgb, *yuv);
-    // A raw stream has no times.
-    const int64_t stated = std::llround(seconds / av_q2d(kTick));
-    last_time_ = last_time_ < 0        ? std::max<int64_t>(0, stated)
-                 : stated > last_time_ ? stated
-                                       : last_time_ + frame_ticks();
-    yuv->pts = last_time_;
-    encode(yuv.get());
-    copy_sound_until(seconds);
+    yuv->pts = last_time_ = std::max<int64_t>(last_time_ + 1, std::llround(seconds / av_q2d(kTick)));
+    encode(yuv.get(), *encoder_, *pictures_, *output_);
+    add_sound_until(seconds);
   }
 
   void finish() override {
-    encode(nullptr);
-    copy_sound_until(INFINITY);
+    encode(nullptr, *encoder_, *pictures_, *output_);
+    add_sound_until(INFINITY);
+    for (auto& [index, sound] : sounds_) sound.finish();
     check(av_write_trailer(output_.get()));
     check(avio_closep(&output_->pb));
   }
 
  private:
-  int64_t frame_ticks() const { return av_rescale_q(1, av_inv_q(encoder_->framerate), kTick); }
-
-  void add_video_track(cv::Size size, bool alpha) {
+  void add_picture_track(cv::Size size, bool alpha) {
     const auto* codec = codec_for(alpha);
     if (codec == nullptr) check(AVERROR_ENCODER_NOT_FOUND);
-    auto* shown =
-        source_->streams[check(av_find_best_stream(source_.get(), AVMEDIA_TYPE_VIDEO, -1, -1, nullptr, 0))];
-    const auto rate = av_guess_frame_rate(source_.get(), shown, nullptr);
+    const auto rate = frame_rate(*source_, *picture_track(*source_));
     encoder_.reset(avcodec_alloc_context3(codec));
     // Subsampled colour needs even sides.
     encoder_->width = alpha ? size.width : FFALIGN(size.width, 2);
     encoder_->height = alpha ? size.height : FFALIGN(size.height, 2);
     encoder_->pix_fmt = alpha ? AV_PIX_FMT_YUVA444P10 : AV_PIX_FMT_YUV420P;
     encoder_->time_base = kTick;
-    encoder_->framerate = rate.num > 0 ? rate : AVRational{25, 1};
+    encoder_->framerate = rate;
     encoder_->bit_rate = std::llround(kBitsPerPixel * size.area() * std::max(25.0, av_q2d(rate)));
     encoder_->colorspace = AVCOL_SPC_BT709;
     encoder_->color_primaries = AVCOL_PRI_BT709;
@@ -84,61 +80,38 @@ class FfmpegEncoder final : public VideoEncoder {
     encoder_->max_b_frames = 0;
     encoder_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
     check(avcodec_open2(encoder_.get(), codec, nullptr));
-    video_ = avformat_new_stream(output_.get(), nullptr);
-    video_->time_base = kTick;
-    check(avcodec_parameters_from_context(video_->codecpar, encoder_.get()));
+    pictures_ = avformat_new_stream(output_.get(), nullptr);
+    pictures_->time_base = kTick;
+    check(avcodec_parameters_from_context(pictures_->codecpar, encoder_.get()));
   }
 
-  void add_sound_track() {
-    const int best = av_find_best_stream(source_.get(), AVMEDIA_TYPE_AUDIO, -1, -1, nullptr, 0);
-    if (best < 0) return;
-    heard_ = source_->streams[best];
-    const auto codec = heard_->codecpar->codec_id;
-    const bool fits = codec == AV_CODEC_ID_AAC || codec == AV_CODEC_ID_AC3 || codec == AV_CODEC_ID_MP3 ||
-                      (codec == AV_CODEC_ID_PCM_S16LE && encoder_->pix_fmt != AV_PIX_FMT_YUV420P);
-    if (!fits) return;
-    sound_ = avformat_new_stream(output_.get(), nullptr);
-    check(avcodec_parameters_copy(sound_->codecpar, heard_->codecpar));
-    sound_->codecpar->codec_tag = 0;
-  }
-
-  void write(AVRational tick, const AVStream& track) {
-    av_packet_rescale_ts(packet_.get(), tick, track.time_base);
-    packet_->stream_index = track.index;
-    check(av_interleaved_write_frame(output_.get(), packet_.get()));
-  }
-
-  void encode(const AVFrame* frame) {
-    check(avcodec_send_frame(encoder_.get(), frame));
-    int status = 0;
-    while ((status = avcodec_receive_packet(encoder_.get(), packet_.get())) == 0) {
-      packet_->duration = frame_ticks();
-      write(kTick, *video_);
-    }
-    if (status != AVERROR(EAGAIN) && status != AVERROR_EOF) check(status);
-  }
-
-  void copy_sound_until(double seconds) {
-    while (sound_ != nullptr && sound_seconds_ < seconds &&
-           av_read_frame(source_.get(), packet_.get()) >= 0) {
-      if (packet_->stream_index == heard_->index && packet_->pts != AV_NOPTS_VALUE) {
-        const double tick = av_q2d(heard_->time_base);
-        packet_->dts = packet_->pts -= std::llround(start_seconds(*source_) / tick);
-        sound_seconds_ = static_cast<double>(packet_->pts) * tick;
-        write(heard_->time_base, *sound_);
+  void add_sound_tracks(const std::string& source) {
+    for (const auto* track : std::span(source_->streams, source_->nb_streams)) {
+      try {
+        if (track->codecpar->codec_type == AVMEDIA_TYPE_AUDIO)
+          sounds_.try_emplace(track->index, *source_, *track, *output_);
+      } catch (const Error& cause) {
+        spdlog::warn("the cut-out video lacks the sound in track {} of {}: {}.", track->index, source,
+                     cause.what());
       }
-      av_packet_unref(packet_.get());
+    }
+  }
+
+  void add_sound_until(double seconds) {
+    const Packet packet(av_packet_alloc());
+    while (!sounds_.empty() && sound_seconds_ < seconds && av_read_frame(source_.get(), packet.get()) >= 0) {
+      if (const auto sound = sounds_.find(packet->stream_index); sound != sounds_.end())
+        sound_seconds_ = sound->second.add(*packet);
+      av_packet_unref(packet.get());
     }
   }
 
   Container source_;
   Owned<AVFormatContext, close_output> output_;
-  Owned<AVCodecContext, avcodec_free_context> encoder_;
-  Packet packet_{av_packet_alloc()};
+  Codec encoder_;
   Scaler scaler_;
-  AVStream* video_ = nullptr;
-  const AVStream* heard_ = nullptr;  // The source's sound, and its copy.
-  AVStream* sound_ = nullptr;
+  AVStream* pictures_ = nullptr;
+  std::map<int, SoundTrack> sounds_;  // By their numbers in the source.
   int64_t last_time_ = -1;
   double sound_seconds_ = 0;
 };
@@ -146,8 +119,8 @@ class FfmpegEncoder final : public VideoEncoder {
 }  // namespace
 
 std::unique_ptr<VideoEncoder> create_encoder(const std::string& file, const std::string& source,
-                                             cv::Size size) {
-  return std::make_unique<FfmpegEncoder>(file, source, size);
+                                             cv::Size size, bool alpha) {
+  return std::make_unique<FfmpegEncoder>(file, source, size, alpha);
 }
 
 }  // namespace moveseg::ffmpeg

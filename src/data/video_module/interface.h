@@ -8,8 +8,15 @@
 #include <string>
 
 #include "data/colour.h"
+#include "io/error.h"
 
 namespace moveseg {
+
+// The video may be sound, but cannot be read here. The message ends with the cure.
+class Unsupported : public Error {
+ public:
+  using Error::Error;
+};
 
 struct VideoLength {
   int64_t frames = 0;  // At most this many decode.
@@ -18,7 +25,7 @@ struct VideoLength {
 
 // Deinterlaced, with square pixels.
 struct VideoFrame {
-  cv::Mat pixels;  // RGB: 16 bits if the space needs conversion, else 8.
+  cv::Mat pixels;  // RGB or RGBA: 16 bits if the space needs conversion, else 8.
   Cicp space;
   int orientation = 1;  // As in EXIF.
   double seconds = 0;
@@ -46,8 +53,10 @@ struct VideoModule {
   // By the content alone: whether it is a container, sound or damaged, and not one of only sound.
   bool (*holds_video)(const std::string& file);
   std::unique_ptr<VideoDecoder> (*open)(const std::string& file);
-  // A .mov file is ProRes 4444 with alpha, and an .mp4 file H.264. The source's sound is copied if it fits.
-  std::unique_ptr<VideoEncoder> (*create)(const std::string& file, const std::string& source, cv::Size size);
+  // With `alpha` ProRes 4444 in QuickTime's container, and else H.264 in MP4's. It gets all the source's
+  // sound.
+  std::unique_ptr<VideoEncoder> (*create)(const std::string& file, const std::string& source, cv::Size size,
+                                          bool alpha);
 };
 
 }  // namespace moveseg

@@ -1,29 +1,30 @@
-// libavfilter's bwdif, which gives one frame for each, a frame late.
+// A chain of libavfilter's filters, for pictures or for sound.
 #pragma once
+
+#include <string>
+#include <utility>
+#include <vector>
 
 #include "data/video_module/ffmpeg.h"
 
 extern "C" {
-#include <libavfilter/avfilter.h>
+#include <libavfilter/buffersink.h>
 }
 
 namespace moveseg::ffmpeg {
 
-bool is_interlaced(const AVFrame& frame);
-
-class Deinterlacer {
+class FilterChain {
  public:
-  explicit Deinterlacer(const AVFrame& first);
+  // Each filter's name and options. The first is a buffer source, and the last a buffer sink.
+  explicit FilterChain(const std::vector<std::pair<const char*, std::string>>& filters);
 
-  // Whether the frame has the first one's size and format.
-  bool takes(const AVFrame& frame) const;
+  AVFilterContext* sink() const { return sink_; }
   // Null ends the input.
   void send(AVFrame* frame);
   // FFmpeg's status: 0, AVERROR(EAGAIN) or AVERROR_EOF.
   int receive(AVFrame* frame);
 
  private:
-  std::string shape_;
   Owned<AVFilterGraph, avfilter_graph_free> graph_{avfilter_graph_alloc()};
   AVFilterContext* source_ = nullptr;
   AVFilterContext* sink_ = nullptr;
