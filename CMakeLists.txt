@@ -23,7 +23,7 @@ set(on_demand)
 if(NOT PROJECT_IS_TOP_LEVEL)
   set(on_demand EXCLUDE_FROM_ALL)
 endif()
-foreach(layer io config distributed data weights models method cache postprocess inference evaluation export
+foreach(layer io config distributed data weights models method cache postprocess annotations inference evaluation export
               report tasks training labelling library apps)
   add_subdirectory(src/${layer} ${on_demand})
 endforeach()

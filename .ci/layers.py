@@ -12,7 +12,7 @@ ROWS = [
     ["tasks"],
     ["report"],
     ["evaluation", "export"],
-    ["inference"],
+    ["inference", "annotations"],
     ["postprocess"],
     ["cache"],
     ["method"],

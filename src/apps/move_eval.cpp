@@ -2,8 +2,10 @@
 #include "distributed/program.h"
 #include "evaluation/benchmarks.h"
 #include "evaluation/image_table.h"
+#include "io/owned_folder.h"
 #include "io/places.h"
 #include "report/evaluation_page.h"
+#include "report/page.h"
 
 namespace moveseg {
 namespace {
@@ -18,6 +20,7 @@ struct Options {
   std::string json;
   std::string csv;
   std::string report;
+  bool overwrite = false;
 
   void declare(Schema& schema) {
     eval.declare_short(schema);
@@ -32,6 +35,8 @@ struct Options {
     schema.add("json", json, "Write the scores to this file.");
     schema.add("csv", csv, "Write each image's scores to this file.");
     schema.add("report", report, "Write an HTML gallery, with the worst images first, to this file.");
+    schema.add("overwrite", overwrite,
+               "Let those three replace a file that move_eval did not write. An input is never replaced.");
     predictor.declare(schema);
   }
 
@@ -42,22 +47,23 @@ struct Options {
     if (per_category && (predictions.empty() || fs::is_directory(predictions))) {
       throw UsageError("masks have no categories: --per-category needs --predictions FILE.json.");
     }
-    for (const auto& output : {json, csv, report}) {
-      if (output.empty()) continue;
-      if (fs::is_directory(output)) throw UsageError("{} is a folder. Name a file to write.", output);
-      require_no_input(output);
-      const AtomicFile writable(output);  // Fails now rather than after the work.
-    }
   }
 
-  void require_no_input(const fs::path& output) const {
-    std::vector inputs = {predictions, predictor.model};
-    for (const auto& benchmark : eval.benchmarks) inputs.push_back(benchmark.substr(benchmark.find('=') + 1));
+  void check_outputs(const Benchmarks& benchmarks) const {
+    WriteRules rules;
+    auto inputs = benchmarks.files();
+    inputs.insert(inputs.end(), {predictions, predictor.model, predictor.encoder_weights});
     for (const auto& input : inputs) {
-      std::error_code absent;
-      if (fs::equivalent(input, output, absent))
-        throw UsageError("{} is an input. Write to another file.", input);
+      if (!input.empty()) rules.add_input(input);
     }
+    const auto check = [&](const std::string& output, bool (*is_own_kind)(std::string_view)) {
+      if (output.empty()) return;
+      if (rules.is_input(output)) throw UsageError("{} is an input. Write to another file.", output);
+      require_replaceable(output, overwrite, is_own_kind);
+    };
+    check(json, starts_as_scores_json);
+    check(csv, [](std::string_view start) { return start.starts_with(kCsvHeading); });
+    check(report, is_our_page);
   }
 };
 
@@ -80,6 +86,7 @@ int evaluate(const Options& options, World& world) {
                                .with_model = with_model,
                                .per_category = options.per_category,
                                .prediction_format = options.prediction_format});
+  world.on_root([&] { options.check_outputs(benchmarks); });
   const auto evaluations = with_model ? benchmarks.evaluate(load_predictor(options.predictor, world), world)
                                       : benchmarks.evaluate(options.predictions, world);
   world.on_root([&] { write_results(options, evaluations); });

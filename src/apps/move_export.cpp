@@ -1,7 +1,7 @@
 // Writes a model with its encoder as one ONNX file.
 #include "distributed/program.h"
 #include "export/export.h"
-#include "io/files.h"
+#include "io/owned_folder.h"
 #include "io/text.h"
 
 int main(int argc, char** argv) {
@@ -18,9 +18,12 @@ int main(int argc, char** argv) {
   moveseg::Schema schema;
   model.declare_model(schema);
   schema.add("out", out, "The file to write, whose name ends in .onnx");
+  bool overwrite = false;
+  schema.add("overwrite", overwrite, "Replace that file even if move_export did not write it");
   return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
     if (!out.ends_with(".onnx"))
       throw moveseg::UsageError("out is '{}'. Name a file that ends in .onnx.", out);
+    world.on_root([&] { moveseg::require_replaceable(out, overwrite, moveseg::is_our_onnx); });
     const auto bytes = moveseg::export_onnx(model, world);
     world.on_root([&] {
       moveseg::write_atomically(out, bytes);

@@ -4,16 +4,19 @@
 #include "distributed/program.h"
 #include "evaluation/inpainting_error.h"
 #include "io/error.h"
-#include "io/files.h"
+#include "io/owned_folder.h"
 
 namespace moveseg {
 namespace {
 
-int compare(const InpaintingOptions& options, const fs::path& json, World& world) {
+int compare(const InpaintingOptions& options, const fs::path& json, bool overwrite, World& world) {
   world.on_root([&] {
     if (json.empty()) return;
     if (json.extension() != ".json") throw UsageError("--json takes a file whose name ends in .json.");
-    const AtomicFile writable(json);  // Fails now rather than after the work.
+    require_replaceable(json, overwrite, [](std::string_view start) {
+      return start.starts_with(R"({"version": 1, "images": )") &&
+             start.find(R"("modified": {"mean")") != std::string_view::npos;
+    });
   });
   const auto errors = measure_inpainting(options, world);
   world.on_root([&] {
@@ -41,6 +44,9 @@ int main(int argc, char** argv) {
   moveseg::Schema schema;
   options.declare(schema);
   schema.add("json", json, "Write the errors to this file.");
-  return moveseg::run_program({argv, argv + argc}, usage, schema,
-                              [&](moveseg::World& world) { return moveseg::compare(options, json, world); });
+  bool overwrite = false;
+  schema.add("overwrite", overwrite, "Let that replace a file that move_inpaint did not write.");
+  return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
+    return moveseg::compare(options, json, overwrite, world);
+  });
 }

@@ -2,9 +2,8 @@
 #include "distributed/program.h"
 #include "distributed/stop.h"
 #include "io/error.h"
-#include "labelling/label_gallery.h"
+#include "labelling/formats.h"
 #include "labelling/labelling.h"
-#include "labelling/out_folder.h"
 #include "labelling/single_output.h"
 
 namespace moveseg {
@@ -16,7 +15,8 @@ int move_predict(int argc, char** argv) {
       .synopsis = "[--model RUN] [--out DIR] PHOTO_OR_DIR...",
       .summary =
           R"(Labels the objects in photos and videos: soft masks, COCO JSON and a report, and more on request.
-Run again, it does only what is missing. Under mpirun or srun, the ranks share the photos.
+Run again, it does only what is missing, and keeps what you have changed: the other formats follow a corrected mask.
+Under mpirun or srun, the ranks share the photos.
 
   move_predict photo.jpg
   move_predict --model runs/mine --out labels photos/
@@ -46,8 +46,7 @@ Run again, it does only what is missing. Under mpirun or srun, the ranks share t
     }
     const auto result = label();
     world.on_root([&] {
-      const auto report = fs::path(options.out) / kReportFile;
-      write_gallery(report, label_gallery(result, options.out));
+      const auto report = fs::path(options.out) / format_named("report").entry;
       fmt::print("{}\nThe labels are in {}; open {} to see them.\n", summarise(result), options.out,
                  report.string());
     });

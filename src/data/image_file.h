@@ -18,6 +18,8 @@ class UnreadableImage : public Error {
 
 // An image of more pixels is refused from its header.
 inline constexpr int64_t kMostPixels = 200'000'000;
+// So many pixels take 1.6 GB in 16 bits with alpha.
+inline constexpr uint64_t kMostImageBytes = 2'000'000'000;
 
 // The format is told from the content. All that read are thread-safe, and throw UnreadableImage.
 StoredImage read_stored(const fs::path& file);
@@ -47,6 +49,10 @@ std::string encode_png(const Original& image);
 inline std::string encode_png(const cv::Mat& image) {
   return encode_png(Original{.pixels = image});
 }
+
+// Whether encode_png made a PNG file, and no editor has saved it since. Needs only its chunks up to the
+// pixels.
+bool is_from_encode_png(std::string_view bytes);
 
 // Of 8-bit grey or RGB.
 std::string encode_jpeg(const cv::Mat& image, int quality = 85);

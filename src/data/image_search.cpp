@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <regex>
 #include <set>
 
 #include "data/image_file.h"
@@ -28,6 +29,22 @@ constexpr std::string_view kVideoExtensions =
 bool has_extension(const fs::path& file, std::string_view extensions) {
   const auto word = " " + lower_case(file.extension()) + " ";
   return extensions.find(word) != std::string_view::npos;
+}
+
+bool is_our_output(const fs::directory_entry& entry) {
+  static const std::regex sample_grid(R"(step-\d{8}\.jpg)");
+  static const std::regex digest("[0-9a-f]{16}");
+  const auto& path = entry.path();
+  const auto name = path.filename().string();
+  const auto parent = path.parent_path().filename();
+  std::error_code absent;
+  if (!entry.is_directory(absent)) return parent == "samples" && std::regex_match(name, sample_grid);
+  // Some data sets name their scenes in the same way, but have no folder `photos` beside them, as a cache
+  // does.
+  const bool in_cache =
+      parent == "labels" || (parent == "scenes" && fs::exists(path / "../../photos", absent));
+  if (in_cache && std::regex_match(name, digest)) return true;
+  return fs::is_regular_file(path.parent_path() / kPredictionRecords / name, absent);
 }
 
 class Walk {
@@ -54,13 +71,10 @@ class Walk {
   }
 
   void visit(const fs::directory_entry& entry) {
-    if (is_system_file(entry.path().filename().string())) return;
+    if (is_system_file(entry.path().filename().string()) || is_our_output(entry)) return;
     std::error_code broken;  // A broken link is listed, so that reading it names it.
     if (!entry.is_directory(broken)) {
       if (!entry.is_other(broken)) files_.push_back(entry.path());
-    } else if (fs::exists(entry.path().parent_path() / kPredictionRecords / entry.path().filename(),
-                          broken)) {
-      spdlog::debug("left out {}, which holds predictions", entry.path().string());
     } else if (entry.is_symlink(broken)) {
       links_.push_back(entry.path());
     } else {
@@ -135,28 +149,6 @@ std::vector<fs::path> read_image_list(const fs::path& list) {
 
 std::vector<fs::path> find_files(const fs::path& folder) {
   return Walk().files_under(folder);
-}
-
-std::vector<fs::path> find_files_or_archives(const fs::path& folder, bool with_videos) {
-  std::vector<fs::path> files;
-  std::vector<fs::path> archives;
-  std::vector<fs::path> others;
-  for (auto& file : find_files(folder)) {
-    const auto kind = with_videos ? kind_by_content(file) : kind_of(file);
-    const bool wanted = kind == FileKind::kImage || (with_videos && kind == FileKind::kVideo);
-    (wanted ? files : kind == FileKind::kArchive ? archives : others).push_back(std::move(file));
-  }
-  if (!others.empty()) {
-    spdlog::info("left out {} of the files in {}, such as {}, which are no photos{}", others.size(),
-                 folder.string(), others.front().filename().string(), with_videos ? " or videos" : "");
-  }
-  if (files.empty()) return archives;
-  if (!archives.empty()) {
-    spdlog::info(
-        "left out {} archives, such as {}, since the folder has loose photos. Name them to use them.",
-        archives.size(), archives.front().string());
-  }
-  return files;
 }
 
 bool holds_archives(const fs::path& path) {

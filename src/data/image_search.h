@@ -33,12 +33,9 @@ bool is_image_list(const fs::path& file);
 std::vector<fs::path> read_image_list(const fs::path& list);
 
 // All files under `folder` but hidden and system ones, sorted. Links are followed, and no folder is entered
-// twice. Folders that move_predict has filled are left out, so that masks are never taken for images.
+// twice. What our own programs wrote is left out, so that it is never taken for photos: a label folder's
+// outputs, a run's sample grids, and a cache's labels and scenes.
 std::vector<fs::path> find_files(const fs::path& folder);
-
-// The images, and perhaps videos, under `folder`; or, if there are none, its archives. So an archive that
-// lies beside its unpacked copy does not count again. Logs what it leaves out.
-std::vector<fs::path> find_files_or_archives(const fs::path& folder, bool with_videos);
 
 // Whether the path is an archive, or a folder with one in it or in a direct subfolder.
 bool holds_archives(const fs::path& path);

@@ -58,6 +58,9 @@ void read_greys(cv::Mat grey, MaskFormat format, MaskFile& read) {
     if (has[kWhiteIsVoid] || 2 * highest < white) format = MaskFormat::kClasses;
     has[kFlatGreys] = flat && format == MaskFormat::kAuto;
   }
+  // A person who erases the object may leave a dark haze, which is uneven. Class numbers are flat.
+  if (format == MaskFormat::kLabelFolder && 2 * highest < white && (flat || highest == 1))
+    format = MaskFormat::kClasses;
   has[kClassNumbers] = format == MaskFormat::kClasses && lows + highs > 0;
   read.mask = format == MaskFormat::kClasses ? low | high : in_8_bits(grey);
   if (format == MaskFormat::kClasses && highest == white) read.ignored = grey == white;
@@ -136,7 +139,7 @@ bool has_colours(const cv::Mat& pixels) {
 
 // Whether the alpha channel is the mask. If not, clears the colours where it hides them.
 bool read_alpha(cv::Mat& colours, const cv::Mat& alpha, const std::vector<cv::Vec3b>& palette,
-                MaskFile& read) {
+                MaskFormat format, MaskFile& read) {
   double lowest = 0;
   double highest = 0;
   cv::minMaxLoc(alpha, &lowest, &highest);
@@ -144,8 +147,10 @@ bool read_alpha(cv::Mat& colours, const cv::Mat& alpha, const std::vector<cv::Ve
   const cv::Mat visible = alpha > (lowest + highest) / 2;
   const auto rgb = flattened(colours);
   const bool exact = count_colours(rgb).size() <= kMostExactColours;
-  if (const double black = share_of(distance_from(rgb, cv::Vec3b::all(0)) == 0, visible);
-      exact && black > 0.1 && black < 0.999) {
+  // An editor's eraser makes a soft mask transparent, and leaves its many greys elsewhere.
+  const bool erased = format == MaskFormat::kLabelFolder && !has_colours(colours);
+  if (const double black = share_of(distance_from(rgb, cv::Vec3b::all(0)) <= (erased ? 127 : 0), visible);
+      (exact || erased) && black > 0.1 && (black < 0.999 || (erased && cv::mean(visible)[0] > 127))) {
     read.traits.has[kAlphaAndBlack] = true;
     colours.setTo(0, ~visible);
     return false;
@@ -164,7 +169,7 @@ void read_any(cv::Mat pixels, const std::vector<cv::Vec3b>& palette, MaskFormat 
     std::vector<cv::Mat> planes;
     cv::split(pixels, planes);
     cv::merge(planes.data(), planes.size() - 1, pixels);
-    if (read_alpha(pixels, in_8_bits(planes.back()), palette, read)) return;
+    if (read_alpha(pixels, in_8_bits(planes.back()), palette, format, read)) return;
   }
   if (has_colours(pixels)) return read_colours(in_8_bits(pixels), palette, read);
   if (pixels.channels() > 1) cv::extractChannel(pixels, pixels, 0);
@@ -187,7 +192,11 @@ MaskFile interpret_mask(StoredImage stored, MaskFormat format) {
 }
 
 MaskFile read_mask_file(const fs::path& file, MaskFormat format) {
-  return interpret_mask(read_stored(file), format);
+  const auto bytes = read_image_bytes(file);
+  auto stored = decode_stored(bytes, file);
+  const bool is_unedited =
+      format == MaskFormat::kLabelFolder && stored.pixels.channels() == 1 && is_from_encode_png(bytes);
+  return interpret_mask(std::move(stored), is_unedited ? MaskFormat::kSoft : format);
 }
 
 MaskFormat format_of_predictions(const std::vector<fs::path>& files) {

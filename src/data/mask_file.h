@@ -14,7 +14,8 @@ namespace moveseg {
 
 // What grey levels mean. kFirstChannel is the saliency benchmarks' protocol: only it ignores colours and
 // alpha.
-enum class MaskFormat { kAuto, kSoft, kClasses, kFirstChannel };
+// kLabelFolder has no name: it is for move_predict's soft masks, which a person may have edited.
+enum class MaskFormat { kAuto, kSoft, kClasses, kFirstChannel, kLabelFolder };
 constexpr auto names_of(MaskFormat /*choice*/) {
   return std::array{"auto", "soft", "classes", "first-channel"};
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "data/colour.h"
 
@@ -39,27 +40,24 @@ ColourModel model_of(const StoredImage& stored) {
   return stored.pixels.channels() < 3 ? ColourModel::kGrey : ColourModel::kRgb;
 }
 
+}  // namespace
+
 bool has_other_colours(const StoredImage& stored) {
   return profile_fits(stored.profile, model_of(stored)) &&
          differs_from_srgb(stored.profile, model_of(stored));
 }
 
-// For each channel, the factor that brings a sensor's range to that of 16 bits. Files do not say it, so the
-// brightest sample does.
-cv::Scalar range_gains(const cv::Mat& pixels) {
-  auto gains = cv::Scalar::all(1);
-  if (pixels.depth() != CV_16U) return gains;
+double guessed_gain(const cv::Mat& pixels) {
+  if (pixels.depth() != CV_16U) return 1;
   const int colours = pixels.channels() - (has_alpha(pixels) ? 1 : 0);
   cv::Mat row;
   cv::reduce(pixels, row, 0, cv::REDUCE_MAX);
   const double brightest = cv::norm(row.reshape(1, pixels.cols).colRange(0, colours), cv::NORM_INF);
-  for (const int white : {16383, 4095, 1023, 255}) {
-    if (brightest <= white) std::fill_n(gains.val, colours, 65535.0 / white);
+  for (const int white : {255, 1023, 4095, 16383}) {
+    if (brightest <= white) return 65535.0 / white;
   }
-  return gains;
+  return 1;
 }
-
-}  // namespace
 
 Original original_of(StoredImage stored) {
   const auto model = model_of(stored);
@@ -70,11 +68,14 @@ Original original_of(StoredImage stored) {
   }
   if (model != ColourModel::kRgb || !profile_fits(stored.profile, model)) stored.profile.clear();
   if (stored.orientation >= 5) std::swap(stored.dpi.width, stored.dpi.height);
-  return {turned_upright(stored.pixels, stored.orientation), std::move(stored.profile), stored.dpi};
+  const double gain = stored.states_depth ? 1 : guessed_gain(stored.pixels);
+  return {turned_upright(stored.pixels, stored.orientation), std::move(stored.profile), stored.dpi, gain};
 }
 
 Original standardized(Original original) {
-  if (const auto gains = range_gains(original.pixels); gains[0] > 1) {
+  if (const double gain = std::exchange(original.gain, 1); gain > 1) {
+    auto gains = cv::Scalar::all(gain);
+    if (has_alpha(original.pixels)) gains[original.pixels.channels() - 1] = 1;
     cv::Mat stretched;
     cv::multiply(original.pixels, gains, stretched);
     original.pixels = std::move(stretched);
@@ -83,10 +84,6 @@ Original standardized(Original original) {
     original.pixels = to_srgb(original.pixels, original.profile, ColourModel::kRgb);
   original.profile.clear();
   return original;
-}
-
-bool needs_correction(const StoredImage& stored) {
-  return has_other_colours(stored) || range_gains(stored.pixels)[0] > 1;
 }
 
 cv::Mat flattened(cv::Mat pixels) {

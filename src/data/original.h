@@ -17,6 +17,7 @@ struct StoredImage {
   std::string profile;             // ICC
   cv::Size2d dpi;                  // Empty if unknown.
   std::vector<cv::Vec3b> palette;  // Of a PNG file. `pixels` has the colours.
+  bool states_depth = false;  // Whether the file says how many of 16 bits count. They then span the range.
 };
 
 // Upright, and with all that a cut-out should keep.
@@ -24,6 +25,8 @@ struct Original {
   cv::Mat pixels;       // 8 or 16 bits of grey, grey and alpha, RGB or RGBA.
   std::string profile;  // An ICC profile for RGB, or empty for sRGB.
   cv::Size2d dpi;
+  double gain =
+      1;  // Brings the colours to their full range. It holds for the whole image, and so for any crop.
 };
 
 // Grey and CMYK with a profile become sRGB. CMYK without one is converted as Pillow does.
@@ -32,8 +35,12 @@ Original original_of(StoredImage stored);
 // The same in sRGB. Samples of 8 to 14 bits that are stored in 16 get the full range.
 Original standardized(Original original);
 
-// Whether those two do more than turn the pixels and convert CMYK as Pillow does.
-bool needs_correction(const StoredImage& stored);
+// Whether its profile gives other colours than sRGB would.
+bool has_other_colours(const StoredImage& stored);
+
+// For a file that does not state its depth: the gain that its brightest sample suggests. Above 1 only for 16
+// bits of which at most 14 are used.
+double guessed_gain(const cv::Mat& pixels);
 
 // 8-bit RGB, with transparency laid over white.
 cv::Mat flattened(cv::Mat pixels);

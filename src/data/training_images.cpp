@@ -6,8 +6,10 @@
 #include <set>
 
 #include "data/archives/members.h"
+#include "data/folder_contents.h"
 #include "data/image_search.h"
 #include "data/packed_imagenet.h"
+#include "data/stray_masks.h"
 #include "io/text.h"
 
 namespace moveseg {
@@ -65,22 +67,28 @@ std::vector<fs::path> images_in_list(const fs::path& list) {
   return images;
 }
 
+std::vector<fs::path> users_images(const fs::path& source, const ArchiveScanner& scanner,
+                                   int decoder_version) {
+  auto images = fs::is_directory(source)
+                    ? folder_contents(source, {.loose_files_first = decoder_version < 3}, scanner)
+                : kind_of(source) == FileKind::kArchive ? scanner.expand({source})
+                                                        : scanner.expand(images_in_list(source));
+  if (decoder_version >= 3) leave_out_masks(images, source);
+  return images;
+}
+
 std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
-                                const ArchiveScanner& scanner) {
+                                const ArchiveScanner& scanner, int decoder_version) {
   if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
   std::error_code unreadable;
-  if (fs::is_directory(source, unreadable))
-    return scanner.expand(find_files_or_archives(source, /*with_videos=*/false));
-  if (names_dataset(source)) {
+  if (!fs::is_directory(source, unreadable) && names_dataset(source)) {
     const auto request = request_dataset(source);
     const auto folder = locate_dataset(request, root, {.images = true});
     auto images = dataset_images(request.dataset, folder, Split::kTrain, scanner);
     warn_of_count(request.dataset, folder, std::ssize(images), request.dataset.train_count);
     return images;
   }
-  if (fs::exists(source, unreadable))
-    return scanner.expand(kind_of(source) == FileKind::kArchive ? std::vector<fs::path>{source}
-                                                                : images_in_list(source));
+  if (fs::exists(source, unreadable)) return users_images(source, scanner, decoder_version);
   const auto nearest = nearest_word(source.substr(0, source.find('=')), dataset_names());
   throw Error(
       "{} does not exist. Give --data.train a folder of photos, an archive, a list file, or a data set{}.",
@@ -100,8 +108,15 @@ std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder
 }
 
 std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
-                                      const ArchiveScanner& scanner) {
-  auto images = images_of(source, root, scanner);
+                                      const ArchiveScanner& scanner, int decoder_version) {
+  auto images = images_of(source, root, scanner, decoder_version);
+  if (images.empty() && fs::is_directory(source) &&
+      std::ranges::count(find_files(source), FileKind::kVideo, kind_by_extension) > 0) {
+    throw Error(
+        "{0} has videos and no photos, and training takes photos. Save frames with move_predict "
+        "--video.every 10 --out DIR {0}, and give --data.train DIR/frames.",
+        source);
+  }
   if (images.empty()) {
     throw Error(
         "there are no photos in {}. Give --data.train a folder with JPEG, PNG, WebP, BMP or TIFF files.",

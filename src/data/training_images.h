@@ -6,6 +6,7 @@
 
 #include "data/archives/scanner.h"
 #include "data/image_names.h"
+#include "data/training_set.h"
 #include "io/files.h"
 
 namespace moveseg {
@@ -13,7 +14,8 @@ namespace moveseg {
 // `source` is a folder, an archive, a list file, or a data set as NAME (under `root`) or NAME=DIR.
 // The order is always the same. Warns of an unexpected count; throws, with the cure, if there is no image.
 std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
-                                      const ArchiveScanner& scanner = {});
+                                      const ArchiveScanner& scanner = {},
+                                      int decoder_version = kDecoderVersion);
 
 // Those of a set's images that are on the disk.
 std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,

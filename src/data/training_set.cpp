@@ -21,14 +21,18 @@
 namespace moveseg {
 namespace {
 
-constexpr std::string_view kMemoHeader = "move-photo-memo 1";
+constexpr std::string_view kMemoHeader = "move-photo-memo 2";
 constexpr int64_t kFilesPerRound = 64;
 constexpr uint64_t kUnreadable = 0;
 
 struct Entry {
   uint64_t stamp = 0;  // A hash of the path, size and times.
   uint64_t id = kUnreadable;
+  int width = 0;
+  int height = 0;
 };
+
+using Memo = std::unordered_map<uint64_t, Entry>;  // By stamp.
 
 template <typename T>
 std::string bytes_of(const std::vector<T>& values) {
@@ -43,14 +47,14 @@ void append_entries(std::string_view bytes, std::vector<Entry>& entries) {
   }
 }
 
-std::unordered_map<uint64_t, uint64_t> ids_by_stamp(const std::string& memo) {
+Memo parse_memo(const std::string& memo) {
   std::vector<Entry> entries;
   append_entries(memo, entries);
-  std::unordered_map<uint64_t, uint64_t> ids;
+  Memo known;
   for (const auto& entry : entries) {
-    if (entry.id != kUnreadable) ids[entry.stamp] = entry.id;
+    if (entry.id != kUnreadable) known[entry.stamp] = entry;
   }
-  return ids;
+  return known;
 }
 
 struct KnownImage {
@@ -63,7 +67,13 @@ KnownImage read_with_id(const std::string& file, int decoder_version) {
   auto stored = decode_stored(bytes, file);
   const auto digest = std::max(hash64(bytes), kUnreadable + 1);
   if (decoder_version > 1) {
-    const auto id = needs_correction(stored) ? hash64("corrected", digest) : digest;
+    stored.states_depth = stored.states_depth && decoder_version > 2;
+    auto id = digest;
+    if (guessed_gain(stored.pixels) > 1) {
+      id = hash64(stored.states_depth ? "dark" : "corrected", digest);
+    } else if (has_other_colours(stored)) {
+      id = hash64("corrected", digest);
+    }
     return {network_image(original_of(std::move(stored))), id};
   }
   if (const auto format = identify_format(bytes); format.decode == decode_heif || format.decode == decode_jxl)
@@ -78,14 +88,17 @@ struct ScanResult {
   std::string error;
 };
 
-ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t, uint64_t>& known,
-                     int decoder_version) {
+ScanResult scan_file(const std::string& file, const Memo& known, int decoder_version) {
   const auto stamp = file_stamp(file) + static_cast<uint64_t>(decoder_version - 1);
-  if (const auto found = known.find(stamp); found != known.end()) return {{stamp, found->second}};
+  if (const auto found = known.find(stamp); found != known.end()) return {found->second};
   try {
-    return {{stamp, read_with_id(file, decoder_version).id}};
+    const auto [image, id] = read_with_id(file, decoder_version);
+    return {{stamp, id, image.cols, image.rows}};
   } catch (const Error& error) {
-    return {{stamp, kUnreadable}, error.what()};
+    return {{stamp}, error.what()};
+  } catch (const std::exception& error) {
+    if (!is_out_of_memory(error)) throw;
+    return {{stamp}, fmt::format("cannot read {}: it does not fit in memory. Shrink it.", file)};
   }
 }
 
@@ -93,10 +106,10 @@ ScanResult scan_file(const std::string& file, const std::unordered_map<uint64_t,
 std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::string& memo,
                               int decoder_version, std::vector<std::string>& errors, World& world,
                               const StopCheck& check_stop) {
-  const auto known = ids_by_stamp(memo);
+  const auto known = parse_memo(memo);
   std::vector<int64_t> order(files.size());
   std::iota(order.begin(), order.end(), 0);
-  sort_for_reading(order, files);
+  sort_for_reading(order, [&](int64_t index) { return files[static_cast<size_t>(index)]; });
   const auto file_at = [&](int64_t index) { return static_cast<size_t>(order[static_cast<size_t>(index)]); };
   const auto mine = Span{0, std::ssize(files)}.part(world.rank(), world.size());
   Prefetch<ScanResult> results(mine.begin, mine.end, cv::getNumThreads(), [&](int64_t index) {
@@ -127,17 +140,12 @@ std::vector<Entry> scan_files(const std::vector<std::string>& files, const std::
 
 }  // namespace
 
-void sort_for_reading(std::vector<int64_t>& indices, const std::vector<std::string>& files) {
-  std::ranges::sort(indices, {},
-                    [&](int64_t index) -> const auto& { return files[static_cast<size_t>(index)]; });
+void TrainingSet::sort_for_reading(std::vector<int64_t>& indices) const {
+  moveseg::sort_for_reading(indices, [&](int64_t index) { return files[static_cast<size_t>(index)]; });
 }
 
 std::string TrainingSet::identity() const {
   return fmt::format("{} photos ({})", size(), fingerprint(bytes_of(ids)));
-}
-
-cv::Size TrainingSet::size_of(int64_t index) const {
-  return image_size(files.at(static_cast<size_t>(index)));
 }
 
 cv::Mat TrainingSet::read(int64_t index) const {
@@ -169,6 +177,7 @@ TrainingSet scan_images(const std::vector<fs::path>& files, const fs::path& memo
     if (entries[i].id == kUnreadable) continue;
     images.files.push_back(std::move(names[i]));
     images.ids.push_back(entries[i].id);
+    images.sizes.emplace_back(entries[i].width, entries[i].height);
   }
   images.unreadable = std::ssize(names) - images.size();
   world.on_root([&] {

@@ -12,27 +12,30 @@
 
 namespace moveseg {
 
-// Version 1 ignored colour profiles and a sensor's range, and could not read HEIC, AVIF or JPEG XL.
-inline constexpr int kDecoderVersion = 2;
+// How photos are found and read. A run keeps the version that it began with.
+//   1  Release 0.1 ignored colour profiles and a sensor's range, and could not read HEIC, AVIF or JPEG XL.
+//   2  Release 0.2 guessed that range even where a file states it, took a shard's masks for photos, and let
+//   one
+//      loose photo hide all archives beside it.
+inline constexpr int kDecoderVersion = 3;
 
 struct TrainingSet {
   std::vector<std::string> files;
   // A digest of each file's bytes, so moving or renaming an image changes nothing. It depends on the
   // decoder's version only where the pixels do, so caches of other images serve both versions.
   std::vector<uint64_t> ids;
-  int64_t unreadable = 0;  // Left out of the above.
+  std::vector<cv::Size> sizes;  // Upright.
+  int64_t unreadable = 0;       // Left out of the above.
   int decoder_version = kDecoderVersion;
 
   int64_t size() const { return std::ssize(files); }
   std::string identity() const;
   // Throws if the file has changed since the scan.
   cv::Mat read(int64_t index) const;
-  // The upright size, without decoding.
-  cv::Size size_of(int64_t index) const;
+  cv::Size size_of(int64_t index) const { return sizes.at(static_cast<size_t>(index)); }
+  // Puts indices into the order in which the images are quickest to read.
+  void sort_for_reading(std::vector<int64_t>& indices) const;
 };
-
-// Sorts indices into `files` by path, so that the members of an archive are read together.
-void sort_for_reading(std::vector<int64_t>& indices, const std::vector<std::string>& files);
 
 // Collective; only rank 0's `files` matter. Decodes and hashes each, warns of unreadable ones, and throws if
 // none is left. Results are cached in `memo`, if it is writable, until a file's size or times change.

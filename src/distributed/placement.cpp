@@ -86,13 +86,19 @@ c10::Device named_device(const std::string& name, const World& world) {
   return c10::kCPU;
 }
 
+c10::DeviceIndex current_index(c10::DeviceType type) {
+  return c10::impl::getDeviceGuardImpl(type)->getDevice().index();
+}
+
 // Picks the GPU by local rank, modulo the visible ones, since a scheduler may show each rank only its own.
+// A library takes its caller's current one.
 c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& world) {
   const auto visible = static_cast<int>(at::getNumGPUs());
   if (visible == 0) {
     throw Error("device is {}, but no GPU can be used. {}", options.device, why_no_gpu());
   }
-  const int index = wanted.has_index() ? wanted.index() : world.rank_on_host() % visible;
+  const int usual = options.shares_process ? current_index(c10::kCUDA) : world.rank_on_host() % visible;
+  const int index = wanted.has_index() ? wanted.index() : usual;
   if (index >= visible)
     throw UsageError("device is {}, but only {} GPUs are visible.", options.device, visible);
   const c10::Device device(c10::kCUDA, static_cast<c10::DeviceIndex>(index));
@@ -146,7 +152,7 @@ Placement take_device(const DeviceOptions& options, World& world) {
   } else if (placement.device.is_cpu()) {
     placement.device = c10::kCPU;
   } else if (c10::impl::hasDeviceGuardImpl(placement.device.type())) {
-    placement.device.set_index(0);
+    placement.device.set_index(current_index(placement.device.type()));
   } else {
     throw UsageError("device is '{}', which this libtorch cannot compute on. Use auto, cpu or cuda.",
                      options.device);

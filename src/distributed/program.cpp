@@ -32,18 +32,6 @@ void start_logging() {
   spdlog::set_default_logger(logger);
 }
 
-// libtorch appends a backtrace to its messages.
-std::string readable(const std::exception& error) {
-  std::string message = error.what();
-  message.resize(std::min(message.size(), message.find("\nException raised from")));
-  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) message = "out of memory";
-  if (message.find("out of memory") != std::string::npos ||
-      message.find("can't allocate memory") != std::string::npos) {
-    message += "\nUse a smaller batch or size; in training, more ranks or train.micro_batches.";
-  }
-  return message;
-}
-
 }  // namespace
 
 int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
@@ -73,7 +61,8 @@ void fail_with_current_exception(World& world) try { throw; } catch (const Stopp
 } catch (const UsageError& error) {
   world.fail(kExitUsage, error.what());
 } catch (const std::exception& error) {
-  world.fail(kExitFailure, readable(error));
+  const auto* cure = "\nUse a smaller batch or size; in training, more ranks or train.micro_batches.";
+  world.fail(kExitFailure, message_of(error) + (is_out_of_memory(error) ? cure : ""));
 }
 
 }  // namespace moveseg

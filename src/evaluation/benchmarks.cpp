@@ -100,6 +100,16 @@ Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, Wo
   })));
 }
 
+std::vector<fs::path> Benchmarks::files() const {
+  std::vector<fs::path> all;
+  for (const auto& set : sets_) {
+    all.push_back(set->truth);
+    for (const auto& image : set->images)
+      all.insert(all.end(), {image.file, image.mask, set->truth / (image.name + ".xml")});
+  }
+  return all;
+}
+
 std::vector<Scores> Benchmarks::score(const Predictor& predictor, World& world,
                                       const std::function<bool()>& interrupted) const {
   std::vector<Scores> scores;

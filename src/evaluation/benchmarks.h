@@ -42,6 +42,8 @@ class Benchmarks {
   Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode = {});
 
   bool empty() const { return sets_.empty(); }
+  // On rank 0: the files of their images and of their truth.
+  std::vector<fs::path> files() const;
 
   // Collective. All ranks predict; the result is on rank 0 alone. `interrupted` is collective too, is asked
   // between images, and makes this throw Stopped.

@@ -29,7 +29,7 @@ std::string images_csv(const std::vector<Evaluation>& evaluations) {
       if (std::ranges::count(metrics, score.metric) == 0) metrics.push_back(score.metric);
     }
   }
-  auto csv = fmt::format("benchmark,image,{}\n", fmt::join(metrics, ","));
+  auto csv = fmt::format("{}{}\n", kCsvHeading, fmt::join(metrics, ","));
   for (const auto& evaluation : evaluations) {
     for (size_t i = 0; i < evaluation.images.size(); ++i) {
       csv += text_cell(evaluation.scores.benchmark) + "," + text_cell(evaluation.set->images[i].name);

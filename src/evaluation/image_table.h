@@ -8,6 +8,8 @@
 
 namespace moveseg {
 
+inline constexpr std::string_view kCsvHeading = "benchmark,image,";  // The metrics' names follow.
+
 // CSV with the columns benchmark, image and one for each metric, empty where it does not apply.
 std::string images_csv(const std::vector<Evaluation>& evaluations);
 

@@ -6,9 +6,9 @@
 #include <set>
 #include <unordered_map>
 
+#include "annotations/coco_file.h"
 #include "data/image_names.h"
 #include "data/image_search.h"
-#include "evaluation/coco_file.h"
 
 namespace moveseg {
 namespace {
@@ -113,8 +113,8 @@ PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set, 
   PredictedMasks masks{.files = predictions.files_for(names), .format = format};
   require_truth_for_all(predictions, set);
   if (format == MaskFormat::kAuto)
-    masks.format =
-        fs::exists(folder / kPredictionRecords) ? MaskFormat::kSoft : format_of_predictions(masks.files);
+    masks.format = fs::exists(folder / kPredictionRecords) ? MaskFormat::kLabelFolder
+                                                           : format_of_predictions(masks.files);
   return masks;
 }
 

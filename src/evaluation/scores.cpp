@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <regex>
 
 #include "config/choice.h"
 
@@ -69,6 +70,11 @@ std::string scores_table(const std::vector<Scores>& scores) {
   }
   for (const auto& note : scores_notes(scores)) table += note + "\n";
   return table;
+}
+
+bool starts_as_scores_json(std::string_view start) {
+  static const std::regex form(R"(\{(\}\n$|\n  "[^"]+": \{\n    "images": \d+,))");
+  return std::regex_search(start.begin(), start.end(), form, std::regex_constants::match_continuous);
 }
 
 std::string scores_json(const std::vector<Scores>& scores) {

@@ -37,5 +37,6 @@ std::vector<std::string> scores_notes(const std::vector<Scores>& scores);
 
 // {"ecssd": {"images": 250, "iou": 0.7, ...}, ...}
 std::string scores_json(const std::vector<Scores>& scores);
+bool starts_as_scores_json(std::string_view start);
 
 }  // namespace moveseg

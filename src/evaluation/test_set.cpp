@@ -6,10 +6,10 @@
 #include <set>
 #include <unordered_map>
 
+#include "annotations/coco_file.h"
 #include "data/image_names.h"
 #include "data/image_search.h"
 #include "data/sampler.h"
-#include "evaluation/coco_file.h"
 #include "evaluation/voc_file.h"
 
 namespace moveseg {
@@ -54,7 +54,7 @@ std::vector<TestImage> images_in_coco_file(const fs::path& file, bool with_masks
   std::vector<TestImage> images;
   std::unordered_map<std::string, size_t> by_id;
   std::set<std::string> names;
-  for (const auto& [id, file_name, size] : coco.images) {
+  for (const auto& [id, file_name, size, mask] : coco.images) {
     const auto name = image_name(file_name);
     if (!by_id.emplace(id, images.size()).second || !names.insert(name).second) {
       throw Error("{} has the image {} ({}) twice. Remove one.", file.string(), id, file_name);

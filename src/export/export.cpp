@@ -7,6 +7,7 @@
 
 #include "data/pixels.h"
 #include "export/networks.h"
+#include "export/resample.h"
 #include "inference/networks.h"
 #include "io/error.h"
 
@@ -26,12 +27,9 @@ Value working_sides(const Value& sides, const PredictSettings& settings, int pat
 }
 
 // Pillow's resize of maps from 0 to 255: antialiased, and rounded after each axis.
-Value resample(const Value& maps, int channels, const Value& sides, const char* mode) {
-  const auto pass = [&](const Value& from, const Value& to) {
-    const auto resized =
-        op("Resize", {from, {}, {}, concat({Ints{1, channels}, to})},
-           {{"mode", mode}, {"antialias", 1}, {"cubic_coeff_a", -0.5F}, {"exclude_outside", 1}});
-    return op("Clip", {op("Floor", {resized + 0.5}), 0.0, 255.0});
+Value resample(const Value& maps, const Value& sides, Filter filter) {
+  const auto pass = [&](const Value& from, int axis, const Value& length) {
+    return op("Clip", {op("Floor", {resample_axis(from, axis, length, filter) + 0.5}), 0.0, 255.0});
   };
   const auto height = [](const Value& both) { return slice(both, 0, 0, 1); };
   const auto width = [](const Value& both) { return slice(both, 0, 1); };
@@ -39,7 +37,7 @@ Value resample(const Value& maps, int channels, const Value& sides, const char* 
   const auto loss = sides_of(maps) - sides;
   const auto rows_first = op("Greater", {height(loss), op("Max", {width(loss) * 2, 0})});
   const auto rows = op("Where", {rows_first, height(sides), height(sides_of(maps))});
-  return pass(pass(pass(maps, concat({rows, width(sides_of(maps))})), concat({rows, width(sides)})), sides);
+  return pass(pass(pass(maps, 2, rows), 3, width(sides)), 2, height(sides));
 }
 
 // ONNX's Pad cannot reflect more than a side's length, so this gathers the rows or columns.
@@ -65,24 +63,30 @@ std::string whole_model(const Model& model, const FrozenVit& vit, HeadGraph* hea
   const auto mean = denormalize(at::zeros({3, 1, 1}));
   const auto deviation = denormalize(at::ones({3, 1, 1})) - mean;
   Graph graph;
-  const auto pixels = op("Unsqueeze", {cast(permute({&graph, "image"}, {2, 0, 1}), kFloat), Ints{0}});
+  // TensorRT can do nothing with uint8 but cast it.
+  const auto pixels = op("Unsqueeze", {permute(cast({&graph, "image"}, kFloat), {2, 0, 1}), Ints{0}});
   const auto sides = working_sides(sides_of(pixels), model.predict, patch);
   const auto image =
-      pad(((resample(pixels, 3, sides, "cubic") / 255.0) - mean) / deviation, model.predict.fit, patch);
+      pad(((resample(pixels, sides, Filter::kBicubic) / 255.0) - mean) / deviation, model.predict.fit, patch);
   const auto tokens = encode(image, vit, model.encoder.blocks);
   const auto padded =
       propagate_mask(head(tokens, model, sides_of(image)), tokens, patch, model.predict.spread);
   const auto levels = op("Floor", {op("Slice", {padded, Ints{0, 0}, sides, Ints{2, 3}}) * 255.0});
-  const auto mask = op("Squeeze", {resample(levels, 1, sides_of(pixels), "linear"), Ints{0, 1}}) / 255.0;
+  const auto mask =
+      op("Squeeze", {resample(levels, sides_of(pixels), Filter::kBilinear), Ints{0, 1}}) / 255.0;
   return std::move(graph).model({"image", kUint8, {"height", "width", 3}},
                                 {"mask", kFloat, {"height", "width"}}, mask,
                                 {{"task", model.task},
-                                 {"encoder", model.encoder.weights},
+                                 {"encoder", public_name(model.encoder.weights)},
                                  {"size", std::to_string(model.predict.size)}});
 }
 
 }  // namespace
 }  // namespace onnx
+
+bool is_our_onnx(std::string_view start) {
+  return start.substr(0, 16).find(onnx::kProducer) != std::string_view::npos;
+}
 
 std::string export_onnx(const PredictorOptions& options, World& world) {
   const std::map<std::string, onnx::HeadGraph*> heads = {{"move", onnx::move_head},

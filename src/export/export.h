@@ -10,4 +10,7 @@ namespace moveseg {
 // The file's bytes. Throws UsageError for a task that has no graph.
 std::string export_onnx(const PredictorOptions& options, World& world);
 
+// Whether a file that starts so names this program as its producer.
+bool is_our_onnx(std::string_view start);
+
 }  // namespace moveseg

@@ -129,7 +129,7 @@ std::string Graph::model(const Port& input, const Port& output, const Value& res
              bytes_field(kGraphOutput, encoded(output));
   if (fields_.size() > INT32_MAX)
     throw Error("the model is over 2 GB, which one ONNX file cannot hold. Use a smaller encoder.");
-  auto bytes = integer_field(kModelIrVersion, kIrVersion) + bytes_field(kModelProducer, "moveseg") +
+  auto bytes = integer_field(kModelIrVersion, kIrVersion) + bytes_field(kModelProducer, kProducer) +
                bytes_field(kModelOpset, integer_field(kOpsetVersion, kOpset));
   for (const auto& [key, value] : metadata)
     bytes += bytes_field(kModelMetadata, bytes_field(kEntryKey, key) + bytes_field(kEntryValue, value));

@@ -10,6 +10,8 @@
 
 namespace moveseg::onnx {
 
+inline constexpr const char* kProducer = "moveseg";
+
 class Graph;
 using Ints = std::vector<int64_t>;
 

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "export/resample.h"
 #include "models/affinity.h"
 #include "models/distilled_head.h"
 #include "models/head.h"
@@ -88,9 +89,11 @@ Value patch_positions(const FrozenVit& vit, const Value& grid) {
   const auto& positions = vit.tensors.at("pos_embed");
   const int64_t side = native_grid(positions);
   const Tensor table = positions.slice(1, -side * side).unflatten(1, {side, side}).permute({0, 3, 1, 2});
-  std::vector<Attribute> bicubic = {{"mode", "cubic"}};
-  if (vit.tensors.contains("register_tokens"))
-    bicubic.insert(bicubic.end(), {{"antialias", 1}, {"cubic_coeff_a", -0.5F}, {"exclude_outside", 1}});
+  if (vit.tensors.contains("register_tokens")) {
+    const auto wide = resample_axis(grid.graph->constant(table), 3, slice(grid, 0, 1), Filter::kBicubic);
+    return as_tokens(resample_axis(wide, 2, slice(grid, 0, 0, 1), Filter::kBicubic));
+  }
+  const std::vector<Attribute> bicubic = {{"mode", "cubic"}};
   if (vit.position_offset == 0)
     return as_tokens(op("Resize", {table, {}, {}, concat({Ints{1, table.size(1)}, grid})}, bicubic));
   // The native grid is used as it is.

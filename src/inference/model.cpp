@@ -8,6 +8,8 @@
 #include <algorithm>
 
 #include "inference/authors_checkpoint.h"
+#include "io/digest.h"
+#include "io/memo.h"
 #include "io/places.h"
 #include "io/sealed_file.h"
 
@@ -25,6 +27,24 @@ Schema metadata_of(Model& model) {
   schema.add("task", model.task, "");
   model.predict.declare(schema);
   return schema;
+}
+
+std::string note_header(const Model& model) {
+  return "move-encoder-place " + fingerprint(model.encoder_identity + model.encoder.weights);
+}
+
+std::array<fs::path, 2> note_files(const Model& model, const fs::path& file) {
+  return {file.parent_path() / ".encoder-place",
+          user_cache_folder() / "weights/places" / fingerprint(note_header(model))};
+}
+
+void recall_encoder_place(Model& model, const fs::path& file) {
+  for (std::error_code absent; const auto& note : note_files(model, file)) {
+    const auto place = read_memo(note, note_header(model));
+    if (!place || (place->starts_with('/') && !fs::exists(*place, absent))) continue;
+    model.encoder.weights = *place;
+    return;
+  }
 }
 
 fs::path model_file(const fs::path& source) {
@@ -80,6 +100,11 @@ fs::path shipped_model_file(std::string_view name) {
 }
 
 void write_model(const fs::path& file, Model model) {
+  const auto place = std::exchange(model.encoder.weights, public_name(model.encoder.weights));
+  for (const auto& note : note_files(model, file)) {
+    if (place != model.encoder.weights && read_memo(note, note_header(model)) != place)
+      write_memo(note, note_header(model), place, "the model may need --encoder.weights");
+  }
   TensorFile contents{.tensors = model.tensors, .metadata = model.architecture};
   contents.metadata["recipe"] = nlohmann::json(model.recipe).dump();
   const auto schema = metadata_of(model);
@@ -102,6 +127,7 @@ Model read_model(const fs::path& source) {
               .recipe = nlohmann::json::parse(contents.metadata.at("recipe"))};
   auto schema = metadata_of(model);
   apply_settings(schema, contents.metadata);
+  recall_encoder_place(model, file);
   return model;
 }
 

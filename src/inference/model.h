@@ -57,6 +57,8 @@ inline constexpr std::array<std::string_view, 3> kShippedModels = {"move-small",
 
 fs::path shipped_model_file(std::string_view name);
 
+// The file gives only the name of local encoder weights. Where they lie is noted beside it and in the user's
+// cache, and read_model looks there.
 void write_model(const fs::path& file, Model model);
 
 // `source` is a run folder, a model file, a checkpoint of the authors' program, or else a shipped model.

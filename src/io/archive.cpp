@@ -67,8 +67,9 @@ class Reader {
 
   [[noreturn]] void fail() const {
     const char* cause = archive_error_string(archive_.get());
-    throw Error("cannot unpack {}: {}. Delete it, and fetch it again.", file_.string(),
-                cause != nullptr ? cause : "it is damaged");
+    const std::string_view said = cause != nullptr ? cause : "it is damaged";
+    throw Error("cannot unpack {}: {}. {}.", file_.string(), said,
+                is_unsupported(said) ? "Unpack it with another program" : "Delete it, and fetch it again");
   }
 
   fs::path file_;

@@ -15,6 +15,9 @@ std::string file_digest(const fs::path& file, const std::string& algorithm = "sh
 // Chain calls through `seed` to cover several pieces.
 uint64_t hash64(std::string_view bytes, uint64_t seed = 0);
 
+// hash64 of a file's bytes, which need not fit in memory.
+uint64_t hash_file(const fs::path& file);
+
 // 16 hex digits of hash64.
 std::string fingerprint(std::string_view bytes);
 

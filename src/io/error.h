@@ -29,6 +29,12 @@ class Stopped : public Error {
   using Error::Error;
 };
 
+// An exception's message, without the backtrace that libtorch appends.
+std::string message_of(const std::exception& error);
+
+// Whether it is an allocation that failed: in C++, OpenCV, libtorch or CUDA, or for a thread's stack.
+bool is_out_of_memory(const std::exception& error);
+
 inline constexpr int kExitFailure = 1;
 inline constexpr int kExitUsage = 2;
 inline constexpr int kExitStopped = 75;

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <memory>
 #include <random>
+#include <regex>
 #include <system_error>
 
 #include "io/error.h"
@@ -31,7 +32,9 @@ fs::path partial_beside(const fs::path& target) {
 }
 
 bool is_abandoned(const fs::path& partial) {
+  static const std::regex ours(R"(\.[0-9a-f]+@.*@[0-9]+)");  // Other programs call their files .partial too.
   const auto name = partial.stem().string();
+  if (!std::regex_match(name, ours)) return false;
   const auto here = "@" + host_name() + "@";
   if (const auto at = name.find(here); at != std::string::npos) {
     const auto writer = static_cast<pid_t>(std::strtol(name.c_str() + at + here.size(), nullptr, 10));
@@ -53,15 +56,30 @@ void sync_folder(const fs::path& folder) {
 }  // namespace
 
 std::string read_bytes(const fs::path& file) {
+  return read_start(file, SIZE_MAX);
+}
+
+std::string read_start(const fs::path& file, size_t count) {
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rbe"), &std::fclose);
-  if (!stream) throw Error("cannot read {}: {}", file.string(), last_error());
+  if (!stream) throw read_error(file);
   std::string bytes;
   std::array<char, 1 << 16> block;
-  while (std::feof(stream.get()) == 0) {
-    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), stream.get()));
-    if (std::ferror(stream.get()) != 0) throw Error("cannot read {}: {}", file.string(), last_error());
+  while (bytes.size() < count && std::feof(stream.get()) == 0) {
+    const size_t wanted = std::min(block.size(), count - bytes.size());
+    bytes.append(block.data(), std::fread(block.data(), 1, wanted, stream.get()));
+    if (std::ferror(stream.get()) != 0) throw read_error(file);
   }
   return bytes;
+}
+
+std::string size_and_time(const fs::path& file) {
+  std::error_code absent;
+  return fmt::format("{} {}", fs::file_size(file, absent),
+                     fs::last_write_time(file, absent).time_since_epoch().count());
+}
+
+Error read_error(const fs::path& file) {
+  return Error("cannot read {}: {}", file.string(), last_error());
 }
 
 Error write_error(const fs::path& file) {

@@ -13,6 +13,15 @@ namespace fs = std::filesystem;
 
 std::string read_bytes(const fs::path& file);
 
+// The first `count` bytes, or all if there are fewer.
+std::string read_start(const fs::path& file, size_t count);
+
+// By which make and rsync know a file. A copy that keeps the time has the same.
+std::string size_and_time(const fs::path& file);
+
+// The error for a read of `file` that has just failed, with errno's cause.
+Error read_error(const fs::path& file);
+
 // The error for a write to `file` that has just failed: errno's cause, and its cure.
 Error write_error(const fs::path& file);
 
@@ -41,6 +50,8 @@ class AtomicFile {
 
   void append(std::string_view bytes);
   void commit();
+  // Where the bytes are until then. A library may write them there itself.
+  const fs::path& partial() const { return partial_; }
 
  private:
   fs::path target_;

@@ -6,10 +6,17 @@
 
 #include <clocale>
 #include <memory>
+#include <string_view>
 
 namespace moveseg {
 
 using ArchiveHandle = std::unique_ptr<archive, int (*)(archive*)>;
+
+// Whether libarchive's message speaks of a compression that it lacks. Its error number is that of damage.
+inline bool is_unsupported(std::string_view message) {
+  return message.starts_with("Unsupported") ||
+         message.find("unable to run program") != std::string_view::npos;
+}
 
 // libarchive converts names to the thread's locale, and loses those that the locale cannot spell.
 class Utf8Names {

@@ -6,6 +6,7 @@
 #include <list>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <unordered_map>
 
 namespace moveseg {
@@ -17,30 +18,53 @@ class LruCache {
   // The two newest values stay, whatever their size.
   explicit LruCache(size_t capacity_bytes) : capacity_(capacity_bytes) {}
 
-  // One thread loads at a time, so no value is loaded twice at once.
+  // Threads that ask for one key share one load. Different keys load side by side.
   std::shared_ptr<const Value> get(uint64_t key, const std::function<Value()>& load) {
-    const std::scoped_lock lock(mutex_);
-    if (const auto found = places_.find(key); found != places_.end()) {
-      entries_.splice(entries_.begin(), entries_, found->second);
-    } else {
-      bytes_ += entries_.emplace_front(key, std::make_shared<const Value>(load())).second->bytes;
-      places_.emplace(key, entries_.begin());
-      for (; bytes_ > capacity_ && entries_.size() > 2; entries_.pop_back()) {
-        bytes_ -= entries_.back().second->bytes;
-        places_.erase(entries_.back().first);
-      }
+    const auto slot = touch(key);
+    const std::scoped_lock loading(slot->mutex);
+    if (!slot->value) {
+      slot->value = load();
+      count(*slot);
     }
-    return entries_.front().second;
+    return {slot, &*slot->value};
   }
 
  private:
-  using Entries = std::list<std::pair<uint64_t, std::shared_ptr<const Value>>>;
+  struct Slot {
+    uint64_t key = 0;
+    std::mutex mutex;
+    std::optional<Value> value;
+    size_t bytes = 0;  // Its share of `bytes_`. This and the next are guarded by the cache's mutex.
+    bool evicted = false;
+  };
+  using Slots = std::list<std::shared_ptr<Slot>>;
+
+  std::shared_ptr<Slot> touch(uint64_t key) {
+    const std::scoped_lock lock(mutex_);
+    if (const auto found = places_.find(key); found != places_.end()) {
+      slots_.splice(slots_.begin(), slots_, found->second);
+    } else {
+      slots_.emplace_front(std::make_shared<Slot>())->key = key;
+      places_.emplace(key, slots_.begin());
+    }
+    return slots_.front();
+  }
+
+  void count(Slot& loaded) {
+    const std::scoped_lock lock(mutex_);
+    if (!loaded.evicted) bytes_ += loaded.bytes = loaded.value->bytes;
+    for (; bytes_ > capacity_ && slots_.size() > 2; slots_.pop_back()) {
+      slots_.back()->evicted = true;
+      bytes_ -= slots_.back()->bytes;
+      places_.erase(slots_.back()->key);
+    }
+  }
 
   std::mutex mutex_;
   size_t capacity_;
   size_t bytes_ = 0;
-  Entries entries_;  // The newest first.
-  std::unordered_map<uint64_t, typename Entries::iterator> places_;
+  Slots slots_;  // The newest first.
+  std::unordered_map<uint64_t, typename Slots::iterator> places_;
 };
 
 }  // namespace moveseg

@@ -14,7 +14,7 @@ using Storages = std::map<std::string_view, std::string_view>;
 
 constexpr int kDeepestNesting = 32;
 // Against expansion bombs: through shared references, a small pickle can describe a huge tree or tensor.
-constexpr size_t kMostTextBytes = 64'000'000;
+constexpr size_t kMostNameBytes = 64'000'000;
 constexpr size_t kMostValues = 1'000'000;
 constexpr size_t kMostTensorBytesPerFileByte = 64;
 
@@ -148,10 +148,10 @@ class Flattener {
 
   void count(size_t text_bytes) {
     text_bytes_ += text_bytes;
-    if (++values_ > kMostValues || text_bytes_ > kMostTextBytes) {
+    if (++values_ > kMostValues || text_bytes_ > kMostNameBytes) {
       throw Error(
           "it holds more than the limit of {} names and values, or {} bytes of them. Save the tensors alone.",
-          kMostValues, kMostTextBytes);
+          kMostValues, kMostNameBytes);
     }
   }
 

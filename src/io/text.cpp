@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <numeric>
 #include <sstream>
@@ -25,23 +26,6 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-std::string to_utf8(std::string bytes, const char* encoding, std::string_view origin) {
-  std::string text(2 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  size_t unread = bytes.size();
-  size_t room = text.size();
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  iconv(converter, &from, &unread, &to, &room);
-  iconv_close(converter);
-  if (unread > 0) {
-    throw Error("{} starts as {} text but breaks off at byte {}. Save it as UTF-8.", origin, encoding,
-                bytes.size() - unread);
-  }
-  text.resize(text.size() - room);
-  return text;
-}
-
 size_t edit_distance(std::string_view a, std::string_view b) {
   std::vector<size_t> row(b.size() + 1);
   std::iota(row.begin(), row.end(), 0);
@@ -58,10 +42,14 @@ size_t edit_distance(std::string_view a, std::string_view b) {
 }  // namespace
 
 std::string decode_text(std::string_view bytes, std::string_view origin) {
-  std::string converted;
+  Recoded converted;
   if (const char* encoding = wide_encoding(bytes)) {
-    converted = to_utf8(std::string(bytes), encoding, origin);
-    bytes = converted;
+    converted = recode(std::string(bytes), encoding);
+    if (converted.unread > 0) {
+      throw Error("{} starts as {} text but breaks off at byte {}. Save it as UTF-8.", origin, encoding,
+                  bytes.size() - converted.unread);
+    }
+    bytes = converted.text;
   }
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
   if (bytes.ends_with('\x1A')) bytes.remove_suffix(1);  // DOS's end-of-file mark
@@ -81,7 +69,14 @@ std::string decode_text(std::string_view bytes, std::string_view origin) {
 }
 
 std::string read_text(const fs::path& file) {
-  return decode_text(read_bytes(file), file.string());
+  std::error_code unknown;  // As of a pipe.
+  const bool too_large = fs::file_size(file, unknown) > kMostTextBytes && !unknown;
+  const auto bytes = too_large ? "" : read_start(file, kMostTextBytes + 1);
+  if (too_large || bytes.size() > kMostTextBytes) {
+    throw Error("{} is larger than the limit of {} for a list or a JSON file. Split it.", file.string(),
+                describe_bytes(kMostTextBytes));
+  }
+  return decode_text(bytes, file.string());
 }
 
 std::vector<std::string> read_lines(const fs::path& file) {
@@ -98,6 +93,29 @@ std::string_view trimmed(std::string_view text) {
   const auto first = text.find_first_not_of(" \t\n");
   if (first == std::string_view::npos) return {};
   return text.substr(first, text.find_last_not_of(" \t\n") - first + 1);
+}
+
+bool is_utf8(std::string_view text) {
+  const auto is_ascii = [](unsigned char letter) { return letter < 0x80; };
+  return std::ranges::all_of(text, is_ascii) || recode(std::string(text), "UTF-8", "UTF-16LE").unread == 0;
+}
+
+size_t utf8_length(std::string_view text) {
+  const size_t length = std::max(1, std::countl_one(static_cast<uint8_t>(text.at(0))));
+  return is_utf8(text.substr(0, length)) ? length : 0;
+}
+
+Recoded recode(std::string bytes, const char* from, const char* to) {
+  std::string text(3 * bytes.size(), '\0');
+  char* source = bytes.data();
+  char* target = text.data();
+  size_t unread = bytes.size();
+  size_t room = text.size();
+  iconv_t converter = iconv_open(to, from);
+  iconv(converter, &source, &unread, &target, &room);
+  iconv_close(converter);
+  text.resize(text.size() - room);
+  return {std::move(text), unread};
 }
 
 std::string lower_case(std::string text) {
@@ -124,6 +142,10 @@ std::string nearest_word(std::string_view word, const std::vector<std::string>& 
     }
   }
   return nearest;
+}
+
+std::string counted(int64_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::string describe_bytes(double bytes) {

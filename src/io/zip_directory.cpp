@@ -64,8 +64,9 @@ void for_each_zip_entry(std::string_view archive, const std::function<void(const
   ByteReader entry(archive, directory.offset);
   for (uint64_t i = 0; i < directory.members; ++i) {
     entry = open_record(entry.rest(), 0, "PK\x01\x02");
-    entry.take(6);
-    const bool compressed = entry.read<uint16_t>() != 0;
+    entry.take(4);
+    const bool encrypted = (entry.read<uint16_t>() & 1U) != 0;
+    const int method = entry.read<uint16_t>();
     entry.take(8);
     uint64_t packed_size = entry.read<uint32_t>();
     uint64_t size = entry.read<uint32_t>();
@@ -80,7 +81,7 @@ void for_each_zip_entry(std::string_view archive, const std::function<void(const
     for (uint64_t* number : {&size, &packed_size, &offset}) {
       if (*number == UINT32_MAX) *number = wide.read<uint64_t>();
     }
-    visit({.name = name, .offset = offset, .size = size, .compressed = compressed});
+    visit({.name = name, .offset = offset, .size = size, .method = method, .encrypted = encrypted});
   }
 }
 
@@ -89,7 +90,7 @@ std::map<std::string_view, std::string_view> zip_members(std::string_view archiv
     throw Error("it claims {} members, and the limit is {}.", count, kMostMembers);
   std::map<std::string_view, std::string_view> members;
   for_each_zip_entry(archive, [&](const ZipEntry& entry) {
-    if (entry.compressed)
+    if (entry.method != 0)
       throw Error("it is a compressed zip archive, which torch.save does not write. Unpack it.");
     members[entry.name] = member_bytes(archive, entry.offset, entry.size);
   });

@@ -12,7 +12,8 @@ struct ZipEntry {
   std::string_view name;
   uint64_t offset = 0;  // Of its local header.
   uint64_t size = 0;    // When unpacked.
-  bool compressed = false;
+  int method = 0;       // Of compression; 0 for none.
+  bool encrypted = false;
 };
 
 void for_each_zip_entry(std::string_view archive, const std::function<void(const ZipEntry&)>& visit);

@@ -1,15 +1,13 @@
-// COCO's instances files, written as the records are read, so that none are held in memory.
-
+// COCO's instances files.
 #include <fmt/ranges.h>
+#include <spdlog/spdlog.h>
 
-#include "labelling/annotations.h"
+#include "annotations/json_names.h"
 #include "labelling/collections.h"
 #include "postprocess/polygon.h"
 
 namespace moveseg {
 namespace {
-
-using Segmentation = std::string(const Instance& instance, cv::Size size);
 
 std::string as_rle(const Instance& instance, cv::Size size) {
   return fmt::format(R"({{"size": [{}, {}], "counts": {}}})", size.height, size.width,
@@ -19,55 +17,84 @@ std::string as_rle(const Instance& instance, cv::Size size) {
 // Label Studio reads only an object's first polygon.
 std::string as_polygon(const Instance& instance, cv::Size size) {
   std::vector<int> numbers;
-  for (const auto& corner : exact_polygon_of(instance.object(size)))
+  for (const auto& corner : exact_polygon_of(objects_of({instance}, size)[0]))
     numbers.insert(numbers.end(), {corner.x, corner.y});
   return fmt::format("[[{}]]", fmt::join(numbers, ","));
 }
 
-void write_instances(const Finished& finished, const fs::path& target, const RootedNames& rooted,
-                     Segmentation* segmentation) {
-  AtomicFile file(target);
-  file.append(
-      fmt::format(R"({{"info": {{"description": "Model-labelled by MOVE", "version": "1"{}}}, "licenses": [],
-"categories": [{{"id": 1, "name": "object", "supercategory": "object"}}],
-"images": [)",
-                  rooted.root.empty() ? "" : R"(, "root": )" + json_string(rooted.root)));
-  for (size_t image = 0; const auto& item : finished.items) {
-    const auto size = finished.record(item).size;
-    const auto name = rooted.root.empty() ? item.file_name() : rooted.names[image];
-    ++image;
-    file.append(fmt::format(
-        R"({}{{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}}})",
-        image > 1 ? ",\n" : "\n", image, json_string(name), size.width, size.height,
-        json_string(mask_output().file("", item)), json_string(item.source),
-        item.is_frame() ? fmt::format(R"(, "frame": {})", item.frame) : ""));
-  }
-  file.append("],\n\"annotations\": [");
-  int64_t annotation = 0;
-  for (size_t image = 0; image < finished.items.size(); ++image) {
-    const auto record = finished.record(finished.items[image]);
-    for (const auto& instance : record.objects) {
-      const auto& box = instance.box;
-      ++annotation;
-      file.append(fmt::format(
-          R"({}{{"id": {}, "image_id": {}, "category_id": 1, "iscrowd": 0, "score": {}, "area": {}, )"
-          R"("bbox": [{}, {}, {}, {}], "segmentation": {}}})",
-          annotation > 1 ? ",\n" : "\n", annotation, image + 1, instance.score, instance.area, box.x, box.y,
-          box.width, box.height, segmentation(instance, record.size)));
-    }
-  }
-  file.append("]}\n");
-  file.commit();
+std::string image_entry(const Record& record, size_t id, const std::string& file_name) {
+  const auto& item = record.item;
+  return fmt::format(
+      R"({{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}{}}})", id,
+      json_string(file_name), record.size.width, record.size.height, json_string(item.mask_file().native()),
+      json_string(item.source.native()), item.is_frame() ? fmt::format(R"(, "frame": {})", item.frame) : "",
+      record.is_corrected() ? R"(, "corrected": true)" : "");
+}
+
+void fill(AtomicFile& file, Finished& finished, bool rooted, Segmentation form) {
+  const auto items = finished.items();
+  encode_coco(items, finished.log, rooted ? rooted_names(items, finished.folder.path()) : RootedNames(), form,
+              [&](std::string_view text) {
+                finished.check_stop();
+                file.append(text);
+              });
+}
+
+// As instances.edited-1.json, or with the next number that is free.
+void set_aside(OwnedFolder& folder, const fs::path& name) {
+  fs::path aside;
+  for (int number = 1; aside.empty() || fs::exists(fs::symlink_status(folder.path() / aside)); ++number)
+    aside = fmt::format("{}.edited-{}.json", name.stem().string(), number);
+  fs::rename(folder.path() / name, folder.path() / aside);
+  folder.count_as_kept(aside);
+  spdlog::warn("{} was edited, and is now {}. A new one holds the labels of this command.", name.string(),
+               aside.string());
 }
 
 }  // namespace
 
-void write_coco(const Finished& finished, const fs::path& file, bool rooted) {
-  write_instances(finished, file, rooted ? rooted_names(finished) : RootedNames(), as_rle);
+void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, Segmentation form,
+                 const std::function<void(std::string_view)>& append) {
+  append(
+      fmt::format(R"({{"info": {{"description": "Model-labelled by MOVE", "version": "1"{}}}, "licenses": [],
+"categories": [{{"id": 1, "name": "object", "supercategory": "object"}}],
+"images": [)",
+                  rooted.root.empty() ? "" : R"(, "root": )" + json_string(rooted.root.native())));
+  for (size_t image = 0; image < items.size(); ++image) {
+    const auto name = rooted.root.empty() ? items[image].file_name() : rooted.names[image];
+    append((image > 0 ? ",\n" : "\n") + image_entry(log.find(items[image].name).value(), image + 1, name));
+  }
+  append("],\n\"annotations\": [");
+  int64_t annotation = 0;
+  for (size_t image = 0; image < items.size(); ++image) {
+    const auto record = log.find(items[image].name).value();
+    for (const auto& instance : record.objects) {
+      const auto& box = instance.box;
+      ++annotation;
+      append(fmt::format(
+          R"({}{{"id": {}, "image_id": {}, "category_id": 1, "iscrowd": 0, "score": {}, "area": {}, )"
+          R"("bbox": [{}, {}, {}, {}], "segmentation": {}}})",
+          annotation > 1 ? ",\n" : "\n", annotation, image + 1, instance.score, instance.area, box.x, box.y,
+          box.width, box.height, (form == Segmentation::kRle ? as_rle : as_polygon)(instance, record.size)));
+    }
+  }
+  append("]}\n");
 }
 
-void write_coco_polygons(const Finished& finished, const fs::path& file) {
-  write_instances(finished, file, rooted_names(finished), as_polygon);
+// Scripts rely on this file holding the last command's photos. So an edited one stays only while it does.
+void write_coco(Finished& finished, const fs::path& file) {
+  auto& folder = finished.folder;
+  AtomicFile fresh(folder.path() / file);
+  fill(fresh, finished, finished.names_from_root, Segmentation::kRle);
+  if (folder.owner(file) == Owner::kPerson && !folder.rules().overwrite && !folder.repeats(file, fresh))
+    set_aside(folder, file);
+  folder.commit(file, fresh);
+}
+
+void write_coco_polygons(Finished& finished, const fs::path& file) {
+  AtomicFile fresh(finished.folder.path() / file);
+  fill(fresh, finished, /*rooted=*/true, Segmentation::kPolygon);
+  finished.folder.commit(file, fresh);
 }
 
 }  // namespace moveseg

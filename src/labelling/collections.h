@@ -1,45 +1,55 @@
-// The outputs that cover all images. Rank 0 writes them last, from the records and the stored masks.
+// The formats that cover all images. Rank 0 writes them last, from the records and the stored masks.
 #pragma once
 
-#include <span>
-#include <string_view>
+#include <functional>
+#include <string>
 #include <vector>
 
-#include "labelling/record_log.h"
+#include "annotations/record_log.h"
+#include "io/owned_folder.h"
+#include "labelling/summary.h"
 #include "postprocess/cutout.h"
 
 namespace moveseg {
 
 struct Finished {
-  fs::path out;
-  std::vector<Item> items;  // In the inputs' order.
+  OwnedFolder& folder;
   RecordLog& log;
+  Labelling& result;
   const Background& background;
+  bool names_from_root = false;      // For instances.json.
+  std::function<void()> check_stop;  // Throws Stopped on request.
 
+  std::vector<Item> items() const;
   Record record(const Item& item) const { return log.find(item.name).value(); }
+  // Names a file that could not be written. The job goes on.
+  void fail(const std::string& message);
 };
 
-struct Collection {
-  std::string_view name;   // For --write.
-  std::string_view entry;  // Its file or folder.
-  void (*write)(const Finished& finished, const fs::path& entry);
-};
-
-std::span<const Collection> all_collections();
-
-// The images' paths under the deepest folder that holds them all.
+// The images' paths under the deepest folder that holds them all. `out` is the label folder.
 struct RootedNames {
   fs::path root;
   std::vector<std::string> names;
 };
-RootedNames rooted_names(const Finished& finished);
+RootedNames rooted_names(const std::vector<Item>& items, const fs::path& out);
 
-// COCO with RLE masks. The file names are Item::file_name, unless `rooted`.
-void write_coco(const Finished& finished, const fs::path& file, bool rooted);
-// COCO with one polygon for each object, and rooted names.
-void write_coco_polygons(const Finished& finished, const fs::path& file);
-// Ultralytics' layout, with polygons, from which it also takes boxes.
-void write_yolo_dataset(const Finished& finished, const fs::path& folder);
-void write_cutout_videos(const Finished& finished, const fs::path& folder);
+// Passes a COCO file to `append`, piece by piece, so that no records are held in memory. Without a root, the
+// file names are Item::file_name.
+enum class Segmentation { kRle, kPolygon };
+void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, Segmentation form,
+                 const std::function<void(std::string_view)>& append);
+
+void write_coco(Finished& finished, const fs::path& file);
+void write_coco_polygons(Finished& finished, const fs::path& file);
+void write_cutout_videos(Finished& finished, const fs::path& folder);
+void write_label_gallery(Finished& finished, const fs::path& file);
+
+// Ultralytics' layout, with polygons, from which it also takes boxes. It holds all that the folder has
+// labelled.
+void write_yolo_dataset(Finished& finished, const fs::path& folder);
+// Within that `folder`: `kind` is "images" or "labels".
+fs::path yolo_dataset_file(const fs::path& folder, std::string_view kind, bool validation, const Item& item,
+                           std::string_view extension);
+std::string yolo_data_yaml(bool has_validation);
 
 }  // namespace moveseg

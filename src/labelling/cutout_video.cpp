@@ -1,60 +1,75 @@
 // A video of each video's cut-outs: transparent, or over the background.
-
 #include <spdlog/spdlog.h>
 
-#include <algorithm>
 #include <map>
+#include <opencv2/imgproc.hpp>
 
-#include "data/image_file.h"
-#include "data/image_search.h"
+#include "data/mask_file.h"
 #include "data/video.h"
 #include "io/digest.h"
 #include "labelling/collections.h"
-#include "labelling/outputs.h"
 
 namespace moveseg {
 namespace {
 
+// Scales the image to fit, and pads it. A video's frames may change their size, and ours cannot.
+cv::Mat letterboxed(const cv::Mat& image, cv::Size size, cv::BorderTypes border) {
+  if (image.size() == size) return image;
+  const double scale = std::min(1.0 * size.width / image.cols, 1.0 * size.height / image.rows);
+  cv::Mat fitted;
+  cv::resize(image, fitted,
+             {std::max(1, cvRound(scale * image.cols)), std::max(1, cvRound(scale * image.rows))}, 0, 0,
+             scale < 1 ? cv::INTER_AREA : cv::INTER_LINEAR);
+  const auto rest = size - fitted.size();
+  cv::copyMakeBorder(fitted, fitted, rest.height / 2, (rest.height + 1) / 2, rest.width / 2,
+                     (rest.width + 1) / 2, border);
+  return fitted;
+}
+
 void encode_frames(const Finished& finished, const std::vector<Item>& frames, const fs::path& file) {
   const auto& source = frames.front().source;
+  const auto size = finished.record(frames.front()).size;
   Video video(source);
-  const auto encoder = create_video(file, source, finished.record(frames.front()).size);
+  const auto encoder = create_video(file, source, size, /*alpha=*/finished.background.empty());
   for (const auto& item : frames) {
+    finished.check_stop();
     const auto image = video.frame(item.frame);
-    const auto mask = read_grey(mask_output().file(finished.out, item));
+    const auto mask =
+        read_mask_file(finished.folder.path() / item.mask_file(), MaskFormat::kLabelFolder).mask;
     if (mask.size() != image.size())
       throw Error("the mask of frame {} has another size. Delete its masks", item.frame);
-    encoder->add(finished.background.behind({image}, mask).pixels, video.seconds());
+    const auto cutout = finished.background.cut_out({letterboxed(image, size, cv::BORDER_REPLICATE)},
+                                                    letterboxed(mask, size, cv::BORDER_CONSTANT));
+    encoder->add(cutout.pixels, video.seconds());
   }
   encoder->finish();
 }
 
 }  // namespace
 
-void write_cutout_videos(const Finished& finished, const fs::path& folder) {
-  std::map<fs::path, std::vector<Item>> videos;
-  for (const auto& item : finished.items) {
-    if (item.is_frame()) videos[fs::path(item.name).parent_path()].push_back(item);
+void write_cutout_videos(Finished& finished, const fs::path& folder) {
+  std::map<std::string, std::vector<Item>> videos;
+  for (const auto& item : finished.items()) {
+    if (item.is_frame()) videos[item.source_name()].push_back(item);
   }
   if (videos.empty()) spdlog::warn("there is no video among the inputs. For photos, --write cutouts.");
-  const auto records = finished.out / kPredictionRecords;
-  const std::string extension = finished.background.empty() ? ".mov" : ".mp4";
-  for (const auto& [name, frames] : videos) {
-    const auto file = folder / (name.string() + extension);
-    std::string made_from;
-    for (const auto& item : frames) made_from = fingerprint(made_from + to_line(finished.record(item)));
-    const auto stamp = records / "videos" / fingerprint(name.string() + extension);
-    if (fs::exists(file) && fs::exists(stamp) && read_bytes(stamp) == made_from) continue;
+  for (const auto& [video, frames] : videos) {
+    const auto name = Item{video}.file(folder, finished.background.empty() ? ".mov" : ".mp4");
+    uint64_t made_from = 0;
+    for (const auto& item : frames) made_from = hash64(to_line(finished.record(item)), made_from);
+    if (!finished.folder.is_due(name, made_from)) continue;
+    const auto file = finished.folder.path() / name;
     spdlog::info("writing {}", file.string());
-    const auto partial = records / ("partial" + extension);
+    AtomicFile fresh(file, Survives::kProcess);
     try {
-      encode_frames(finished, frames, partial);
-    } catch (const Error& cause) {
-      throw Error("cannot write {}: {}. The other labels are kept.", file.string(), cause.what());
+      encode_frames(finished, frames, fresh.partial());
+      finished.folder.commit(name, fresh, made_from);
+    } catch (const Stopped&) {
+      throw;
+    } catch (const std::exception& cause) {
+      finished.fail(
+          fmt::format("cannot write {}: {}. The other labels are kept.", file.string(), message_of(cause)));
     }
-    make_folder(file.parent_path());
-    fs::rename(partial, file);
-    write_atomically(stamp, made_from);
   }
 }
 

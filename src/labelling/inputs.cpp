@@ -2,13 +2,18 @@
 
 #include <unistd.h>
 
-#include <iostream>
+#include <array>
+#include <cstdio>
 #include <set>
-#include <sstream>
 
 #include "data/archives/members.h"
+#include "data/folder_contents.h"
+#include "data/image_file.h"
 #include "data/image_search.h"
+#include "data/stray_masks.h"
+#include "io/digest.h"
 #include "io/error.h"
+#include "io/text.h"
 
 namespace moveseg {
 namespace {
@@ -29,8 +34,10 @@ void add_path(const fs::path& path, const fs::path& relative, const ArchiveScann
     return;
   }
   const auto base = is_folder ? fs::canonical(path) : anchored(path);
-  const auto files = is_folder ? find_files_or_archives(base, /*with_videos=*/true) : std::vector{base};
-  for (const auto& file : scanner.expand(files, /*wanted=*/{})) {
+  auto files = is_folder ? folder_contents(base, {.with_videos = true}, scanner)
+                         : scanner.expand({base}, /*wanted=*/{});
+  leave_out_masks(files, base);
+  for (const auto& file : files) {
     inputs.push_back({file, file == base ? relative : file.lexically_relative(base),
                       kind_by_content(file) == FileKind::kVideo});
   }
@@ -45,16 +52,26 @@ void add_list(const fs::path& list, const ArchiveScanner& scanner, std::vector<I
 }
 
 Input standard_input(const fs::path& out) {
-  std::ostringstream bytes;
-  if (isatty(STDIN_FILENO) == 0) bytes << std::cin.rdbuf();
-  if (bytes.view().empty())
-    throw Error("standard input is empty. Pipe a photo in: move_predict - < photo.jpg");
-  return {.source = anchored(out / kPredictionRecords / "stdin"),
-          .relative = "stdin",
-          .piped = std::move(bytes).str()};
+  std::string bytes;
+  std::array<char, 1 << 16> block{};
+  while (isatty(STDIN_FILENO) == 0 && bytes.size() <= kMostImageBytes && std::feof(stdin) == 0 &&
+         std::ferror(stdin) == 0)
+    bytes.append(block.data(), std::fread(block.data(), 1, block.size(), stdin));
+  if (bytes.size() > kMostImageBytes)
+    throw Error("standard input has more than {}, which is the limit for a photo.",
+                describe_bytes(kMostImageBytes));
+  if (bytes.empty()) throw Error("standard input is empty. Pipe a photo in: move_predict - < photo.jpg");
+  return {
+      .source = anchored(out / kPredictionRecords / "stdin"), .relative = "stdin", .piped = std::move(bytes)};
 }
 
 }  // namespace
+
+std::string photo_key_of(const Input& input) try {
+  return fingerprint(input.is_video ? read_start(input.source, 1 << 20) : read_image_bytes(input.source));
+} catch (const Error&) {
+  return "";
+}
 
 std::vector<Input> find_inputs(const LabelOptions& options, const ArchiveScanner& scanner) {
   const auto& arguments = options.inputs;

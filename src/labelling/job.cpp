@@ -6,14 +6,15 @@
 
 #include "data/image_file.h"
 #include "data/image_search.h"
-#include "postprocess/rle.h"
+#include "data/mask_file.h"
+#include "io/digest.h"
 
 namespace moveseg {
 namespace {
 
 // The mask before the --objects.* filters, kept so that changing them needs no new prediction.
 fs::path unfiltered_file(const fs::path& out, const Item& item) {
-  return out / kPredictionRecords / "unfiltered" / (item.name + ".png");
+  return item.file(out / kPredictionRecords / "unfiltered", ".png");
 }
 
 // The IoU of the soft mask with its own foreground: 1 if it is all black and white, 0 if it has no object.
@@ -23,69 +24,100 @@ double certainty_of(const cv::Mat& mask) {
 }
 
 // Files left by an earlier run with more objects go, the last first, so that a kill leaves no gap.
-void write_object_files(const Output& output, const Labels& labels, const fs::path& out) {
-  const auto stem = out / output.folder / labels.item.name;
+void write_object_files(const Format& format, const Labels& labels, uint64_t made_from, OwnedFolder& folder) {
   size_t end = labels.objects.size();
-  while (fs::exists(object_file(stem, end))) ++end;
-  while (end > labels.objects.size()) fs::remove(object_file(stem, --end));
+  while (folder.owner(format.object_file(labels.item, end)) != Owner::kNobody) ++end;
+  while (end > labels.objects.size()) folder.remove(format.object_file(labels.item, --end));
   for (size_t i = 0; i < end; ++i)
-    write_atomically(object_file(stem, i), output.encode_object(labels, labels.objects[i]),
-                     Survives::kProcess);
+    folder.write(format.object_file(labels.item, i), format.encode_object(labels, labels.objects[i]),
+                 made_from);
 }
 
-Record write_outputs(const LabelJob& job, const Labels& labels, double certainty, const fs::path& out) {
+Record write_formats(const LabelJob& job, const JobImages& images, const Labels& labels, double certainty,
+                     OwnedFolder& folder) {
   Record record = job.record;
-  for (const auto* output : job.outputs) {
-    if (output->encode_object != nullptr) write_object_files(*output, labels, out);
-    write_atomically(output->file(out, record.item), output->encode(labels), Survives::kProcess);
+  for (const auto* format : job.formats) {
+    if (format->encode_object != nullptr)
+      write_object_files(*format, labels, format->made_from(record), folder);
+    folder.write(format->file(record.item), format->encode(labels), format->made_from(record));
   }
-  record.size = labels.mask.size();
+  record.photo_key = images.photo_key;
+  record.size = labels.size;
   record.certainty = certainty;
-  for (const auto& object : labels.objects) {
-    const auto runs = run_lengths(object.pixels, object.box.tl(), record.size);
-    record.objects.push_back({object.box, object.area, object.score, encode_rle(runs)});
-  }
+  for (const auto& object : labels.objects) record.objects.push_back(instance_of(object, record.size));
   return record;
+}
+
+Labels blank_labels(const LabelJob& job, const JobImages& images, const Background& background) {
+  return {.item = job.record.item,
+          .size = images.image.size(),
+          .corrected = job.record.is_corrected(),
+          .image = images.image,
+          .original = images.original,
+          .background = &background};
 }
 
 }  // namespace
 
 std::string to_line(const LabelJob& job) {
-  unsigned outputs = 0;
-  for (const auto* output : job.outputs) outputs |= 1U << (output - all_outputs().data());
-  return fmt::format("{:d} {} {}", job.has_mask, outputs, to_line(job.record));
+  unsigned formats = 0;
+  for (const auto* format : job.formats) formats |= 1U << (format - all_formats().data());
+  return fmt::format("{:d} {} {}", job.has_mask, formats, to_line(job.record));
 }
 
 LabelJob parse_job(const std::string& line) {
   LabelJob job;
-  unsigned outputs = 0;
+  unsigned formats = 0;
   std::string record;
   std::istringstream fields(line);
-  std::getline(fields >> job.has_mask >> outputs >> std::ws, record);
+  std::getline(fields >> job.has_mask >> formats >> std::ws, record);
   job.record = parse_record(record).value();
-  for (const auto& output : all_outputs()) {
-    if ((outputs & 1U) != 0) job.outputs.push_back(&output);
-    outputs >>= 1;
+  for (const auto& format : all_formats()) {
+    if ((formats & 1U) != 0) job.formats.push_back(&format);
+    formats >>= 1;
   }
   return job;
 }
 
 JobImages JobReader::read(const LabelJob& job) {
   const auto& item = job.record.item;
-  JobImages images{.original =
-                       item.is_frame() ? Original{read_frame(item)} : original_of(read_stored(item.source))};
-  if (images.original.pixels.empty()) return images;
+  JobImages images{.photo_key = job.record.photo_key};
+  if (item.is_frame()) {
+    images.original.pixels = read_frame(item);
+    if (images.original.pixels.empty()) return images;
+  } else {
+    const auto bytes = read_image_bytes(item.source);
+    images.original = original_of(decode_stored(bytes, item.source));
+    images.photo_key = fingerprint(bytes);
+  }
   images.image = network_image(images.original);
-  if (job.has_mask) {
+  if (job.record.is_corrected()) {
+    images.stored_mask = read_correction(item, images.image.size());
+    if (!job.record.photo_key.empty() && job.record.photo_key != images.photo_key) {
+      spdlog::warn("{} has changed, and keeps its corrected mask. If it is another photo now, delete {}.",
+                   item.source.string(), (out_ / item.mask_file()).string());
+    }
+  } else if (job.has_mask) {
     const auto unfiltered = unfiltered_file(out_, item);
     try {
-      const auto mask = read_mask(fs::exists(unfiltered) ? unfiltered : mask_output().file(out_, item));
+      const auto mask = read_grey(fs::exists(unfiltered) ? unfiltered : out_ / item.mask_file());
       if (mask.size() == images.image.size()) images.stored_mask = mask;
     } catch (const UnreadableImage& error) {
       spdlog::warn("predicting {} again: {}", item.source.string(), error.what());
     }
   }
   return images;
+}
+
+cv::Mat JobReader::read_correction(const Item& item, cv::Size size) const try {
+  const auto file = out_ / item.mask_file();
+  auto mask = read_mask_file(file, MaskFormat::kLabelFolder).mask;
+  if (mask.size() == size) return mask;
+  throw UnreadableImage("{} is {} x {}, and its photo {} x {}. Save it at the photo's size.", file.string(),
+                        mask.cols, mask.rows, size.width, size.height);
+} catch (const UnreadableImage& error) {
+  throw UnreadableImage("{} That mask is a person's, and is kept. Delete it to get the model's.",
+                        error.what());
 }
 
 // A video that has failed is not opened again, and gives no more frames.
@@ -95,24 +127,32 @@ cv::Mat JobReader::read_frame(const Item& item) try {
 } catch (const UnreadableImage&) {
   video_.reset();
   throw;
+} catch (const std::exception&) {
+  video_file_.clear();  // Memory ran short, which leaves the decoder in no known state.
+  throw;
 }
 
 Record JobWriter::write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const {
-  Labels labels{job.record.item, images.image, mask, {}, images.original, &background};
+  auto labels = blank_labels(job, images, background);
+  labels.mask = mask;
+  if (labels.corrected) {
+    labels.objects = find_objects(mask);
+    return write_formats(job, images, labels, /*certainty=*/1, folder);
+  }
   const auto unfiltered = unfiltered_file(options.out, labels.item);
   if (filter_objects(labels, options.objects)) {
     write_atomically(unfiltered, encode_png(mask), Survives::kProcess);
   } else if (!job.has_mask) {
     fs::remove(unfiltered);
   }
-  return write_outputs(job, labels, certainty_of(mask), options.out);
+  return write_formats(job, images, labels, certainty_of(mask), folder);
 }
 
 Record JobWriter::write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,
                         double certainty) const {
-  Labels labels{job.record.item, images.image, {}, {}, images.original, &background};
+  auto labels = blank_labels(job, images, background);
   filter_detected(labels, std::move(objects), options.objects);
-  return write_outputs(job, labels, certainty, options.out);
+  return write_formats(job, images, labels, certainty, folder);
 }
 
 }  // namespace moveseg

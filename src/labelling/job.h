@@ -8,14 +8,16 @@
 #include <vector>
 
 #include "data/video.h"
-#include "labelling/outputs.h"
+#include "io/owned_folder.h"
+#include "labelling/formats.h"
 
 namespace moveseg {
 
 struct LabelJob {
-  Record record;          // Its item and keys.
-  bool has_mask = false;  // An earlier run's mask is still right, so the network need not run.
-  std::vector<const Output*> outputs;
+  Record record;  // Its item and keys.
+  bool has_mask =
+      false;  // The mask on the disk is still right, or is a person's, so the network need not run.
+  std::vector<const Format*> formats;
 };
 
 std::string to_line(const LabelJob& job);
@@ -24,10 +26,12 @@ LabelJob parse_job(const std::string& line);
 struct JobImages {
   cv::Mat image;  // Empty for a frame past the end of its video.
   Original original;
+  std::string photo_key;
   cv::Mat stored_mask;  // Empty if the network must run.
 };
 
-// Throws UnreadableImage. Several images may be read at once, but frames only one at a time and in order.
+// Throws UnreadableImage. Several images may be read at once, but frames only one at a time, and best in
+// order.
 class JobReader {
  public:
   explicit JobReader(fs::path out) : out_(std::move(out)) {}
@@ -36,6 +40,7 @@ class JobReader {
 
  private:
   cv::Mat read_frame(const Item& item);
+  cv::Mat read_correction(const Item& item, cv::Size size) const;
 
   fs::path out_;
   fs::path video_file_;
@@ -46,8 +51,9 @@ class JobReader {
 struct JobWriter {
   const LabelOptions& options;
   const Background& background;
+  OwnedFolder& folder;
 
-  // From the unfiltered soft mask at the image's size.
+  // From the unfiltered soft mask at the image's size. No filter touches a corrected one.
   Record write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const;
   // From a network's objects, the best first. `certainty` is the best score before any was dropped.
   Record write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,

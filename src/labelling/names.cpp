@@ -9,7 +9,7 @@
 
 #include "data/archives/members.h"
 #include "io/text.h"
-#include "labelling/outputs.h"
+#include "labelling/formats.h"
 
 namespace moveseg {
 namespace {
@@ -27,37 +27,52 @@ std::string candidate(const Input& input, int level) {
   return name;
 }
 
-class Taken {
+// Ignores case, since labels get copied to case-insensitive file systems.
+class UsedNames {
  public:
-  // Ignores case, since labels get copied to case-insensitive file systems.
   bool take(const std::string& name) { return names_.insert(lower_case(name)).second; }
+
+  // Only that photo can take the name, wherever it lies now.
+  void reserve(const std::string& name, const std::string& photo_key) {
+    reserved_[lower_case(name)] = photo_key;
+  }
+
+  bool take_for(const std::string& name, const Input& input) {
+    const auto reserved = reserved_.find(lower_case(name));
+    return (reserved == reserved_.end() || reserved->second == photo_key_of(input)) && take(name);
+  }
 
   // A folder "a.png" rules out an image named "a", and a folder "a.mp4" a video of that name.
   void take_folders_of(const fs::path& file) {
     for (auto folder = file.parent_path(); !folder.empty(); folder = folder.parent_path()) {
       if (!folder.has_extension()) continue;
       const bool like_output =
-          std::ranges::count(all_outputs(), lower_case(folder.extension()), &Output::extension) > 0;
+          std::ranges::count(all_formats(), lower_case(folder.extension()), &Format::extension) > 0;
       take(like_output ? fs::path(folder).replace_extension() : folder);
     }
   }
 
  private:
   std::unordered_set<std::string> names_;
+  std::unordered_map<std::string, std::string> reserved_;
 };
 
 }  // namespace
 
 std::vector<std::string> choose_names(const std::vector<Input>& inputs,
-                                      const std::map<std::string, fs::path>& earlier) {
-  Taken taken;
+                                      const std::map<std::string, EarlierName>& earlier) {
+  UsedNames used;
   std::unordered_map<std::string, std::string> kept;
-  for (std::error_code absent; const auto& [name, source] : earlier) {
-    if (fs::exists(containing_file(source), absent) && taken.take(name)) kept.emplace(source, name);
+  for (std::error_code absent; const auto& [name, then] : earlier) {
+    if (!fs::exists(containing_file(then.source), absent)) {
+      if (!then.photo_key.empty()) used.reserve(name, then.photo_key);
+    } else if (used.take(name)) {
+      kept.emplace(then.source, name);
+    }
   }
   std::vector<std::string> names;
   for (const auto& input : inputs) {
-    taken.take_folders_of(input.relative);
+    used.take_folders_of(input.relative);
     names.push_back(kept.contains(input.source) ? kept.at(input.source) : "");
   }
   // Inputs that have a name still compete, so that a resumed run chooses as an unbroken one does.
@@ -69,13 +84,13 @@ std::vector<std::string> choose_names(const std::vector<Input>& inputs,
     std::erase_if(open, [&](size_t i) {
       const auto name = candidate(inputs[i], level);
       if (claims.at(lower_case(name)) > 1) return false;
-      if (names[i].empty() && taken.take(name)) names[i] = name;
+      if (names[i].empty() && used.take_for(name, inputs[i])) names[i] = name;
       return !names[i].empty();
     });
   }
   for (const size_t i : open) {
     for (int number = 1; names[i].empty(); ++number) {
-      if (auto name = fmt::format("{}-{}", candidate(inputs[i], 0), number); taken.take(name))
+      if (auto name = fmt::format("{}-{}", candidate(inputs[i], 0), number); used.take_for(name, inputs[i]))
         names[i] = name;
     }
   }

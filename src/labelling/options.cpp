@@ -2,17 +2,15 @@
 
 #include <algorithm>
 
-#include "labelling/collections.h"
-#include "labelling/outputs.h"
+#include "labelling/formats.h"
 
 namespace moveseg {
 
 void LabelOptions::declare(Schema& schema) {
   std::vector<std::string> on_request;
-  for (const auto& output : all_outputs()) {
-    if (output.written == Output::kOnRequest) on_request.emplace_back(output.folder);
+  for (const auto& format : all_formats()) {
+    if (format.when == Format::kOnRequest) on_request.emplace_back(format.name);
   }
-  for (const auto& collection : all_collections()) on_request.emplace_back(collection.name);
   schema.add("inputs", inputs,
              "Photos, videos, folders of them, and .txt files that list them; - is a photo on standard "
              "input. Needs no flag.");
@@ -21,6 +19,9 @@ void LabelOptions::declare(Schema& schema) {
              "one output goes to standard output.");
   schema.add("write", write, "What to write besides soft masks, instances.json and report.html.")
       .one_of(on_request);
+  schema.add("overwrite", overwrite,
+             "Also replace the files that a person has changed or added, corrected masks included. Otherwise "
+             "they are kept.");
   schema.add("background", background,
              "Put cut-outs over a colour (white, '#00ff00', 0,255,0), over their own background blurred "
              "(blur), or over a photo.");
@@ -46,10 +47,11 @@ void LabelOptions::declare(Schema& schema) {
       .between(1, 64);
 }
 
-bool LabelOptions::writes(std::string_view output) const {
+bool LabelOptions::asks_for(const Format& format) const {
   const bool cuts_out =
-      std::ranges::any_of(write, [](const auto& name) { return name.find("cutout") != std::string::npos; });
-  return std::ranges::count(write, output) > 0 || (output == "cutouts" && !background.empty() && !cuts_out);
+      std::ranges::any_of(write, [](const auto& name) { return format_named(name).is_cutout; });
+  return std::ranges::count(write, format.name) > 0 ||
+         (format.name == "cutouts" && !background.empty() && !cuts_out);
 }
 
 }  // namespace moveseg

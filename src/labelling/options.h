@@ -15,10 +15,13 @@ struct ObjectFilter {
   int most = 0;
 };
 
+struct Format;
+
 struct LabelOptions {
   std::vector<std::string> inputs;
   std::string out = "labels";
   std::vector<std::string> write;
+  bool overwrite = false;
   std::string background;
   Refinement refine = Refinement::kAuto;
   ObjectFilter objects;
@@ -27,7 +30,7 @@ struct LabelOptions {
 
   void declare(Schema& schema);
   // Whether --write names it. A background alone asks for cut-outs.
-  bool writes(std::string_view output) const;
+  bool asks_for(const Format& format) const;
 };
 
 }  // namespace moveseg

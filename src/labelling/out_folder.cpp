@@ -2,80 +2,106 @@
 
 #include <algorithm>
 
+#include "annotations/coco_file.h"
+#include "data/archives/members.h"
 #include "data/image_search.h"
-#include "io/error.h"
+#include "labelling/upgrade.h"
 
 namespace moveseg {
+namespace {
+
+const fs::path kLedger = fs::path(kPredictionRecords) / "ledger";
+
+WriteRules rules_for(const LabelOptions& options, const std::vector<Input>& inputs) {
+  WriteRules rules{.overwrite = options.overwrite};
+  for (const auto& input : inputs) rules.add_input(containing_file(input.source));
+  for (const auto& argument : options.inputs) {
+    if (!argument.empty()) rules.add_input(argument);
+  }
+  if (!options.background.empty()) rules.add_input(options.background);
+  return rules;
+}
+
+}  // namespace
 
 OutFolder::OutFolder(const LabelOptions& options, const std::vector<Input>& inputs) : path_(options.out) {
   const bool has_video = std::ranges::any_of(inputs, &Input::is_video);
-  std::vector<std::string_view> entries = {kInstancesFile, kReportFile};
-  for (const auto& output : all_outputs()) {
-    if (output.written == Output::kAlways || (output.written == Output::kForFrames && has_video) ||
-        options.writes(output.folder)) {
-      asked_.push_back(&output);
-      entries.push_back(output.folder);
-    } else if (owns(output.folder)) {
-      inherited_.push_back(&output);
+  for (std::error_code absent; const auto& format : all_formats()) {
+    const auto entry = path_ / format.entry;
+    const bool is_asked = format.when == Format::kAlways ||
+                          (format.when == Format::kForVideos && has_video) || options.asks_for(format);
+    if (is_asked && !is_marked(format.entry) && !options.overwrite && !fs::is_empty(entry, absent) &&
+        !absent) {
+      throw UsageError("{} was not made by move_predict. Choose another --out, or pass --overwrite.",
+                       entry.string());
     }
-  }
-  for (std::error_code absent; const auto& collection : all_collections()) {
-    if (!options.writes(collection.name) &&
-        !(owns(collection.entry) && fs::exists(path_ / collection.entry, absent)))
-      continue;
-    collections_.push_back(&collection);
-    entries.push_back(collection.entry);
+    if (is_asked) asked_.push_back(&format);
+    if (is_marked(format.entry) && fs::exists(entry, absent)) inherited_.push_back(&format);
   }
   const auto is_folder = [](const std::string& argument) {
     std::error_code absent;
     return fs::is_directory(argument, absent);
   };
-  if (!owns(kInstancesFile) && std::ranges::count_if(options.inputs, is_folder) > 1)
-    entries.push_back(kRootedMark);
-  for (std::error_code absent; const auto entry : entries) {
-    if (!owns(entry) && !fs::is_empty(path_ / entry, absent) && !absent) {
-      throw UsageError("{} was not made by move_predict, which would overwrite it. Choose another --out.",
-                       (path_ / entry).string());
-    }
-  }
+  const bool begins_rooted =
+      !is_marked(kInstancesFile) && std::ranges::count_if(options.inputs, is_folder) > 1;
 
   const auto records = path_ / kPredictionRecords;
   make_folder(records);
   lock_.emplace(records / "lock",
                 fmt::format("is labelling into {}. Wait for it, or choose another --out.", path_.string()));
-  for (const auto entry : entries) write_atomically(records / entry, "", Survives::kProcess);
-  for (std::error_code absent; const auto& input : inputs) {
+  writer_.emplace(path_, kLedger, rules_for(options, inputs));
+  if (writer_->is_new()) upgrade_label_folder(*writer_);
+  if (begins_rooted) write_atomically(records / kRootedMark, "", Survives::kProcess);
+  for (const auto* format : asked_) write_atomically(records / format->entry, "", Survives::kProcess);
+  for (const auto& input : inputs) {
     if (input.piped) write_atomically(input.source, *input.piped, Survives::kProcess);
-    inputs_.insert(fs::canonical(input.source, absent));
   }
+  remove_leftovers();
 }
 
-bool OutFolder::owns(std::string_view entry) const {
+bool OutFolder::is_marked(std::string_view entry) const {
   std::error_code absent;
   return fs::exists(path_ / kPredictionRecords / entry, absent);
 }
 
-std::vector<const Output*> OutFolder::outputs_of(const Item& item) const {
-  auto outputs = asked_;
-  for (std::error_code absent; const auto* output : inherited_) {
-    if (fs::exists(output->file(path_, item), absent)) outputs.push_back(output);
+// Those of a killed job. The rest of the folder may be the user's, and huge.
+void OutFolder::remove_leftovers() const {
+  remove_abandoned_files(path_);
+  std::vector trees = {path_ / kPredictionRecords};
+  for (const auto* format : inherited_) trees.push_back(path_ / format->entry);
+  for (std::error_code ignored; const auto& tree : trees) {
+    remove_abandoned_files(tree);
+    for (const auto& entry :
+         fs::recursive_directory_iterator(tree, fs::directory_options::skip_permission_denied, ignored)) {
+      if (!entry.is_symlink(ignored) && entry.is_directory(ignored)) remove_abandoned_files(entry);
+    }
   }
-  if (!item.is_frame())
-    std::erase_if(outputs, [](const Output* one) { return one->written == Output::kForFrames; });
-  return outputs;
 }
 
-void OutFolder::prepare_for(const fs::path& file) {
-  const auto [folder, is_new] = real_folders_.try_emplace(file.parent_path());
-  if (is_new) {
-    make_folder(folder->first);
-    remove_abandoned_files(folder->first);
-    folder->second = fs::canonical(folder->first);
+std::vector<const Format*> OutFolder::formats_of(const Item& item, bool with_asked) const {
+  std::vector<const Format*> formats;
+  for (std::error_code absent; const auto& format : all_formats()) {
+    if (format.encode == nullptr || (format.when == Format::kForVideos && !item.is_frame())) continue;
+    if ((with_asked && std::ranges::count(asked_, &format) > 0) ||
+        (std::ranges::count(inherited_, &format) > 0 && fs::exists(path_ / format.file(item), absent))) {
+      formats.push_back(&format);
+    }
   }
-  if (inputs_.contains(folder->second / file.filename())) {
-    throw UsageError("{} is an input, and an output would overwrite it. Choose another --out.",
-                     file.string());
+  return formats;
+}
+
+std::vector<const Format*> OutFolder::collections() const {
+  std::vector<const Format*> formats;
+  for (const auto& format : all_formats()) {
+    if (format.write != nullptr &&
+        std::ranges::count(asked_, &format) + std::ranges::count(inherited_, &format) > 0)
+      formats.push_back(&format);
   }
+  return formats;
+}
+
+std::unique_ptr<OwnedFolder> join_out_folder(const fs::path& out, WriteRules rules, int rank) {
+  return std::make_unique<OwnedFolder>(out, kLedger, std::move(rules), rank);
 }
 
 }  // namespace moveseg

@@ -2,8 +2,10 @@
 
 #include <spdlog/spdlog.h>
 
+#include <utility>
+
+#include "annotations/record_log.h"
 #include "data/image_file.h"
-#include "labelling/record_log.h"
 #include "postprocess/instance_masks.h"
 
 namespace moveseg {
@@ -11,24 +13,48 @@ namespace {
 
 constexpr size_t kMostBatchPixels = 100'000'000;  // Bounds the memory of the decoded images that wait.
 
+// On a thread of its own, if there is memory for one.
+constexpr auto kLaunch = std::launch::async | std::launch::deferred;
+
 }  // namespace
 
 Pipeline::Pipeline(const Predictor& predictor, const JobWriter& writer, int rank)
-    : predictor_(predictor), writer_(writer), options_(writer.options), rank_(rank), reader_(options_.out) {}
+    : predictor_(predictor), writer_(writer), rank_(rank), reader_(writer.options.out) {}
 
 void Pipeline::add(LabelJob job) {
   if (job.record.item.is_frame()) {
     for (const auto& [earlier, images] : reading_) images.wait();
   }
-  auto images = std::async(std::launch::async, &JobReader::read, &reader_, job);
+  auto images = std::async(kLaunch, &JobReader::read, &reader_, job);
   reading_.emplace_back(std::move(job), std::move(images));
-  if (std::ssize(reading_) > options_.workers) take_next();
+  if (std::ssize(reading_) > writer_.options.workers) take_next();
 }
 
 void Pipeline::finish() {
+  drain();
+  for (const auto& job : std::exchange(short_of_memory_, {})) {
+    add(job);
+    drain();
+  }
+  for (const auto& job : std::exchange(short_of_memory_, {})) {
+    spdlog::warn("{}",
+                 failures_.emplace_back(fmt::format(
+                     "cannot label {}: it does not fit in memory. Shrink it, or give the job more memory.",
+                     job.record.item.source.string())));
+  }
+}
+
+void Pipeline::drain() {
   while (!reading_.empty()) take_next();
   predict_batch();
   while (!writing_.empty()) await_writer();
+}
+
+void Pipeline::fail(const LabelJob& job) try { throw; } catch (const UnreadableImage& error) {
+  spdlog::warn("{}", failures_.emplace_back(error.what()));
+} catch (const std::exception& error) {
+  if (!is_out_of_memory(error)) throw;
+  short_of_memory_.push_back(job);
 }
 
 void Pipeline::take_next() {
@@ -38,18 +64,15 @@ void Pipeline::take_next() {
   JobImages images;
   try {
     images = reading.get();
-  } catch (const UnreadableImage& error) {
-    spdlog::warn("{}", failures_.emplace_back(error.what()));
+  } catch (const std::exception&) {
+    fail(job);
   }
   if (images.image.empty()) return;
-  const bool is_stored =
-      !images.stored_mask.empty() && !predictor_.detect;  // Detections cannot be recovered from a mask.
-  if (job.has_mask && !is_stored) job.outputs.push_back(&mask_output());
-  job.has_mask = is_stored;
-  if (is_stored) {
-    write_behind([this, job, images] { return writer_.write(job, images, images.stored_mask); });
+  if (!images.stored_mask.empty()) {
+    write_behind(job, [this, job, images] { return writer_.write(job, images, images.stored_mask); });
     return;
   }
+  if (std::exchange(job.has_mask, false)) job.formats.push_back(&format_named("masks"));
   batch_.emplace_back(std::move(job), images);
   size_t pixels = 0;
   for (const auto& [waiting, read] : batch_) pixels += read.image.total();
@@ -58,14 +81,22 @@ void Pipeline::take_next() {
 
 void Pipeline::predict_batch() {
   const auto batch = std::exchange(batch_, {});
-  if (batch.empty()) return;
+  try {
+    if (!batch.empty()) predict(batch);
+  } catch (const std::exception&) {
+    for (const auto& [job, read] : batch) fail(job);
+  }
+}
+
+void Pipeline::predict(const std::vector<std::pair<LabelJob, JobImages>>& batch) {
   Images images;
   for (const auto& [job, read] : batch) images.push_back(read.image);
-  const auto refinement = predictor_.resolve(options_.refine);
+  const auto refinement = predictor_.resolve(writer_.options.refine);
   if (predictor_.detect) {
     for (size_t i = 0; const auto& detections : predictor_.detect(images)) {
-      write_behind([=, this, job = batch[i].first, read = batch[i].second] {
-        auto objects = confident_objects(detections, read.image, refinement, options_.objects.min_score);
+      write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
+        auto objects =
+            confident_objects(detections, read.image, refinement, writer_.options.objects.min_score);
         return writer_.write(job, read, std::move(objects),
                              detections.empty() ? 0 : detections.front().score);
       });
@@ -74,26 +105,30 @@ void Pipeline::predict_batch() {
     return;
   }
   for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
-    write_behind([=, this, job = batch[i].first, read = batch[i].second] {
+    write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
       return writer_.write(job, read, refine(mask, read.image, refinement, read.image.size()));
     });
     ++i;
   }
 }
 
-void Pipeline::write_behind(std::function<Record()> write) {
-  if (std::ssize(writing_) >= options_.workers) await_writer();
-  writing_.push_back(std::async(std::launch::async, [this, work = std::move(write)] {
-    const auto record = work();
-    const std::scoped_lock lock(log_mutex_);
-    append_record(options_.out, rank_, record);
-  }));
+void Pipeline::write_behind(const LabelJob& job, std::function<Record()> write) {
+  if (std::ssize(writing_) >= writer_.options.workers) await_writer();
+  writing_.emplace_back(job, std::async(kLaunch, [this, work = std::move(write)] {
+                          const auto record = work();
+                          const std::scoped_lock lock(log_mutex_);
+                          append_record(writer_.options.out, rank_, record);
+                        }));
 }
 
 void Pipeline::await_writer() {
-  writing_.front().get();
+  auto [job, written] = std::move(writing_.front());
   writing_.pop_front();
-  ++written_;
+  try {
+    written.get();
+  } catch (const std::exception&) {
+    fail(job);
+  }
 }
 
 }  // namespace moveseg

@@ -19,31 +19,33 @@ class Pipeline {
 
   // Starts reading the job's image, and runs the network on an earlier one if enough are waiting.
   void add(LabelJob job);
-  // Completes every job that was added.
+  // Completes every job that was added. Those for which memory ran short are tried again, one at a time.
   void finish();
 
-  int64_t written() const { return written_; }
   // Why images were skipped.
   const std::vector<std::string>& failures() const { return failures_; }
 
  private:
+  void drain();
   void take_next();
   void predict_batch();
-  void write_behind(std::function<Record()> write);
+  void predict(const std::vector<std::pair<LabelJob, JobImages>>& batch);
+  void write_behind(const LabelJob& job, std::function<Record()> write);
   void await_writer();
+  // In a catch block. Notes a failure that concerns only this job, and throws any other again.
+  void fail(const LabelJob& job);
 
   const Predictor& predictor_;
   JobWriter writer_;
-  const LabelOptions& options_;
   int rank_;
   JobReader reader_;
   std::mutex log_mutex_;
   // Futures wait for their threads as they are destroyed, so they come after what those use.
   std::deque<std::pair<LabelJob, std::future<JobImages>>> reading_;
   std::vector<std::pair<LabelJob, JobImages>> batch_;
-  std::deque<std::future<void>> writing_;
+  std::deque<std::pair<LabelJob, std::future<void>>> writing_;
+  std::vector<LabelJob> short_of_memory_;
   std::vector<std::string> failures_;
-  int64_t written_ = 0;
 };
 
 }  // namespace moveseg

@@ -1,26 +1,19 @@
 #include "labelling/plan.h"
 
 #include <spdlog/spdlog.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <unordered_map>
 
+#include "annotations/record_log.h"
 #include "data/archives/members.h"
 #include "data/image_file.h"
 #include "io/digest.h"
 #include "labelling/names.h"
-#include "labelling/record_log.h"
 
 namespace moveseg {
 namespace {
-
-std::map<std::string, fs::path> earlier_names(RecordLog& log) {
-  std::map<std::string, fs::path> sources;
-  log.for_each([&](const Record& record) {
-    const auto& item = record.item;
-    sources[item.is_frame() ? fs::path(item.name).parent_path().string() : item.name] = item.source;
-  });
-  return sources;
-}
 
 std::vector<Item> items_of(const Input& input, const std::string& name, int every,
                            std::vector<std::string>& failures) {
@@ -42,65 +35,139 @@ std::vector<Item> items_of(const Input& input, const std::string& name, int ever
   return items;
 }
 
-// A file is known by its size and time, as in make and rsync.
-std::string mask_key_of(const fs::path& source, const std::string& method) {
-  std::error_code absent;
-  return fingerprint(fmt::format("{} {} {}", fs::file_size(source, absent),
-                                 fs::last_write_time(source, absent).time_since_epoch().count(), method));
-}
+class Planner {
+ public:
+  Planner(const LabelOptions& options, const Method& method, OutFolder& folder)
+      : options_(options), method_(method), folder_(folder), writer_(folder.writer()), log_(options.out) {}
 
-// A node that loses power can leave a file empty. Only a text file may rightly be so.
-bool is_written(const fs::path& file) {
-  std::error_code absent;
-  return (fs::file_size(file, absent) > 0 || file.extension() == ".txt") && !absent;
-}
-
-// A job without outputs has nothing to do.
-LabelJob job_for(const Record& wanted, const std::optional<Record>& found, const OutFolder& folder,
-                 const fs::path& out) {
-  LabelJob job{
-      wanted, found && found->mask_key == wanted.mask_key && is_written(mask_output().file(out, wanted.item)),
-      folder.outputs_of(wanted.item)};
-  if (job.has_mask && found->filter_key == wanted.filter_key) {
-    std::erase_if(job.outputs,
-                  [&](const Output* output) { return is_written(output->file(out, wanted.item)); });
+  Plan run(const std::vector<Input>& inputs, int ranks) && {
+    const auto names = choose_names(inputs, earlier_names());
+    for (size_t i = 0; i < inputs.size(); ++i) {
+      const auto video_key = inputs[i].is_video ? photo_key_of(inputs[i]) : "";
+      for (const auto& item : items_of(inputs[i], names[i], options_.video_every, plan_.failures))
+        add_input(item, video_key);
+    }
+    if (!options_.overwrite) log_.for_each([&](const Record& record) { follow_correction(record); });
+    sort_for_reading(jobs_, [](const LabelJob& job) { return job.record.item.source; });
+    for (const auto& job : jobs_) plan_.jobs += to_line(job) + "\n";
+    writer_.begin_job(ranks);
+    std::move(log_).restart(ranks, [&](Record& record) {
+      const auto found = changes_.find(record.item.name);
+      if (found == changes_.end()) return;
+      record.item.source = found->second.source;  // The images may have been moved.
+      if (found->second.new_mask) record.mask_key.clear();
+      if (found->second.new_objects) record.filter_key.clear();
+    });
+    return std::move(plan_);
   }
-  return job;
-}
+
+ private:
+  // What will be out of date in an input's record.
+  struct Change {
+    fs::path source;
+    bool new_mask = false;
+    bool new_objects = false;
+  };
+
+  // A name is worth guarding if it has a corrected mask, or a place in the YOLO data set.
+  std::map<std::string, EarlierName> earlier_names() {
+    const bool has_dataset = fs::exists(writer_.path() / format_named("yolo-dataset").entry);
+    std::map<std::string, EarlierName> names;
+    log_.for_each([&](const Record& record) {
+      auto& earlier = names[record.item.source_name()];
+      earlier.source = record.item.source;
+      if (has_dataset || writer_.owner(record.item.mask_file()) == Owner::kPerson)
+        earlier.photo_key = record.photo_key;
+    });
+    return names;
+  }
+
+  // The keys that the item's record must have.
+  Record wanted_for(const Item& item) {
+    const auto image = size_and_time(containing_file(item.source));
+    const auto over = method_.background.empty() ? "" : std::string(Record::kOver) + method_.background;
+    if (writer_.owner(item.mask_file()) != Owner::kPerson || options_.overwrite) {
+      const auto& [min_score, min_area, most] = options_.objects;
+      return {item, fingerprint(image + " " + method_.identity),
+              fmt::format("{} {} {}{}", min_score, min_area, most, over)};
+    }
+    writer_.count_as_kept(item.mask_file());
+    const auto mask = writer_.path() / item.mask_file();
+    const auto content = access(mask.c_str(), R_OK) == 0 && fs::is_regular_file(mask) ? hash_file(mask) : 0;
+    return {item, std::string(Record::kCorrected) + fingerprint(fmt::format("{} {}", image, content)),
+            "none" + over};
+  }
+
+  bool is_due(const Format& format, const Record& wanted, size_t objects) {
+    const auto made_from = format.made_from(wanted);
+    bool due = writer_.is_due(format.file(wanted.item), made_from);
+    for (size_t i = 0; format.encode_object != nullptr && i < objects; ++i)
+      due = writer_.is_due(format.object_file(wanted.item, i), made_from) || due;
+    return due;
+  }
+
+  void add_input(const Item& item, const std::string& video_key) {
+    const auto found = log_.find(item.name).value_or(Record());
+    LabelJob job{.record = wanted_for(item), .formats = folder_.formats_of(item, /*with_asked=*/true)};
+    job.record.photo_key = item.is_frame() ? video_key : found.photo_key;
+    const bool corrected = job.record.is_corrected();
+    const bool same_mask = found.mask_key == job.record.mask_key &&
+                           (corrected || writer_.owner(item.mask_file()) == Owner::kProgram);
+    const bool same_objects = same_mask && found.filter_key == job.record.filter_key;
+    auto due = job.formats;
+    if (same_objects)
+      std::erase_if(due,
+                    [&](const Format* format) { return !is_due(*format, job.record, found.objects.size()); });
+    const bool has_job = !same_objects || !due.empty();
+    job.has_mask = corrected || (same_mask && !method_.detects);
+    if (job.has_mask) job.formats = due;
+    if (has_job) add(std::move(job));
+    plan_.images.push_back({item.name, has_job});
+    changes_[item.name] = {item.source, !same_mask, !same_objects};
+  }
+
+  void follow_correction(const Record& found) {
+    const auto& item = found.item;
+    if (changes_.contains(item.name) || writer_.owner(item.mask_file()) != Owner::kPerson) return;
+    LabelJob job{.record = wanted_for(item),
+                 .has_mask = true,
+                 .formats = folder_.formats_of(item, /*with_asked=*/false)};
+    job.record.photo_key = found.photo_key;
+    if (std::error_code absent; !fs::exists(containing_file(item.source), absent)) {
+      if (!found.is_corrected())
+        spdlog::warn("the other formats cannot follow {} until {} is back.", item.mask_file().string(),
+                     item.source.string());
+    } else if (found.mask_key != job.record.mask_key) {
+      add(std::move(job));
+    }
+  }
+
+  void add(LabelJob job) {
+    if (job.record.is_corrected()) std::erase(job.formats, &format_named("masks"));
+    for (const auto* format : job.formats) {
+      const auto file = writer_.path() / format->file(job.record.item);
+      if (writer_.rules().is_input(file))
+        throw UsageError("{} is an input, and an output would overwrite it. Choose another --out.",
+                         file.string());
+    }
+    jobs_.push_back(std::move(job));
+  }
+
+  const LabelOptions& options_;
+  const Method& method_;
+  OutFolder& folder_;
+  OwnedFolder& writer_;
+  RecordLog log_;
+  Plan plan_;
+  std::vector<LabelJob> jobs_;
+  std::unordered_map<std::string, Change> changes_;
+};
 
 }  // namespace
 
-Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const std::string& method,
-               const Background& background, OutFolder& folder, int ranks) {
-  RecordLog log(options.out);
-  const auto names = choose_names(inputs, earlier_names(log));
-  const auto filter_key =
-      fmt::format("{} {} {}{}", options.objects.min_score, options.objects.min_area, options.objects.most,
-                  background.empty() ? "" : " over " + background.identity());
-  struct Standing {
-    const Input* input;
-    bool has_mask;
-  };
-  std::unordered_map<std::string, Standing> standings;
-  Plan plan;
-  for (size_t i = 0; i < inputs.size(); ++i) {
-    const auto mask_key = mask_key_of(containing_file(inputs[i].source), method);
-    for (const auto& item : items_of(inputs[i], names[i], options.video_every, plan.failures)) {
-      const auto job = job_for({item, mask_key, filter_key}, log.find(item.name), folder, options.out);
-      for (const auto* output : job.outputs) folder.prepare_for(output->file(options.out, item));
-      if (!job.outputs.empty()) plan.jobs += to_line(job) + "\n";
-      plan.names.push_back(item.name);
-      standings[item.name] = {&inputs[i], job.has_mask};
-    }
-  }
-  std::move(log).restart(ranks, [&](Record& record) {
-    const auto found = standings.find(record.item.name);
-    if (found == standings.end()) return;
-    record.item.source = found->second.input->source;  // The images may have been moved.
-    if (!found->second.has_mask) record.mask_key.clear();
-    if (!found->second.has_mask || record.filter_key != filter_key) record.filter_key.clear();
-  });
-  return plan;
+Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const Method& method,
+               OutFolder& folder, int ranks) {
+  return Planner(options, method, folder).run(inputs, ranks);
 }
 
 }  // namespace moveseg

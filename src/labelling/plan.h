@@ -4,21 +4,33 @@
 #include <string>
 #include <vector>
 
-#include "labelling/inputs.h"
 #include "labelling/job.h"
 #include "labelling/out_folder.h"
 
 namespace moveseg {
 
 struct Plan {
-  std::vector<std::string> names;     // Of every item, done or not, in the inputs' order.
+  struct Image {
+    std::string name;
+    bool has_job = false;
+  };
+
+  std::vector<Image> images;          // All that the inputs hold, in order.
   std::string jobs;                   // One LabelJob on each line.
   std::vector<std::string> failures;  // Of videos that cannot be read to their end.
 };
 
-// `method` stands for the model and the refinement. Invalidates the records whose files the jobs will
-// replace, so that a killed run leaves no stale record.
-Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const std::string& method,
-               const Background& background, OutFolder& folder, int ranks);
+// What decides an image's labels, besides the image.
+struct Method {
+  std::string identity;  // Of the model and the refinement.
+  bool detects = false;  // Then the objects cannot be found again in a stored mask.
+  std::string background;
+};
+
+// The jobs also bring the files of earlier inputs up to date with masks that a person has corrected since.
+// Invalidates the records whose files the jobs will replace, so that a killed run leaves no stale record.
+// Throws UsageError if a job would replace an input.
+Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const Method& method,
+               OutFolder& folder, int ranks);
 
 }  // namespace moveseg

@@ -6,18 +6,18 @@
 #include <cstdlib>
 
 #include "data/image_search.h"
-#include "labelling/collections.h"
-#include "labelling/outputs.h"
+#include "labelling/formats.h"
 
 namespace moveseg {
 namespace {
 
 // The mask unless another is asked for; null for one that is no single file.
-const Output* wanted_output(const LabelOptions& options) {
-  for (const auto& output : all_outputs()) {
-    if (options.writes(output.folder) && output.encode_object == nullptr) return &output;
+const Format* wanted_format(const LabelOptions& options) {
+  for (const auto& format : all_formats()) {
+    if (options.asks_for(format) && format.encode != nullptr && format.encode_object == nullptr)
+      return &format;
   }
-  return options.write.empty() ? &mask_output() : nullptr;
+  return options.write.empty() ? &format_named("masks") : nullptr;
 }
 
 bool names_one_image(const std::vector<std::string>& inputs) {
@@ -32,7 +32,7 @@ SingleOutput::SingleOutput(LabelOptions& options, const World& world) : options_
   if (!names_one_image(options.inputs) || world.size() > 1)
     throw UsageError(
         "standard output takes the result of one photo, from one process. For more, give --out a folder.");
-  const auto* output = wanted_output(options);
+  const auto* output = wanted_format(options);
   if (options.write.size() > 1 || output == nullptr)
     throw UsageError(
         "standard output takes one file. Give one --write that makes a file for each photo, or give --out a "
@@ -51,7 +51,7 @@ SingleOutput::~SingleOutput() {
 void SingleOutput::print(const Labelling& labelling) const {
   if (labelling.images.empty()) throw Error("the photo could not be labelled, so nothing was written.");
   write_all(STDOUT_FILENO,
-            read_bytes(wanted_output(options_)->file(options_.out, labelling.images.front().item)),
+            read_bytes(options_.out / wanted_format(options_)->file(labelling.images.front().item)),
             "standard output");
 }
 

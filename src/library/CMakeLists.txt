@@ -1,5 +1,5 @@
 # The library for other projects. It is shared, so that they need not find what it uses.
-add_library(moveseg SHARED evaluate.cpp logging.cpp segmenter.cpp)
+add_library(moveseg SHARED call.cpp evaluate.cpp logging.cpp segmenter.cpp)
 add_library(moveseg::moveseg ALIAS moveseg)
 target_link_libraries(moveseg PRIVATE move_evaluation)
 target_include_directories(moveseg PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>

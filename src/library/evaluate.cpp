@@ -3,6 +3,7 @@
 #include "data/resample.h"
 #include "evaluation/benchmarks.h"
 #include "io/places.h"
+#include "library/call.h"
 #include "library/state.h"
 
 namespace moveseg {
@@ -46,42 +47,50 @@ inline namespace v1 {
 
 ScoreSheet evaluate(const std::filesystem::path& predictions, const std::string& truth,
                     const MaskFormats& formats) {
-  World alone;
-  return sheet_of(benchmark_of(truth, formats, Refinement::kAuto, false, alone)
-                      .evaluate(predictions, alone)
-                      .at(0)
-                      .scores);
+  return library_call([&] {
+    World alone;
+    return sheet_of(benchmark_of(truth, formats, Refinement::kAuto, false, alone)
+                        .evaluate(predictions, alone)
+                        .at(0)
+                        .scores);
+  });
 }
 
 ScoreSheet evaluate(const Segmenter& segmenter, const std::string& truth, const MaskFormats& formats) {
-  auto& [world, predictor, refinement, turn] = segmenter.state();
-  const std::scoped_lock lock(turn);
-  return sheet_of(
-      benchmark_of(truth, formats, refinement, true, world).evaluate(predictor, world).at(0).scores);
+  return library_call([&] {
+    auto& [world, predictor, refinement, turn] = segmenter.state();
+    const std::scoped_lock lock(turn);
+    return sheet_of(
+        benchmark_of(truth, formats, refinement, true, world).evaluate(predictor, world).at(0).scores);
+  });
 }
 
 struct MaskScorer::State {
-  MaskFormat truth_format;
-  MaskFormat prediction_format;
+  MaskFormats formats;
   int64_t images = 0;
   SaliencyMeans means;
   MaskSurvey truths;
   MaskSurvey predictions;
 };
 
-MaskScorer::MaskScorer(const MaskFormats& formats)
-    : state_(std::make_unique<State>(State{format_named("truth_format", formats.truth),
-                                           format_named("predictions_format", formats.predictions)})) {}
+MaskScorer::MaskScorer(const MaskFormats& formats) : state_(std::make_unique<State>(State{formats})) {
+  format_named("truth_format", formats.truth);
+  format_named("predictions_format", formats.predictions);
+}
 
 MaskScorer::MaskScorer(MaskScorer&&) noexcept = default;
 MaskScorer& MaskScorer::operator=(MaskScorer&&) noexcept = default;
 MaskScorer::~MaskScorer() = default;
 
 void MaskScorer::add(const Mask& prediction, const Mask& truth) {
-  const auto format = state_->prediction_format;
+  add(prediction, truth, state_->formats);
+}
+
+void MaskScorer::add(const Mask& prediction, const Mask& truth, const MaskFormats& formats) {
+  const auto format = format_named("predictions_format", formats.predictions);
   const auto predicted =
       interpreted(prediction, format == MaskFormat::kAuto ? MaskFormat::kFirstChannel : format);
-  const auto actual = interpreted(truth, state_->truth_format);
+  const auto actual = interpreted(truth, format_named("truth_format", formats.truth));
   state_->means.add(score_saliency(count_pixels(at_size(predicted.mask, actual.mask.size()), actual)));
   const auto name = fmt::format("number {}", state_->images++);
   state_->truths.add(name, actual.traits);

@@ -1,4 +1,5 @@
 #include "data/image_file.h"
+#include "library/call.h"
 #include "library/state.h"
 #include "postprocess/cutout.h"
 
@@ -30,11 +31,12 @@ struct Image::Data {
 Image::Image(Data data) : data_(std::make_shared<const Data>(std::move(data))) {}
 
 Image Image::read(const std::filesystem::path& file) {
-  return Image({standardized(original_of(read_stored(file)))});
+  return library_call([&] { return Image({standardized(original_of(read_stored(file)))}); });
 }
 
 Image Image::decode(std::string_view file_bytes) {
-  return Image({standardized(original_of(decode_stored(file_bytes, "the photo")))});
+  return library_call(
+      [&] { return Image({standardized(original_of(decode_stored(file_bytes, "the photo")))}); });
 }
 
 Image Image::from_pixels(const std::uint8_t* pixels, int width, int height, int channels,
@@ -60,16 +62,22 @@ Segmenter::Segmenter(const SegmenterOptions& options) : state_(std::make_unique<
   schema.at("size").set({std::to_string(options.size)});
   schema.at("threads").set({std::to_string(options.threads)});
   keep_log_off_standard_output();
-  state_->predictor = load_predictor(chosen, state_->world);
+  state_->predictor = library_call([&] { return load_predictor(chosen, state_->world); });
 }
 
 Segmenter::Segmenter(Segmenter&&) noexcept = default;
 Segmenter& Segmenter::operator=(Segmenter&&) noexcept = default;
 Segmenter::~Segmenter() = default;
 
+std::string Segmenter::identity() const {
+  return state_->predictor.identity;
+}
+
 Mask Segmenter::segment(const Image& image) const {
-  const std::scoped_lock lock(state_->turn);
-  return to_mask(state_->predictor.refined_mask(image.data_->rgb, state_->refinement));
+  return library_call([&] {
+    const std::scoped_lock lock(state_->turn);
+    return to_mask(state_->predictor.refined_mask(image.data_->rgb, state_->refinement));
+  });
 }
 
 Mask Segmenter::segment(const std::filesystem::path& image) const {
@@ -81,11 +89,13 @@ Mask Segmenter::segment(const std::uint8_t* rgb, int width, int height, std::siz
 }
 
 std::vector<SegmentedObject> Segmenter::objects(const Image& image, double min_score) const {
-  const std::scoped_lock lock(state_->turn);
-  std::vector<SegmentedObject> found;
-  for (const auto& object : state_->predictor.objects(image.data_->rgb, state_->refinement, min_score))
-    found.push_back({object.box.x, object.box.y, object.score, to_mask(own_mask(object))});
-  return found;
+  return library_call([&] {
+    const std::scoped_lock lock(state_->turn);
+    std::vector<SegmentedObject> found;
+    for (const auto& object : state_->predictor.objects(image.data_->rgb, state_->refinement, min_score))
+      found.push_back({object.box.x, object.box.y, object.score, to_mask(own_mask(object))});
+    return found;
+  });
 }
 
 std::vector<SegmentedObject> Segmenter::objects(const std::filesystem::path& image, double min_score) const {
@@ -98,12 +108,14 @@ std::vector<SegmentedObject> Segmenter::objects(const std::uint8_t* rgb, int wid
 }
 
 Cutout Segmenter::cutout(const Image& image, const std::string& background) const {
-  const Background behind(background);
-  const auto mask = segment(image);
-  const auto pixels =
-      behind.behind(image.data_->standard, view_of(mask.pixels.data(), mask.width, mask.height, 1)).pixels;
-  const cv::Mat rgba = in_rgba(in_8_bits(pixels));
-  return {.width = mask.width, .height = mask.height, .pixels = {rgba.datastart, rgba.dataend}};
+  return library_call([&] {
+    const Background backdrop(background);
+    const auto mask = segment(image);
+    const auto cut =
+        backdrop.cut_out(image.data_->standard, view_of(mask.pixels.data(), mask.width, mask.height, 1));
+    const cv::Mat rgba = in_rgba(in_8_bits(cut.pixels));
+    return Cutout{.width = mask.width, .height = mask.height, .pixels = {rgba.datastart, rgba.dataend}};
+  });
 }
 
 }  // namespace v1

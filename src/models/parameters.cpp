@@ -16,7 +16,7 @@ Parameters::Parameters(uint64_t seed, c10::Device device)
 
 Tensor Parameters::add(const std::string& name, const Tensor& values, Role role) {
   return (role == Role::kTrained ? trained_ : buffers_)[name] =
-             values.to(device_).requires_grad_(role == Role::kTrained);
+             values.to(device_, at::kFloat).requires_grad_(role == Role::kTrained);
 }
 
 Tensor Parameters::uniform(at::IntArrayRef shape, int64_t fan_in) {

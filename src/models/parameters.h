@@ -22,7 +22,8 @@ enum class Role { kTrained, kBuffer };
 
 class Parameters {
  public:
-  // The same seed gives the same initial values on every device.
+  // The same seed gives the same initial values on every device. All are float32, whatever a Python caller
+  // has made libtorch's default type.
   Parameters(uint64_t seed, c10::Device device);
 
   Tensor add(const std::string& name, const Tensor& values, Role role);

@@ -52,7 +52,7 @@ cv::Mat blurred_background(const cv::Mat& rgb, const cv::Mat& mask) {
   cv::multiply(at_size(rgb, size), weights, colours, 1, CV_32F);
   for (const auto& sums : {colours, weights})
     cv::GaussianBlur(sums, sums, {}, std::max(size.width, size.height) / 50.0);
-  cv::divide(colours, weights, colours, 1, CV_8U);
+  cv::Mat(colours / weights).convertTo(colours, CV_8U);
   return at_size(colours, rgb.size());
 }
 
@@ -68,9 +68,7 @@ cv::Mat composite(const cv::Mat_<cv::Vec<Sample, 4>>& front, const cv::Mat_<cv::
   return mixed;
 }
 
-}  // namespace
-
-Original cut_out(Original image, const cv::Mat& mask) {
+Original with_alpha(Original image, const cv::Mat& mask) {
   image.pixels = estimate_foreground(in_rgba(image.pixels), mask);
   cv::Mat alpha;
   cv::extractChannel(image.pixels, alpha, 3);
@@ -80,7 +78,10 @@ Original cut_out(Original image, const cv::Mat& mask) {
   return image;
 }
 
+}  // namespace
+
 Background::Background(const std::string& choice) : identity_(choice) {
+  if (choice == "blur") identity_ += " 2";  // Release 0.2 stored black backgrounds under the bare word.
   if (choice.empty() || choice == "blur") return;
   if (const auto colour = parse_colour(lower_case(choice))) {
     picture_ = cv::Mat(1, 1, CV_8UC3, *colour);
@@ -95,12 +96,12 @@ Background::Background(const std::string& choice) : identity_(choice) {
   }
 }
 
-Original Background::behind(const Original& image, const cv::Mat& mask) const {
-  if (empty()) return cut_out(image, mask);
+Original Background::cut_out(const Original& image, const cv::Mat& mask) const {
+  if (empty()) return with_alpha(image, mask);
   const auto standard = standardized(image);
   const auto back = picture_.empty() ? blurred_background(flattened(standard.pixels), mask)
                                      : covering(picture_, mask.size());
-  auto front = cut_out(standard, mask);
+  auto front = with_alpha(standard, mask);
   front.pixels = front.pixels.depth() == CV_8U ? composite<uint8_t>(front.pixels, back)
                                                : composite<uint16_t>(front.pixels, back);
   return front;

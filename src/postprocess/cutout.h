@@ -7,9 +7,6 @@
 
 namespace moveseg {
 
-// RGBA with the image's depth, profile and resolution. Alpha is the 8-bit mask times the image's own.
-Original cut_out(Original image, const cv::Mat& mask);
-
 class Background {
  public:
   // `choice` is "" for none, "blur", a colour (a name, #rgb, #rrggbb or r,g,b), or an image file. Throws
@@ -20,8 +17,9 @@ class Background {
   // Differs whenever the result would.
   const std::string& identity() const { return identity_; }
 
-  // cut_out() if there is none. Otherwise opaque sRGB, of the image's depth and resolution.
-  Original behind(const Original& image, const cv::Mat& mask) const;
+  // Of the image's depth and resolution. Over a background it is opaque sRGB. Without one it is RGBA with the
+  // image's profile, and alpha is the 8-bit mask times the image's own.
+  Original cut_out(const Original& image, const cv::Mat& mask) const;
 
  private:
   std::string identity_;

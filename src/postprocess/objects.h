@@ -42,6 +42,11 @@ struct Detection {
   cv::Mat mask;  // Of an instance segmenter: a coarse soft mask that spans the box, with a margin.
 };
 
+// The box with a margin all round, within an image of that size.
+inline cv::Rect grown(cv::Rect box, int margin, cv::Size image) {
+  return (box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, image);
+}
+
 // Maps boxes between two resolutions of an image.
 cv::Rect2d rescaled(const cv::Rect2d& box, cv::Size2d from, cv::Size2d to);
 std::vector<Detection> rescaled(std::vector<Detection> detections, cv::Size from, cv::Size to);

@@ -53,7 +53,7 @@ std::vector<Tensor> neighbour_weights(const Tensor& images) {
 Tensor as_fractions(const cv::Mat& bytes) {
   const auto view = at::from_blob(bytes.data, {1, bytes.channels(), bytes.rows, bytes.cols},
                                   {0, 1, static_cast<int64_t>(bytes.step), bytes.channels()}, at::kByte);
-  return at::empty(view.sizes()).copy_(view).div_(255);
+  return at::empty(view.sizes(), at::kFloat).copy_(view).div_(255);
 }
 
 }  // namespace

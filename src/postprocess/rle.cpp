@@ -61,10 +61,15 @@ Runs decode_rle(const std::string& counts) {
 }
 
 void paint_runs(const Runs& runs, cv::Mat& mask) {
+  paint_runs(runs, mask.rows, {}, mask);
+}
+
+void paint_runs(const Runs& runs, int height, cv::Point corner, cv::Mat& part) {
   int64_t place = 0;
   for (size_t i = 0; i < runs.size(); place += runs[i++]) {
     for (int64_t pixel = place; i % 2 == 1 && pixel < place + runs[i]; ++pixel)
-      mask.at<uint8_t>(static_cast<int>(pixel % mask.rows), static_cast<int>(pixel / mask.rows)) = 255;
+      part.at<uint8_t>(cv::Point(static_cast<int>(pixel / height), static_cast<int>(pixel % height)) -
+                       corner) = 255;
   }
 }
 

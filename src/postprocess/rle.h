@@ -23,6 +23,8 @@ Runs decode_rle(const std::string& counts);
 
 // Sets the foreground runs to 255. No run may be negative, and they must add up to the mask's pixels.
 void paint_runs(const Runs& runs, cv::Mat& mask);
+// The same into a part of an image of that height, which starts at `corner` and holds all the foreground.
+void paint_runs(const Runs& runs, int height, cv::Point corner, cv::Mat& part);
 
 // Pixels of foreground: of one mask, and that two masks of one image share.
 int64_t area_of(const Runs& runs);

@@ -90,7 +90,8 @@ void bind_work(nb::module_& module) {
   nb::class_<Segmenter>(module, "Segmenter")
       .def("segment", nb::overload_cast<const Image&>(&Segmenter::segment, nb::const_), Unlocked())
       .def("objects", nb::overload_cast<const Image&, double>(&Segmenter::objects, nb::const_), Unlocked())
-      .def("cutout", &Segmenter::cutout, Unlocked());
+      .def("cutout", &Segmenter::cutout, Unlocked())
+      .def("identity", &Segmenter::identity);
   module.def(
       "load",
       [](const fs::path& model, const fs::path& encoder_weights, Text device, Text refine, int size,
@@ -110,12 +111,11 @@ void bind_work(nb::module_& module) {
       },
       Unlocked());
   nb::class_<MaskScorer>(module, "MaskScorer")
-      .def(nb::init<const MaskFormats&>())
+      .def(nb::init<>())
       .def(
           "add",
-          [](MaskScorer& scorer, const Bytes<2>& prediction, const Bytes<2>& truth) {
-            scorer.add(mask_of(prediction), mask_of(truth));
-          },
+          [](MaskScorer& scorer, const Bytes<2>& prediction, const Bytes<2>& truth,
+             const MaskFormats& formats) { scorer.add(mask_of(prediction), mask_of(truth), formats); },
           Unlocked())
       .def("scores", &MaskScorer::scores);
 }

@@ -62,7 +62,7 @@ void write_evaluation_page(const fs::path& file, const std::string& subject,
   gallery.complete = [&](size_t item, Panels& panels) {
     complete(*origins[item].first, origins[item].second, panels);
   };
-  write_gallery(file, gallery);
+  write_atomically(file, gallery_page(gallery), Survives::kProcess);
 }
 
 }  // namespace moveseg

@@ -7,6 +7,7 @@
 #include <limits>
 #include <numeric>
 
+#include "data/archives/members.h"
 #include "data/image_file.h"
 #include "report/page.h"
 #include "report/thumbnails.h"
@@ -46,11 +47,12 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   Panels panels;
   try {
     if (!item.image.empty()) panels.image = read_image(item.image);
-    if (!item.mask.empty()) panels.mask = read_grey(item.mask);
+    if (!item.mask.empty()) panels.mask = read_mask_file(item.mask, MaskFormat::kLabelFolder).mask;
     if (!item.truth.empty()) panels.truth = read_mask_file(item.truth, item.truth_format).mask;
     if (gallery.complete) gallery.complete(index, panels);
-  } catch (const Error& error) {
-    return {{"problem", error.what()}};
+  } catch (const std::exception& error) {
+    if (dynamic_cast<const Error*>(&error) == nullptr && !is_out_of_memory(error)) throw;
+    return {{"problem", message_of(error)}};
   }
   nlohmann::ordered_json card;
   for (const auto& [label, image] : draw_thumbnails(panels)) {
@@ -61,7 +63,7 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
 
 }  // namespace
 
-void write_gallery(const fs::path& file, const Gallery& gallery) {
+std::string gallery_page(const Gallery& gallery) {
   const auto order = lowest_first(gallery.items);
   auto items = nlohmann::ordered_json::array();
   for (const size_t index : order) {
@@ -69,14 +71,14 @@ void write_gallery(const fs::path& file, const Gallery& gallery) {
     items.push_back(
         nlohmann::ordered_json::array({item.name, std::round(item.value * 1e4) / 1e4, item.caption}));
   }
-  for (const size_t place : thumbnail_places(gallery))
-    items[place].push_back(make_card(gallery, order[place]));
-  write_page(file, kGalleryScript,
-             {{"title", gallery.title},
-              {"summary", gallery.summary},
-              {"table", gallery.table},
-              {"label", gallery.value_label},
-              {"items", std::move(items)}});
+  auto places = thumbnail_places(gallery);
+  sort_for_reading(places, [&](size_t place) { return gallery.items[order[place]].image; });
+  for (const size_t place : places) items[place].push_back(make_card(gallery, order[place]));
+  return page_html(kGalleryScript, {{"title", gallery.title},
+                                    {"summary", gallery.summary},
+                                    {"table", gallery.table},
+                                    {"label", gallery.value_label},
+                                    {"items", std::move(items)}});
 }
 
 }  // namespace moveseg

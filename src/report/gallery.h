@@ -51,7 +51,7 @@ struct Gallery {
   size_t thumbnails = 240;
 };
 
-// Lists every item. One whose files cannot be read is listed with the reason.
-void write_gallery(const fs::path& file, const Gallery& gallery);
+// HTML that lists every item. One whose files cannot be read is listed with the reason.
+std::string gallery_page(const Gallery& gallery);
 
 }  // namespace moveseg

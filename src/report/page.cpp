@@ -49,9 +49,12 @@ std::string inert_json(const nlohmann::ordered_json& data) {
 
 }  // namespace
 
-void write_page(const fs::path& file, std::string_view script, const nlohmann::ordered_json& data) {
-  write_atomically(file, fmt::format(kFrame, kStyle, inert_json(data), kPageScript, script),
-                   Survives::kProcess);
+std::string page_html(std::string_view script, const nlohmann::ordered_json& data) {
+  return fmt::format(kFrame, kStyle, inert_json(data), kPageScript, script);
+}
+
+bool is_our_page(std::string_view start) {
+  return start.starts_with(kFrame.substr(0, kFrame.find("<style>")));
 }
 
 std::string embed_jpeg(std::string_view bytes) {

@@ -12,7 +12,10 @@
 namespace moveseg {
 
 // `script` sees `data` and what web/page.js defines. data["title"] heads the page.
-void write_page(const fs::path& file, std::string_view script, const nlohmann::ordered_json& data);
+std::string page_html(std::string_view script, const nlohmann::ordered_json& data);
+
+// Whether a file that starts so is one of our pages.
+bool is_our_page(std::string_view start);
 
 // A data: URL.
 std::string embed_jpeg(std::string_view bytes);

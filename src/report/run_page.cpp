@@ -9,6 +9,7 @@
 #include "io/text.h"
 #include "report/curves.h"
 #include "report/page.h"
+#include "report/run_files.h"
 
 namespace moveseg {
 namespace {
@@ -61,14 +62,15 @@ void add_samples(const fs::path& folder, nlohmann::ordered_json& data) {
 
 }  // namespace
 
-void write_run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows) {
+std::string run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows) {
   nlohmann::ordered_json data = {{"title", "Run " + fs::canonical(run_folder).filename().string()},
                                  {"sample_rows", sample_rows}};
-  add_scores(run_folder / "scores.json", data);
+  add_scores(run_file(run_folder, kScoresFile), data);
   add_samples(run_folder / "samples", data);
-  add_curves(run_folder / "metrics.jsonl", data);
-  if (const auto config = run_folder / "config.yaml"; fs::exists(config)) data["config"] = read_text(config);
-  write_page(run_folder / "report.html", kRunScript, data);
+  add_curves(run_file(run_folder, kMetricsFile), data);
+  if (const auto config = run_file(run_folder, kConfigFile); fs::exists(config))
+    data["config"] = read_text(config);
+  return page_html(kRunScript, data);
 }
 
 }  // namespace moveseg

@@ -8,12 +8,12 @@
 
 namespace moveseg {
 
-// Writes report.html in the folder, from whichever of these it holds:
+// HTML, from whichever of these the folder holds:
 //   metrics.jsonl               one flat object a line, with "step"; each other number becomes a curve
 //   scores.json                 {"benchmark": {"score": number}}
 //   config.yaml
 //   samples/step-00000100.jpg   a column per image; its rows are named `sample_rows`
 // The page's size is bounded, however long the run.
-void write_run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows);
+std::string run_page(const fs::path& run_folder, const std::vector<std::string>& sample_rows);
 
 }  // namespace moveseg

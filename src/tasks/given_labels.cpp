@@ -6,15 +6,16 @@
 #include <cmath>
 #include <map>
 
+#include "annotations/coco_file.h"
 #include "data/image_file.h"
 #include "data/image_names.h"
 #include "data/image_search.h"
 #include "data/mask_survey.h"
 #include "data/resample.h"
-#include "evaluation/coco_file.h"
 #include "io/digest.h"
 #include "postprocess/instance_map.h"
 #include "postprocess/rle.h"
+#include "tasks/label_folder.h"
 
 namespace moveseg {
 namespace {
@@ -58,26 +59,29 @@ std::vector<std::string> label_names(const TrainingSet& images, const NameTest& 
 }
 
 // A label may have another resolution than its image.
-void require_same_shape(cv::Size label, const std::string& origin, const fs::path& image) {
-  const auto size = image_size(image);
+void require_same_shape(cv::Size label, const std::string& origin, const TrainingSet& images, size_t index) {
+  const auto size = images.sizes[index];
   const double slack = 0.01 + (1.0 / std::min(label.width, label.height));
   if (std::abs(std::log(label.aspectRatio() / size.aspectRatio())) <= slack) return;
   throw Error(
       "{} is {} x {}, but {} is {} x {} when upright. Make the label for that photo, turned the same way.",
-      origin, label.width, label.height, image.string(), size.width, size.height);
+      origin, label.width, label.height, images.files[index], size.width, size.height);
 }
 
-void require_mask_of(const fs::path& mask, const fs::path& image) {
-  if (std::error_code no_file; fs::equivalent(mask, image, no_file))
+void require_mask_of(const fs::path& mask, const TrainingSet& images, size_t index) {
+  if (std::error_code no_file; fs::equivalent(mask, images.files[index], no_file))
     throw Error("{} would be its own label. Give --labels the folder that holds only the masks.",
-                image.string());
-  require_same_shape(image_size(mask), mask.string(), image);
+                images.files[index]);
+  require_same_shape(image_size(mask), mask.string(), images, index);
 }
 
-std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, MaskFormat format,
-                                               const TrainingSet& images, World& world) {
+std::unique_ptr<PseudoLabels> labels_in_folder(const LabelSource& source, const TrainingSet& images,
+                                               World& world) {
+  const fs::path folder = source.given;
   const bool predicted = fs::exists(folder / kPredictionRecords);
-  if (predicted && format == MaskFormat::kAuto) format = MaskFormat::kSoft;
+  auto format = source.given_format;
+  if (predicted && format == MaskFormat::kAuto)
+    format = source.version > 1 ? MaskFormat::kLabelFolder : MaskFormat::kSoft;
   const NamedFiles masks(predicted ? folder / "masks" : folder, FileRole::kMask);
   std::vector<fs::path> files;
   for (const auto& name :
@@ -89,7 +93,7 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, MaskForma
     for (size_t i = 0; i < files.size(); ++i) {
       digest = hash64(files[i].empty() ? "" : read_bytes(files[i]), digest);
       if (files[i].empty()) continue;
-      require_mask_of(files[i], images.files[i]);
+      require_mask_of(files[i], images, i);
       if (!predicted) survey.add(files[i].filename(), read_mask_file(files[i], format).traits);
     }
     for (const auto& warning : survey.warnings("labels", "--labelling.format")) spdlog::warn("{}.", warning);
@@ -97,6 +101,7 @@ std::unique_ptr<PseudoLabels> labels_in_folder(const fs::path& folder, MaskForma
     return fmt::format("masks {:016x}{}", digest, chosen ? std::string(" as ") + name_of(format) : "");
   });
   const auto read = [format](const fs::path& file) { return read_mask_file(file, format).mask; };
+  if (predicted && source.version > 1) return label_folder_labels(folder, files, read, identity);
   return mask_file_labels(std::move(files), read, std::move(identity));
 }
 
@@ -171,14 +176,14 @@ class CocoLabels final : public PseudoLabels {
       if (names[i].empty()) continue;
       const auto& image = *by_name.at(names[i]);
       places.emplace(image.id, i);
-      entries_[i].size = image.size.empty() ? image_size(images.files[i]) : image.size;
+      entries_[i].size = image.size.empty() ? images.sizes[i] : image.size;
     }
     world.on_root([&] {
       for (const auto& [id, i] : places) {
         const auto origin = fmt::format("the image {} of {}", id, file.string());
         if (int64_t{entries_[i].size.width} * entries_[i].size.height > kMostPixels)
           throw Error("{} is said to be larger than any photo may be. Correct its width and height.", origin);
-        require_same_shape(entries_[i].size, origin, images.files[i]);
+        require_same_shape(entries_[i].size, origin, images, i);
       }
     });
     return places;
@@ -191,12 +196,13 @@ class CocoLabels final : public PseudoLabels {
 
 }  // namespace
 
-std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, MaskFormat format,
-                                           const TrainingSet& images, bool needs_masks, World& world) {
+std::unique_ptr<PseudoLabels> given_labels(const LabelSource& options, const TrainingSet& images,
+                                           bool needs_masks, World& world) {
+  const fs::path source = options.given;
   if (!fs::exists(source))
     throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.string());
   const bool in_folder = fs::is_directory(source);
-  auto labels = in_folder ? labels_in_folder(source, format, images, world)
+  auto labels = in_folder ? labels_in_folder(options, images, world)
                           : std::make_unique<CocoLabels>(source, images, needs_masks, world);
   if (!has_an_object(*labels, images, needs_masks, world)) {
     throw NothingToLearn("{} has no object for any of the photos. {}.", source.string(),

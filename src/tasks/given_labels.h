@@ -7,10 +7,10 @@
 
 namespace moveseg {
 
-// Collective. `source` is a folder of masks, an output folder of move_predict, or a COCO JSON file. An
+// Collective. `source.given` is a folder of masks, an output folder of move_predict, or a COCO JSON file. An
 // image's label is the one whose name is the longest ending of its path. Throws NothingToLearn if none has an
 // object, and Error if two images would share a label, or if masks are needed and there are only boxes.
-std::unique_ptr<PseudoLabels> given_labels(const fs::path& source, MaskFormat format,
-                                           const TrainingSet& images, bool needs_masks, World& world);
+std::unique_ptr<PseudoLabels> given_labels(const LabelSource& source, const TrainingSet& images,
+                                           bool needs_masks, World& world);
 
 }  // namespace moveseg

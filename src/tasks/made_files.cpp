@@ -18,7 +18,7 @@ bool is_readable(const fs::path& file) try { return !read_grey(file).empty(); } 
 }
 
 // Collective. Without duplicates.
-std::vector<size_t> missing_items(const MadeFiles& made, bool verify, World& world) {
+std::vector<int64_t> missing_items(const MadeFiles& made, bool verify, World& world) {
   const auto marks = world.from_root([&] {
     const auto& first = made.files.front();
     make_folder(first.front().parent_path());
@@ -33,10 +33,11 @@ std::vector<size_t> missing_items(const MadeFiles& made, bool verify, World& wor
     }
     return text;
   });
-  std::vector<size_t> items;
+  std::vector<int64_t> items;
   for (size_t i = 0; i < marks.size(); ++i) {
-    if (marks[i] == 'x') items.push_back(i);
+    if (marks[i] == 'x') items.push_back(static_cast<int64_t>(i));
   }
+  if (made.sort) made.sort(items);
   return items;
 }
 
@@ -50,7 +51,7 @@ void make_missing_files(const MadeFiles& made, bool verify, World& world, const 
   for (int64_t i = 0; i < std::ssize(missing); ++i) {
     if (i % (kItemsPerRound * world.size()) == 0) check_stop();
     if (i % world.size() != world.rank()) continue;
-    made.make(missing[static_cast<size_t>(i)]);
+    made.make(static_cast<size_t>(missing[static_cast<size_t>(i)]));
     progress.update(i + 1);
   }
   world.barrier();

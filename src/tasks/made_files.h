@@ -19,6 +19,8 @@ struct MadeFiles {
   std::vector<std::vector<fs::path>> files;
   // Writes an item's files, atomically.
   std::function<void(size_t item)> make;
+  // Optional. Puts the items into the order in which they are quickest to make.
+  std::function<void(std::vector<int64_t>& items)> sort;
 };
 
 // Collective. Shares out the items of which rank 0 finds a file missing, or with `verify` unreadable.

@@ -89,6 +89,9 @@ void LabelSource::declare(Schema& schema) {
   add("labelling.size", teacher_size, "The short side at which the teacher predicts; 0 for its own")
       .between(0, 4096);
   add("labelling.refine", teacher_refine, "The refinement of the teacher's masks").except("both");
+  add("labelling.version", version,
+      "1 makes and reads labels as releases 0.1 and 0.2 did. A run keeps the version that it began with")
+      .between(1, kLabelVersion);
 }
 
 void LabelSource::check() const {
@@ -129,8 +132,9 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
                                        .device = device,
                                        .encoder_key = "labelling.encoder_weights"},
                                       world);
-  const auto identity = fingerprint(teacher.identity + " " +
-                                    name_of(teacher.resolve(source.teacher_refine, "labelling.refine")));
+  const auto refinement = teacher.resolve(source.teacher_refine, "labelling.refine");
+  const bool is_revised = refinement == Refinement::kEdges && source.version > 1;
+  const auto identity = fingerprint(teacher.identity + " " + name_of(refinement) + (is_revised ? " 2" : ""));
   std::vector<fs::path> files;
   for (const auto id : images.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
 
@@ -141,9 +145,12 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
                            : teacher.refined_mask(image, source.teacher_refine) > kForegroundAbove;
     write_atomically(files[index], encode_png(label));
   };
-  make_missing_files(
-      {.title = "labelling", .contents = "the teacher's masks", .files = {files}, .make = write_label},
-      verify, world, check_stop);
+  make_missing_files({.title = "labelling",
+                      .contents = "the teacher's masks",
+                      .files = {files},
+                      .make = write_label,
+                      .sort = [&](auto& items) { images.sort_for_reading(items); }},
+                     verify, world, check_stop);
   auto labels = teacher.detects_masks
                     ? instance_file_labels(std::move(files), "teacher " + identity)
                     : mask_file_labels(std::move(files), read_made_file, "teacher " + identity);

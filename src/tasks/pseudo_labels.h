@@ -17,6 +17,12 @@
 
 namespace moveseg {
 
+// How labels are made and read. A run keeps the version that it began with.
+//   1  Releases 0.1 and 0.2 kept a teacher's masks in one place although their `edges` differed, and merged
+//   the
+//      instances that touch in a label folder.
+inline constexpr int kLabelVersion = 2;
+
 struct LabelSource {
   std::string teacher;
   std::string given;
@@ -24,6 +30,7 @@ struct LabelSource {
   std::string teacher_encoder_weights;
   int teacher_size = 0;
   Refinement teacher_refine = Refinement::kAuto;
+  int version = kLabelVersion;
 
   void declare(Schema& schema);
   // Throws UsageError unless there is exactly one source.

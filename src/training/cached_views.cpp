@@ -10,7 +10,7 @@ CachedViews::CachedViews(CachePlan plan, const TrainingSet& images, const Frozen
                          World& world, const StopCheck& check_stop)
     : plan_(std::move(plan)), images_(images), store_(plan_.folder, plan_.layout, verify, world, check_stop) {
   const auto build = [&](std::vector<int64_t> missing) {
-    sort_for_reading(missing, images.files);
+    images.sort_for_reading(missing);
     return build_shards(plan_, images, missing, frozen, world, check_stop);
   };
   store_.fill(images.ids, build, world);

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "io/sealed_file.h"
+#include "report/run_files.h"
 
 namespace moveseg {
 namespace {
@@ -80,7 +81,7 @@ void require_same_recipe(const Settings& stored, const Settings& current, const 
   if (changes.empty()) return;
   throw UsageError(
       "{} holds a run with another recipe: {}. Resume it with --config {}, or choose a new run.dir.",
-      run.string(), fmt::join(changes, "; "), (run / "config.yaml").string());
+      run.string(), fmt::join(changes, "; "), run_file(run, kConfigFile).string());
 }
 
 }  // namespace moveseg

@@ -53,8 +53,8 @@ Config::Config() {
       .operational();
   schema
       .add("data.decoder_version", data.decoder_version,
-           "1 reads photos as release 0.1 did: without colour management, HEIC, AVIF or JPEG XL. A run keeps "
-           "the version that it began with")
+           "1 and 2 find and read photos as releases 0.1 and 0.2 did. A run keeps the version that it began "
+           "with")
       .between(1, kDecoderVersion)
       .operational();
   views.declare(schema);

@@ -7,6 +7,7 @@
 #include "config/recipe.h"
 #include "io/error.h"
 #include "io/places.h"
+#include "report/run_files.h"
 #include "training/config.h"
 
 namespace moveseg {
@@ -34,19 +35,21 @@ Settings differences(Schema& schema, const fs::path& edition) {
   return values;
 }
 
-constexpr const char* kDecoderKey = "data.decoder_version";
+constexpr std::array kVersionKeys = {"data.decoder_version", "labelling.version"};
 
-// The recipe in the run's config.yaml, with its decoder. Empty if that file is missing or unreadable, which
-// Run reports.
+// The recipe in the run's config.yaml, with its versions. Empty if the run has nothing to resume, or if that
+// file is missing or unreadable, which Run reports.
 Settings recipe_of(const fs::path& run) try {
-  if (!fs::exists(run / "config.yaml")) return {};
+  const auto file = run_file(run, kConfigFile);
+  if (!fs::exists(file) || !fs::exists(run / "checkpoints")) return {};
   Config stored;
   Deadlines deadlines;  // The file has these keys too.
   deadlines.declare(stored.schema);
-  stored.data.decoder_version = 1;  // Where the file is older than the key.
-  apply_recipe(stored.schema, (run / "config.yaml").string());
+  for (const auto* key : kVersionKeys)
+    stored.schema.at(key).set({"1"});  // Where the file is older than the key.
+  apply_recipe(stored.schema, file.string());
   auto recipe = stored.schema.recipe();
-  recipe[kDecoderKey] = stored.schema.at(kDecoderKey).value();
+  for (const auto* key : kVersionKeys) recipe[key] = stored.schema.at(key).value();
   return recipe;
 } catch (const Error&) {
   return {};
@@ -68,9 +71,10 @@ std::string find_edition(Schema& schema, const fs::path& run) {
 }  // namespace
 
 void keep_edition_of_run(Schema& schema, const fs::path& run, World& world) {
-  const auto decoder = world.from_root([&] { return recipe_of(run)[kDecoderKey]; });
-  if (auto& option = schema.at(kDecoderKey); !decoder.empty() && option.origin().empty())
-    option.set({decoder});
+  for (const auto* key : kVersionKeys) {
+    const auto version = world.from_root([&] { return recipe_of(run)[key]; });
+    if (auto& option = schema.at(key); !version.empty() && option.origin().empty()) option.set({version});
+  }
   const auto edition = world.from_root([&] { return find_edition(schema, run); });
   if (edition.empty()) return;
   apply_settings(schema, differences(schema, edition));

@@ -9,7 +9,7 @@ namespace moveseg {
 
 // Collective. If `run` began with an earlier edition of a recipe that has set these options, gives them that
 // edition's values, so that the command which began the run resumes it. The same holds for the
-// version of the image decoder. What the user has set stays.
+// versions of the image decoder and of the labels. What the user has set stays.
 void keep_edition_of_run(Schema& schema, const fs::path& run, World& world);
 
 }  // namespace moveseg

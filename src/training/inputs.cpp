@@ -33,7 +33,9 @@ CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
 std::vector<fs::path> list_images(const Config& config, World& world) {
   std::vector<fs::path> files;
   ArchiveScanner::run_on_root(world, [&](const ArchiveScanner& scanner) {
-    files = evenly_spaced(training_images(config.data.train, config.data.root, scanner), config.data.limit);
+    files = evenly_spaced(
+        training_images(config.data.train, config.data.root, scanner, config.data.decoder_version),
+        config.data.limit);
   });
   return files;
 }
@@ -51,8 +53,7 @@ std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSe
   const auto kind = config.task().traits().labels;
   if (kind == LabelKind::kNone) return nullptr;
   const auto& source = config.labels;
-  if (source.teacher.empty())
-    return given_labels(source.given, source.given_format, images, kind == LabelKind::kMasks, world);
+  if (source.teacher.empty()) return given_labels(source, images, kind == LabelKind::kMasks, world);
   return teacher_labels(source, config.device, images, config.cache.root() / "labels", config.verify_cache,
                         world, check_stop);
 }

@@ -14,6 +14,7 @@ Run::Run(const Config& config, World& world)
     make_folder(folder_);
     lock_.emplace(folder_ / ".lock",
                   fmt::format("is training in {}. Stop it, or choose another run.dir.", folder_.string()));
+    files_.emplace(folder_);
     start_log_file(folder_);
     for (const auto* part : {"", "checkpoints", "samples"}) remove_abandoned_files(folder_ / part);
     found_ = load_newest_checkpoint(folder_ / "checkpoints");
@@ -41,7 +42,7 @@ int64_t Run::resume(const Networks& networks, const TrainingSet& images, const P
   if (labels != nullptr) recipe_["labels"] = labels->identity();
   const auto step = std::stoll(world_.from_root([&] {
     const auto done = restore(networks, config_.total_steps(images.size()));
-    write_atomically(folder_ / "config.yaml", config_.schema.to_yaml());
+    files_->write(kConfigFile, config_.schema.to_yaml());
     return std::to_string(done);
   }));
   networks.share_state();

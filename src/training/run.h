@@ -5,6 +5,7 @@
 
 #include "data/training_set.h"
 #include "io/file_lock.h"
+#include "report/run_files.h"
 #include "training/checkpoints.h"
 #include "training/config.h"
 #include "training/networks.h"
@@ -18,6 +19,8 @@ class Run {
   Run(const Config& config, World& world);
 
   const fs::path& folder() const { return folder_; }
+  // Only on rank 0.
+  RunFiles& files() { return files_.value(); }
 
   // Loads the newest checkpoint, or else segmenter.init, into the networks. Returns the steps done.
   int64_t resume(const Networks& networks, const TrainingSet& images, const PseudoLabels* labels);
@@ -34,6 +37,7 @@ class Run {
   World& world_;
   fs::path folder_;
   std::optional<FolderLock> lock_;
+  std::optional<RunFiles> files_;
   std::optional<Checkpoint> found_;
   Settings recipe_;
 };

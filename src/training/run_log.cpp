@@ -13,8 +13,6 @@
 namespace moveseg {
 namespace {
 
-constexpr const char* kMetricsFile = "metrics.jsonl";
-
 // Rewrites the file without its stale entries, and without the half line that a kill can leave.
 void drop_metrics(const fs::path& file, const std::function<bool(const nlohmann::json&)>& is_stale) {
   std::istringstream lines(fs::exists(file) ? read_bytes(file) : "");
@@ -37,7 +35,7 @@ spdlog::sink_ptr open_log(const fs::path& file) {
 }  // namespace
 
 void start_log_file(const fs::path& run) {
-  const auto file = open_log(run / "train.log");
+  const auto file = open_log(run_file(run, kLogFile));
   file->set_pattern("%Y-%m-%d %H:%M:%S %l: %v");
   // A new logger, since another thread may be using this one. On a full disk, the run's next write says so.
   const auto logger = spdlog::default_logger()->clone("run");
@@ -46,16 +44,19 @@ void start_log_file(const fs::path& run) {
   spdlog::set_default_logger(logger);
 }
 
-RunLog::RunLog(const fs::path& run, int64_t step, int64_t total_steps)
-    : run_(run), total_steps_(total_steps), events_(run, step) {
-  drop_metrics(run_ / kMetricsFile, [&](const nlohmann::json& entry) {
+RunLog::RunLog(RunFiles& files, int64_t step, int64_t total_steps)
+    : files_(files),
+      metrics_file_(run_file(files.folder(), kMetricsFile)),
+      total_steps_(total_steps),
+      events_(files.folder(), step) {
+  drop_metrics(metrics_file_, [&](const nlohmann::json& entry) {
     if (step == 0 || entry.value("step", step) > step) return true;
     for (const auto& [name, value] : entry.items()) {
       if (name.starts_with("loss/") && value.is_number()) last_losses_[name] = value;
     }
     return false;
   });
-  if (step < total_steps) fs::remove(run_ / "scores.json");  // Of a shorter run; metrics.jsonl keeps them.
+  if (step < total_steps) files_.remove(kScoresFile);  // Of a shorter run; metrics.jsonl keeps them.
 }
 
 void RunLog::record(int64_t step, const Metrics& metrics) {
@@ -65,7 +66,7 @@ void RunLog::record(int64_t step, const Metrics& metrics) {
     events_.add_scalar(name, step, value);
   }
   events_.flush();
-  append_to_file(run_ / kMetricsFile, line.dump() + "\n");
+  append_to_file(metrics_file_, line.dump() + "\n");
 }
 
 void RunLog::add_progress(int64_t step, Metrics metrics, const std::string& summary,
@@ -82,8 +83,7 @@ void RunLog::add_progress(int64_t step, Metrics metrics, const std::string& summ
 }
 
 void RunLog::add_samples(int64_t step, const cv::Mat& grid) {
-  write_atomically(run_ / "samples" / fmt::format("step-{:08}.jpg", step), encode_jpeg(grid),
-                   Survives::kProcess);
+  files_.write(fmt::format("samples/step-{:08}.jpg", step), encode_jpeg(grid));
   events_.add_image("samples", step, grid);
   events_.flush();
 }
@@ -100,18 +100,18 @@ void RunLog::add_scores(int64_t step, const std::vector<Scores>& scores) {
   }
   if (!metrics.empty()) {
     const auto& name = metrics.begin()->first;
-    drop_metrics(run_ / kMetricsFile, [&](const auto& entry) {
+    drop_metrics(metrics_file_, [&](const auto& entry) {
       return entry.value("step", step) == step && entry.contains(name);
     });
     record(step, metrics);
   }
   if (step < total_steps_) return;
-  write_atomically(run_ / "scores.json", scores_json(scores));
+  files_.write(kScoresFile, scores_json(scores));
   if (!scores.empty()) fmt::print("{}", scores_table(scores));
 }
 
 void RunLog::write_page(const std::vector<std::string>& sample_rows) const {
-  write_run_page(run_, sample_rows);
+  files_.write(kPageFile, run_page(files_.folder(), sample_rows));
 }
 
 }  // namespace moveseg

@@ -8,6 +8,7 @@
 #include "evaluation/scores.h"
 #include "io/files.h"
 #include "report/event_file.h"
+#include "report/run_files.h"
 #include "tasks/statistics.h"
 
 namespace moveseg {
@@ -18,7 +19,7 @@ void start_log_file(const fs::path& run);
 class RunLog {
  public:
   // Drops what an earlier job recorded after `step`, since those steps will be done again.
-  RunLog(const fs::path& run, int64_t step, int64_t total_steps);
+  RunLog(RunFiles& files, int64_t step, int64_t total_steps);
 
   // A loss that these steps did not compute is recorded with its last value, so that no line lacks it.
   void add_progress(int64_t step, Metrics metrics, const std::string& summary, double seconds_per_step);
@@ -30,7 +31,8 @@ class RunLog {
  private:
   void record(int64_t step, const Metrics& metrics);
 
-  fs::path run_;
+  RunFiles& files_;
+  fs::path metrics_file_;
   int64_t total_steps_;
   EventFile events_;
   Metrics last_losses_;

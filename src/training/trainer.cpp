@@ -29,7 +29,7 @@ class Trainer {
         labels_(open_labels(config, images_, world, [this] { stop_.check(); })),
         total_steps_(config.total_steps(images_.size())),
         step_(run_.resume(networks_, images_, labels_.get())) {
-    if (world.is_root()) log_.emplace(run_.folder(), step_, total_steps_);
+    if (world.is_root()) log_.emplace(run_.files(), step_, total_steps_);
   }
 
   int run() {
@@ -37,7 +37,7 @@ class Trainer {
       train_on(TrainingData(config_, images_, labels_.get(), world_, stop_));
     evaluate();
     if (log_) log_->write_page(traits_.sample_rows);
-    spdlog::info("done: see {}", (run_.folder() / "report.html").string());
+    spdlog::info("done: see {}", run_file(run_.folder(), kPageFile).string());
     return closing_status(config_, images_, world_);
   }
 

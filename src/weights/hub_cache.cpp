@@ -11,24 +11,32 @@
 namespace moveseg {
 namespace {
 
-// In huggingface_hub's order of precedence.
-fs::path hub_cache() {
-  constexpr std::array kPlaces = {std::pair{"HF_HUB_CACHE", ""}, std::pair{"HUGGINGFACE_HUB_CACHE", ""},
-                                  std::pair{"HF_HOME", "hub"},
-                                  std::pair{"XDG_CACHE_HOME", "huggingface/hub"}};
-  for (const auto& [variable, below] : kPlaces) {
-    auto folder = environment(variable);
-    if (folder.starts_with("~/")) folder.replace(0, 1, environment("HOME"));
-    if (!folder.empty()) return fs::path(folder) / below;
+// The first of the `variables` that is set, or else `name` in huggingface_hub's home.
+fs::path hub_place(std::initializer_list<const char*> variables, const char* name) {
+  const auto path_in = [](const char* variable) {
+    auto value = environment(variable);
+    if (value.starts_with("~/")) value.replace(0, 1, environment("HOME"));
+    return fs::path(value);
+  };
+  for (const auto* variable : variables) {
+    if (auto path = path_in(variable); !path.empty()) return path;
   }
-  return fs::path(environment("HOME")) / ".cache/huggingface/hub";
+  if (const auto home = path_in("HF_HOME"); !home.empty()) return home / name;
+  const auto cache = path_in("XDG_CACHE_HOME");
+  return (cache.empty() ? path_in("HOME") / ".cache" : cache) / "huggingface" / name;
+}
+
+bool is_on(const char* variable) {
+  const auto value = lower_case(environment(variable));
+  return value == "1" || value == "true" || value == "yes" || value == "on";
 }
 
 }  // namespace
 
 fs::path hub_cache_folder(std::string_view model) {
   const auto slash = model.find('/');
-  return hub_cache() / fmt::format("models--{}--{}", model.substr(0, slash), model.substr(slash + 1));
+  return hub_place({"HF_HUB_CACHE", "HUGGINGFACE_HUB_CACHE"}, "hub") /
+         fmt::format("models--{}--{}", model.substr(0, slash), model.substr(slash + 1));
 }
 
 fs::path hub_snapshot(const fs::path& folder, std::string_view revision) {
@@ -37,9 +45,15 @@ fs::path hub_snapshot(const fs::path& folder, std::string_view revision) {
   return folder / "snapshots" / commit;
 }
 
+std::string hub_token() {
+  auto token = environment("HF_TOKEN");
+  if (token.empty() && !is_on("HF_HUB_DISABLE_IMPLICIT_TOKEN"))
+    std::ifstream(hub_place({"HF_TOKEN_PATH"}, "token")) >> token;
+  return token;
+}
+
 bool hub_is_offline() {
-  const auto value = lower_case(environment("HF_HUB_OFFLINE"));
-  return value == "1" || value == "true" || value == "yes" || value == "on";
+  return is_on("HF_HUB_OFFLINE");
 }
 
 }  // namespace moveseg

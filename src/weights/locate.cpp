@@ -109,6 +109,18 @@ std::string hub_address() {
   return address.empty() ? "https://huggingface.co" : address;
 }
 
+// A public model needs no token, so one that has expired must not stand in its way.
+void download_from_hub(const Download& source, const fs::path& file) {
+  auto with_token = source;
+  with_token.bearer_token = hub_token();
+  try {
+    download(with_token, file);
+  } catch (const DownloadFailed& failure) {
+    if (failure.http_status() != 401 || with_token.bearer_token.empty()) throw;
+    download(source, file);
+  }
+}
+
 fs::path fetch_from_hub(const HubModel& model) {
   const auto folder = user_cache_folder() / "weights" / model.name / model.revision;
   if (auto present = standard_file_in(folder)) return *present;
@@ -126,8 +138,7 @@ fs::path fetch_from_hub(const HubModel& model) {
   for (const char* name : kStandardNames) {
     const auto url = fmt::format("{}/{}/resolve/{}/{}", hub_address(), model.name, model.revision, name);
     try {
-      download({.url = url, .sha256 = std::string(model.sha256), .bearer_token = environment("HF_TOKEN")},
-               folder / name);
+      download_from_hub({.url = url, .sha256 = std::string(model.sha256)}, folder / name);
       return folder / name;
     } catch (const DownloadFailed& failure) {
       const long status = failure.http_status();
@@ -138,7 +149,7 @@ fs::path fetch_from_hub(const HubModel& model) {
   }
   throw Error(
       "{} is not a file or folder, and {} offers no weights of that name at revision {}. "
-      "Check the spelling; for a private model, set HF_TOKEN.",
+      "Check the spelling; for a private model, set HF_TOKEN or run hf auth login.",
       model.name, hub_address(), model.revision);
 }
 
@@ -170,6 +181,14 @@ WeightsFile locate(const std::string& source) {
 }
 
 }  // namespace
+
+std::string public_name(const std::string& source) {
+  if (is_url(source))
+    return std::regex_replace(source.substr(0, source.find_first_of("?#")), std::regex("//[^/]*@"), "//");
+  const fs::path path = source;
+  if (!path.is_absolute()) return source;
+  return (path.has_filename() ? path : path.parent_path()).filename();
+}
 
 WeightsFile locate_weights(const std::string& key, const std::string& source, World& world) {
   WeightsFile found;

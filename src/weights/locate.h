@@ -15,6 +15,9 @@ struct WeightsFile {
   std::string sha256;
 };
 
+// What a file that may be passed on calls a WeightsFile::source: without local folders, passwords and tokens.
+std::string public_name(const std::string& source);
+
 // Collective. `source` is a file, a folder, a URL or a hub name. Rank 0 downloads what is missing.
 WeightsFile locate_weights(const std::string& key, const std::string& source, World& world);
 

@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 import pytest
 from PIL import Image
 
+from support.media import EVERYDAY
 from support.programs import ROOT, run
 
 WANTED = [line for line in (ROOT / "datasets/imagenet100.txt").read_text().split("\n") if line[:1] == "n"][:3]
@@ -206,6 +207,81 @@ def test_an_archive_beside_loose_photos_is_left_out(tiny, photos):
     assert "for 13 photos" in messages
 
 
+def test_a_preview_beside_shards_does_not_hide_them(tiny, photos):
+    items = list(photos.items())
+    shards = {"a.tar": tar_bytes(dict(items[1:7])), "b.tar": tar_bytes(dict(items[7:]))}
+    folder = write(tiny.folder / "shards", shards | {"preview.ppm": items[0][1]})
+    assert "training on 13 photos" in tiny.train("new", "--data.train", folder).stderr
+    assert predict(tiny, "labels", folder).stdout.startswith("13 photos labelled")
+    tiny.train("earlier", "--data.train", folder, "--data.decoder_version", 2, "--train.steps", 1)
+    assert "training on 1 photos" in tiny.train("earlier", "--data.train", folder).stderr
+
+
+def test_masks_beside_the_photos_are_left_out_or_named(tiny, photos):
+    assert "left out 3 masks" in predict(tiny, "shard", EVERYDAY / "more/with-masks.tar").stderr
+    assert sorted(masks(tiny, "shard")) == ["0001.png", "0002.png", "0003.png"]
+    assert cached_anew(tiny, EVERYDAY / "more/with-masks.tar")[0] == 3
+    data = next(iter(photos.values()))
+    folder = write(
+        tiny.folder / "set", dict.fromkeys(["a.ppm", "b.ppm", "masks/a.ppm", "b_gt.ppm", "mask_1.ppm"], data)
+    )
+    assert "2 of the 5 photos, such as " in cached_anew(tiny, folder)[1]
+
+
+def test_a_tables_photos_are_found_beside_masks_and_in_a_plain_column(tiny):
+    for table, column in ("label-first", "pixel_values"), ("binary-column", "jpg"):
+        file = EVERYDAY / f"more/{table}.parquet"
+        cells = pq.read_table(file)[column].to_pylist()
+        loose = {
+            f"{i}.jpg": cell["bytes"] if isinstance(cell, dict) else cell for i, cell in enumerate(cells)
+        }
+        predict(tiny, table, file)
+        predict(tiny, column, write(tiny.folder / f"loose-{table}", loose))
+        assert sorted(masks(tiny, table).values()) == sorted(masks(tiny, column).values())
+        assert len(set(masks(tiny, table).values())) == 3
+
+
+def linked_tars(levels, data):
+    """Each level has 50 hard links to the one within."""
+    name, content = "a.ppm", data
+    for _ in range(levels):
+        buffer = io.BytesIO(tar_bytes({name: content}))
+        with tarfile.open(fileobj=buffer, mode="a") as archive:
+            for number in range(50):
+                link = tarfile.TarInfo(f"{number}{name}")
+                link.type, link.linkname = tarfile.LNKTYPE, name
+                archive.addfile(link)
+        name, content = "a.tar", buffer.getvalue()
+    return content
+
+
+def test_what_cannot_be_read_in_place_gets_one_message_with_its_cure(tiny, photos):
+    repeated = pa.DictionaryArray.from_arrays(pa.array([0] * 6000, pa.int32()), pa.array([bytes(10**6)]))
+    folder = write(
+        tiny.folder / "shards",
+        {
+            "deflate64.zip": (EVERYDAY / "more/deflate64.zip").read_bytes(),
+            "gzip.tar": tar_bytes(photos, mode="w:gz"),
+            "links.tar": linked_tars(6, next(iter(photos.values()))),
+        },
+    )
+    pq.write_table(
+        pa.table({"jpg": repeated}), folder / "group.parquet", write_statistics=False, write_page_index=True
+    )
+    lines = predict(tiny, "labels", folder, status=1, timeout=60).stdout.splitlines()[1:-1]
+    for line, words in zip(
+        lines,
+        [
+            "deflate64.zip: it uses a compression",
+            "group.parquet: it has a row group of more than 4.0 GB",
+            "gzip.tar: it is compressed as a whole",
+            "links.tar: its hard links",
+        ],
+        strict=True,
+    ):
+        assert words in line and "damaged" not in line
+
+
 def with_flipped_bit(data, at):
     return data[:at] + bytes([data[at] ^ 1]) + data[at + 1 :]
 
@@ -244,7 +320,7 @@ def test_damage_is_named_and_the_rest_is_used(tiny, photos):
         "whole.tar.gz: it is compressed as a whole",
     ):
         assert complaint in messages
-    assert "6 photos labelled" in predict(tiny, "labels", folder, status=1).stdout
+    assert predict(tiny, "labels", folder, status=1).stdout.startswith("6 photos labelled")
 
 
 def test_odd_names_stay_apart_and_within_the_output_folder(tiny, photos):

@@ -1,17 +1,34 @@
 """The network sees a normal picture, whatever the file's profile, range and format."""
 
 import io
+import struct
+import zlib
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageCms
 
-from support.media import EVERYDAY, as_shown, delta_e, grey_profile, pixels, press_profile
+from support.media import EVERYDAY, as_shown, delta_e, ffmpeg, grey_profile, pixels, press_profile
 
 PLAIN = Image.open(EVERYDAY / "plain.jpg").convert("RGB")
 CROP = PLAIN.crop((40, 0, 280, 160)).resize((96, 64))
 P3 = Image.open(EVERYDAY / "gamut-p3.jpg").info["icc_profile"]
+
+
+def test_a_dark_photo_stays_dark_if_its_file_states_its_depth(probe, tmp_path):
+    dark = np.asarray(CROP.convert("L")) // 5
+    (tmp_path / "dark.pgm").write_bytes(
+        b"P5 96 64 1023\n" + (dark / 255 * 1023).round().astype(">u2").tobytes()
+    )
+    Image.fromarray(dark * np.uint16(257)).save(tmp_path / "plain.png")
+    ffmpeg("-i", tmp_path / "plain.png", "-pix_fmt", "yuv444p10le", "-crf", 0, tmp_path / "dark.avif")
+    png, chunk = (tmp_path / "plain.png").read_bytes(), b"sBIT\x0c"
+    (tmp_path / "dark.png").write_bytes(
+        png[:33] + struct.pack(">I5sI", 1, chunk, zlib.crc32(chunk)) + png[33:]
+    )
+    for kind in "pgm", "png", "avif":
+        assert np.abs(probe("photo", tmp_path / f"dark.{kind}")[..., 1].astype(int) - dark).max() <= 1, kind
 
 
 @pytest.mark.parametrize(

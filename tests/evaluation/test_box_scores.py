@@ -9,6 +9,7 @@ import pytest
 from pycocotools.coco import COCO
 from pycocotools.cocoeval import COCOeval
 
+from support.programs import run
 from support.scoring import boxes_mask, evaluate, refusal, save, write
 
 METRICS = ["ap", "ap50", "ap75", "ar1", "ar10", "ar100"]
@@ -235,3 +236,25 @@ def test_scores_never_overwrite_the_predictions(tmp_path):
     write(tmp_path / "found.json", "[]")
     assert "is an input" in refusal(tmp_path, *VOC, "--csv", "./found.json", status=2)
     assert (tmp_path / "found.json").read_text() == "[]"
+
+
+def test_scores_replace_only_earlier_scores(tmp_path):
+    truth = {"images": [{"id": 1, "file_name": "a.jpg"}], "annotations": [found(1, [0, 0, 9, 9])]}
+    files = {
+        "data/coco/annotations/instances_val2017.json": truth,
+        "found.json": truth["annotations"],
+        "notes": "mine",
+    }
+    for name, content in files.items():
+        write(tmp_path / name, content)
+    words = ["move_eval", "--predictions", "found.json", "--benchmark", "coco-val2017", "--data.root", "data"]
+    assert (
+        "is an input"
+        in run(*words, "--json", next(iter(files)), "--overwrite", cwd=tmp_path, status=2).stderr
+    )
+    for flag in "--json", "--csv", "--report":
+        assert "pass --overwrite" in run(*words, flag, "notes", cwd=tmp_path, status=2).stderr
+    assert (tmp_path / "notes").read_text() == "mine"
+    for extra in ["--overwrite"], []:
+        run(*words, "--json", "notes", "--csv", "each.csv", "--report", "page.html", *extra, cwd=tmp_path)
+    assert json.loads((tmp_path / "notes").read_text())["coco-val2017"]["ap50"] == pytest.approx(1)

@@ -18,6 +18,10 @@ def assert_same_masks(folder, *model, sizes=SIZES):
     run("move_export", *model, "--out", "model.onnx", cwd=folder)
     run("move_predict", *model, "--refine", "none", "in", cwd=folder)
     onnx.checker.check_model(folder / "model.onnx", full_check=True)
+    nodes = onnx.load(folder / "model.onnx").graph.node
+    # TensorRT and WebGPU refuse the attribute, OpenVINO ignores it, and TensorRT can only cast uint8.
+    assert "antialias" not in {attribute.name for node in nodes for attribute in node.attribute}
+    assert [node.op_type for node in nodes if "image" in node.input] == ["Cast"]
     session = onnxruntime.InferenceSession(folder / "model.onnx")
     assert np.ptp(pixels(folder / "labels/masks/320.png")) > 20  # Else any graph would pass.
     for width, height in sizes:
@@ -67,4 +71,6 @@ def test_what_a_graph_cannot_do_is_said(tmp_path):
     assert "distill.yaml" in run("move_export", "--model", "move-instances", cwd=tmp_path, status=2).stderr
     assert ".onnx" in run("move_export", "--out", "model.safetensors", cwd=tmp_path, status=2).stderr
     assert not list(tmp_path.iterdir())
-    assert "zoom-in pass" in run("move_export", cwd=tmp_path).stderr
+    (tmp_path / "model.onnx").write_text("another tool's")
+    assert "pass --overwrite" in run("move_export", cwd=tmp_path, status=2).stderr
+    assert "zoom-in pass" in run("move_export", "--overwrite", cwd=tmp_path).stderr

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from scipy import ndimage
 
 from support.media import EVERYDAY, iou, pixels
 from support.programs import run
@@ -23,6 +24,11 @@ def test_holes_stay_open_no_rim_shows_and_a_blank_picture_has_no_object(tmp_path
         assert iou(pixels(tmp_path / f"masks/{name}.png"), pixels(EVERYDAY / f"truth/{name}.png")) > 0.96
     red, green, blue = np.moveaxis(pixels(tmp_path / "cutouts/green.png").astype(int), 2, 0)
     assert (green > np.maximum(red, blue) + 10).sum() < 50
+    photo, cutout = pixels(EVERYDAY / "green.png").astype(int), pixels(tmp_path / "cutouts/green.png")
+    own = ndimage.binary_erosion(
+        photo[..., 1] < photo[..., 0], iterations=12
+    )  # The object, well inside its rim.
+    assert own.mean() > 0.05 and (cutout[own] == photo[own]).all() and (cutout[:8] == 255).all()
     assert pixels(tmp_path / "masks/white.png").max() == 0
 
 
@@ -38,7 +44,10 @@ def test_heic_and_twelve_bits_give_the_plain_photos_mask(tmp_path):
 
 def test_an_instance_segmenter_finds_nothing_in_a_texture(tmp_path):
     Image.fromarray(EVEN["checks"].astype(np.uint8)).save(tmp_path / "checks.png")
-    assert "0 objects" in run("move_predict", "--model", "move-instances", "checks.png", cwd=tmp_path).stdout
+    assert (
+        "with 0 objects;"
+        in run("move_predict", "--model", "move-instances", "checks.png", cwd=tmp_path).stdout
+    )
 
 
 def refined(probe, folder, picture, box):

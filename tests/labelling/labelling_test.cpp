@@ -1,65 +1,10 @@
-#include "labelling/labelling.h"
-
-#include "data/image_file.h"
-#include "io/text.h"
+#include "annotations/record_log.h"
+#include "io/places.h"
+#include "labelling/labeller.h"
 #include "labelling/out_folder.h"
-#include "labelling/record_log.h"
-#include "support/fixtures.h"
 
 namespace moveseg {
 namespace {
-
-using ::testing::ElementsAre;
-using ::testing::Not;
-
-// A sure 8 x 6 object, a faint one of two pixels that touch at a corner, and a faint background.
-cv::Mat two_objects() {
-  cv::Mat mask(20, 40, CV_8U, cv::Scalar(10));
-  mask(cv::Rect(4, 2, 8, 6)) = 255;
-  mask.at<uint8_t>(15, 30) = mask.at<uint8_t>(16, 31) = 153;
-  return mask;
-}
-
-// The stand-in network takes an image's red for its mask.
-class Labeller : public ::testing::Test {
- protected:
-  Labeller() {
-    options.inputs = {folder / "photos"};
-    options.out = folder / "out";
-  }
-
-  fs::path add_image(const std::string& name, const cv::Mat& red = two_objects()) {
-    return folder.write(name, encode_png(red));
-  }
-
-  Labelling run() {
-    segmented = 0;
-    const auto segment = [&](const Images& images) {
-      if (segmented++ == fail_at) throw Error("stopped");
-      cv::Mat red;
-      cv::extractChannel(images.at(0), red, 0);
-      return Images{red + brightness};
-    };
-    World world;
-    return label_images(
-        options, [&] { return Predictor{segment, std::to_string(brightness)}; }, [] { return false; }, world);
-  }
-
-  std::vector<std::string> names() {
-    std::vector<std::string> all;
-    for (const auto& image : run().images) all.push_back(image.item.name);
-    return all;
-  }
-
-  std::string text(const std::string& name) const { return read_text(folder / "out" / name); }
-  cv::Mat image(const std::string& name) const { return read_mask(folder / "out" / name); }
-
-  ScratchFolder folder;
-  LabelOptions options;
-  int brightness = 0;
-  int segmented = 0;
-  int fail_at = -1;
-};
 
 TEST_F(Labeller, EveryFormatDescribesTheSameObjects) {
   add_image("photos/sub/a&b.jpg");
@@ -224,6 +169,46 @@ TEST_F(Labeller, AListKeepsThePathsBelowIt) {
   EXPECT_THAT(run().failures, ElementsAre(HasSubstr("gone.png: No such file")));
 }
 
+TEST_F(Labeller, ANameOfAnyLengthGetsEveryFormat) {
+  const std::string stem(251, 'n');
+  add_image("photos/" + stem + ".png");
+  add_image("photos/" + stem + "four");
+  options.write = {"object-cutouts", "yolo-dataset"};
+  const auto result = run();
+  EXPECT_THAT(result.failures, IsEmpty());
+  EXPECT_EQ(result.images.at(0).item.mask_file(), "masks/" + stem + ".png");
+  for (const auto& each : result.images) EXPECT_EQ(cv::norm(image(each.item.mask_file()), two_objects()), 0);
+  EXPECT_EQ(files_in("masks").size(), 2);
+  EXPECT_EQ(files_in("object-cutouts").size(), 6);
+  EXPECT_EQ(files_in("yolo-dataset").size(), 5);
+  EXPECT_EQ(run().written, 0);
+}
+
+TEST_F(Labeller, APhotoThatDoesNotFitInMemoryIsNamedAndTheRestIsDone) {
+  add_image("photos/a.png");
+  add_image("photos/huge.png", cv::Mat::zeros(9, 99, CV_8U));
+  add_image("photos/z.png");
+  widest = 50;
+  EXPECT_THAT(run().failures, ElementsAre(HasSubstr("huge.png: it does not fit in memory")));
+  EXPECT_EQ(segmented, 4);  // It got a second try, alone.
+  EXPECT_THAT(text("instances.json"), AllOf(HasSubstr("a.png"), HasSubstr("z.png"), Not(HasSubstr("huge"))));
+}
+
+TEST_F(Labeller, WhatAKilledJobLeftIsRemovedButNoOtherPartialFile) {
+  add_image("photos/sub/a.png");
+  options.write = {"yolo-dataset"};
+  run();
+  const auto dead = fmt::format(".0a1b2c3d@{}@{}.partial", host_name(), INT_MAX);
+  std::vector<fs::path> left;
+  for (const fs::path place : {"", "masks/sub", "yolo-dataset/labels/train", ".move-predict/unfiltered"})
+    left.push_back(folder.write("out" / place / dead, "half"));
+  const auto download = folder.write("out/film.partial", "the user's");
+  fs::last_write_time(download, fs::file_time_type::clock::now() - std::chrono::hours(100));
+  run();
+  for (const auto& file : left) EXPECT_FALSE(fs::exists(file)) << file;
+  EXPECT_TRUE(fs::exists(download));
+}
+
 TEST(Records, KeepAnyName) {
   const Record record{.item = {"a \"b\"\\\n\xE9", "/c\td\n"}, .objects = {{{1, 2, 3, 4}, 5, 0.75, "0\\1"}}};
   const auto line = to_line(record);
@@ -241,7 +226,7 @@ TEST(Records, OfVersion1StayReadableAndNewerOnesAreRefused) {
   EXPECT_EQ(record.size, cv::Size(40, 20));
   EXPECT_EQ(record.objects.at(0).box, cv::Rect(4, 2, 8, 6));
 
-  folder.write(".move-predict/records.txt", "move-predict records, version 2\n");
+  folder.write(".move-predict/records.txt", "move-predict records, version 3\n");
   EXPECT_THAT(error_of([&] { RecordLog{folder.path()}; }), HasSubstr("newer"));
 }
 

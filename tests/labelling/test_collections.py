@@ -56,7 +56,7 @@ def test_an_existing_folder_keeps_its_names(predict, photos, tmp_path):
     ] == NAMES
 
 
-def test_a_yolo_data_set_links_what_is_safe_and_follows_the_inputs(predict, photos, tmp_path):
+def test_a_yolo_data_set_links_what_is_safe_and_keeps_earlier_inputs(predict, photos, tmp_path):
     shutil.copy(EVERYDAY / "turned-p3.heic", photos / "train")
     with (photos / "train/0002.jpg").open("ab") as file:
         file.write(b"a motion photo's video")
@@ -84,16 +84,12 @@ def test_a_yolo_data_set_links_what_is_safe_and_follows_the_inputs(predict, phot
     ).read_text()
 
     (folder / "labels/notes.txt").write_text("the user's own")
+    before = files_in(folder)
     predict(tmp_path / "out", photos / "val")
-    assert files_in(folder) == [
-        "data.yaml",
-        "images/train/val/0001.jpg",
-        "labels/notes.txt",
-        "labels/train/val/0001.txt",
-    ]
+    assert files_in(folder) == before
     assert yaml.safe_load((folder / "data.yaml").read_text()) == {
         "train": "images/train",
-        "val": "images/train",
+        "val": "images/val",
         "names": {0: "object"},
     }
 

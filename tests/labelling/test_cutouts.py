@@ -8,6 +8,7 @@ from PIL import Image
 from scipy import ndimage
 
 from support.media import EVERYDAY, as_shown, delta_e, pixels, press_profile
+from support.scoring import boxes_mask
 
 PLAIN = Image.open(EVERYDAY / "plain.jpg").convert("RGB")
 WIDE = np.asarray(PLAIN).astype(np.uint16) * 256 + 77
@@ -63,7 +64,19 @@ def test_alpha_never_rises(out):
     before, after = pixels(out.parent / "clear.png"), pixels(out / "cutouts/clear.png")
     assert_array_equal(after[..., 3], np.rint(before[..., 3] / 255 * pixels(out / "masks/clear.png")))
     shown = inside(out, "clear") & (after[..., 3] > 0)
+    assert shown.sum() > 100
     assert_array_equal(after[shown, :3], before[shown, :3])
+
+
+def test_a_dark_object_in_sixteen_bits_keeps_its_brightness(predict, tmp_path):
+    photo = np.full((80, 120, 3), 60000, np.uint16)
+    photo[10:70, 10:90] = 3000
+    cv2.imwrite(str(tmp_path / "dark.png"), photo)
+    predict(tmp_path / "out", tmp_path / "dark.png")
+    Image.fromarray(boxes_mask((30, 25, 40, 30), size=(80, 120))).save(tmp_path / "out/masks/dark.png")
+    predict(tmp_path / "out", tmp_path / "dark.png", "--write", "object-cutouts", "--background", "white")
+    cutout = cv2.imread(str(tmp_path / "out/object-cutouts/dark-1.png"), cv2.IMREAD_UNCHANGED)
+    assert_array_equal(cutout, photo[25:55, 30:70])
 
 
 def test_a_background_is_a_colour_a_blur_or_a_photo(predict, out, tmp_path):
@@ -84,11 +97,15 @@ def test_a_background_is_a_colour_a_blur_or_a_photo(predict, out, tmp_path):
     }.items():
         expected = Image.alpha_composite(Image.new("RGBA", cutout.size, colour), cutout).convert("RGB")
         assert np.abs(over(choice) - expected).max() <= 1, choice  # Rounding.
-    clear = pixels(out / "masks/plain.png")[1:] < 40
-    sharpness = [
-        np.abs(np.diff(each, axis=0))[clear].mean() for each in (over("blur"), np.asarray(PLAIN, int))
-    ]
-    assert sharpness[0] < sharpness[1] / 2
+    # A Gaussian of a fiftieth of the long side, in which the object's pixels do not count.
+    weights = (255.1 - pixels(out / "masks/plain.png"))[..., None]
+    blurred, total = (
+        ndimage.gaussian_filter(each, (6.4, 6.4, 0), mode="mirror") for each in (weights * PLAIN, weights)
+    )
+    expected = Image.alpha_composite(
+        Image.fromarray((blurred / total).round().astype(np.uint8)).convert("RGBA"), cutout
+    )
+    assert np.abs(over("blur") - expected.convert("RGB")).max() <= 2  # Rounded twice.
     assert (
         "no colour and no file"
         in predict(tmp_path / "no", EVERYDAY, "--background", "300,0,0", status=2).stderr

@@ -1,5 +1,6 @@
 """move_predict as users run it, with a small model in the layout of the authors' checkpoints."""
 
+import json
 import os
 import re
 import shutil
@@ -18,8 +19,9 @@ from pycocotools.coco import COCO
 from scipy import ndimage
 
 from support.drawn_data import PHOTOS
-from support.media import pixels
+from support.media import EVERYDAY, pixels
 from support.programs import command, run
+from support.scoring import boxes_mask
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
 
@@ -46,7 +48,7 @@ def photos(tmp_path_factory):
 @pytest.fixture(scope="module")
 def labels(predict, photos, tmp_path_factory):
     out = tmp_path_factory.mktemp("labels")
-    assert "5 photos labelled (5 now" in predict(out, photos, *EVERYTHING).stdout
+    assert predict(out, photos, *EVERYTHING).stdout.startswith("5 photos labelled (5 now")
     return out
 
 
@@ -116,6 +118,7 @@ def test_the_other_formats_agree_with_coco(labels, photos):
         assert_array_equal(cutout[..., 3], mask)
         # Colours change only near the outline: within a fiftieth of the long side, as the crow flies.
         inner = ndimage.distance_transform_edt(mask > 127) > 1.1 * max(size) / 50
+        assert inner.sum() > 100
         assert_array_equal(cutout[inner, :3], photo[inner])
         assert Image.open(labels / f"overlays/{name}.jpg").size == size
 
@@ -139,10 +142,78 @@ def test_the_other_formats_agree_with_coco(labels, photos):
             assert not ndimage.binary_erosion(drawn & ~inside, np.ones((3, 3))).any()
 
 
-def test_two_ranks_write_the_same_files_and_one_rank_finds_them_done(predict, labels, photos, tmp_path):
+def test_an_overlay_dims_the_background_and_tints_and_boxes_each_object(predict, photos, tmp_path):
+    predict(tmp_path, photos / "turned.jpg")
+    mask = boxes_mask((40, 60, 100, 150), size=(300, 200))
+    Image.fromarray(mask).save(tmp_path / "masks/turned.png")
+    predict(tmp_path, photos / "turned.jpg", "--write", "overlays")
+    photo, yellow = (
+        np.asarray(ImageOps.exif_transpose(Image.open(photos / "turned.jpg"))),
+        np.array([255, 220, 0]),
+    )
+    overlay = pixels(tmp_path / "overlays/turned.jpg")
+    expected = np.where(mask[..., None] > 0, 0.75 * photo + 0.25 * yellow, 0.4 * photo)
+    for part in (
+        np.s_[80:205, 45:135],
+        np.s_[215:],
+    ):  # Beside the outline and the score. The rest is JPEG's error.
+        assert np.abs(overlay - expected)[part].mean() < 4
+    assert overlay[209, 45:135, :2].mean() > 200
+
+
+def test_two_ranks_write_the_same_files_and_keep_a_persons(predict, labels, photos, tmp_path):
     predict(tmp_path, photos, *EVERYTHING, ranks=2)
     assert visible_files(tmp_path) == visible_files(labels)
     assert "(0 now, 5 already done)" in predict(tmp_path, photos, *EVERYTHING).stdout
+    for file in tmp_path.glob("voc/**/*.xml"):
+        file.write_text("mine")
+    assert "\n5 files kept" in predict(tmp_path, photos, "--size", 48, ranks=2).stdout
+    assert [file.read_text() for file in tmp_path.glob("voc/**/*.xml")] == ["mine"] * 5
+
+
+def test_names_that_are_not_utf8_stay_apart_and_lead_to_their_files(predict, photos, tmp_path):
+    (tmp_path / "in").mkdir()
+    for name in b"caf\xe9.jpg", b"caf\xe8.jpg":
+        shutil.copy(photos / "turned.jpg", tmp_path / "in" / os.fsdecode(name))
+    predict(tmp_path / "out", tmp_path / "in", EVERYDAY / "more/cp437-names.zip")
+    images = json.loads((tmp_path / "out/instances.json").read_text())["images"]
+    assert [image["file_name"] for image in images] == [
+        "caf\udce8.jpg",
+        "caf\udce9.jpg",
+        "café.jpg",
+        "cafè.jpg",
+    ]
+    assert all((tmp_path / "out" / image["mask"]).is_file() for image in images)
+    assert all(os.path.isfile(image["source"]) for image in images[:2])
+    predict(tmp_path / "out", tmp_path / "in")
+    truth = ["--benchmark", f"boxes={tmp_path}/out/instances.json", "--json", tmp_path / "scores.json"]
+    run(
+        "move_eval", "--predictions", tmp_path / "out", *truth
+    )  # Our own reader finds the masks by those names.
+    assert json.loads((tmp_path / "scores.json").read_text())["boxes"]["ap"] == pytest.approx(1)
+
+
+def test_a_photo_that_does_not_fit_in_memory_is_named_and_the_rest_is_done(model, photos, tmp_path):
+    Image.new("1", (14000, 14000)).save(tmp_path / "huge.png")
+    words = command(
+        "move_predict",
+        *model,
+        "--size",
+        64,
+        "--threads",
+        1,
+        "--write",
+        "cutouts",
+        "--out",
+        tmp_path / "out",
+        tmp_path / "huge.png",
+        photos / "a.jpg",
+    )
+    result = subprocess.run(
+        ["prlimit", "--data=900000000", *words], capture_output=True, text=True, check=False
+    )
+    assert result.returncode == 1 and "huge.png: it does not fit in memory" in result.stdout, result.stderr
+    assert [image["file_name"] for image in COCO(tmp_path / "out/instances.json").imgs.values()] == ["a.jpg"]
 
 
 def test_refine_applies_the_solver(predict, probe, labels, photos, tmp_path):
@@ -167,7 +238,7 @@ def test_bad_photos_are_named_and_the_rest_is_done(predict, photos, tmp_path):
     Image.linear_gradient("L").resize((1, 1000)).save(folder / "strip.png")
 
     result = predict(tmp_path / "out", folder, "--write", "voc", ranks=2, status=1)
-    assert "2 photos labelled" in result.stdout and "4 files skipped" in result.stdout
+    assert result.stdout.startswith("2 photos labelled") and "; 4 files skipped" in result.stdout
     for name in bad:
         assert result.stdout.count(name) == result.stderr.count(name) == 1
         assert name in (tmp_path / "out" / "report.html").read_text()
@@ -180,6 +251,12 @@ def test_a_wrong_input_gets_one_message_and_leaves_nothing(predict, tmp_path):
     assert predict(tmp_path / "out", tmp_path / "gone", ranks=2, status=1).stderr.count("gone: No such") == 1
     assert "no photo or video" in predict(tmp_path / "out", tmp_path, status=1).stderr
     assert "name the photos" in predict(tmp_path / "out", status=2).stderr
+    with (tmp_path / "huge.txt").open("w") as sparse:
+        sparse.truncate(6 * 10**9)
+    assert (
+        "huge.txt is larger than the limit of 2.0 GB"
+        in predict(tmp_path / "out", sparse.name, status=1).stderr
+    )
     assert not (tmp_path / "out").exists()
 
 

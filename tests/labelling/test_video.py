@@ -4,8 +4,10 @@ import io
 import json
 import os
 import shutil
+import signal
 import struct
 import subprocess
+import time
 import zipfile
 
 import numpy as np
@@ -13,6 +15,9 @@ import pytest
 from PIL import Image
 
 from support.media import EVERYDAY, delta_e, ffmpeg, pixels
+from support.programs import command
+
+MORE = EVERYDAY / "more"
 
 PLAIN = pixels(EVERYDAY / "plain.jpg")
 
@@ -67,11 +72,11 @@ def test_a_truncated_video_is_named_and_labelled_as_far_as_it_goes(predict, tmp_
             "faststart",
             clip,
         )
-    assert "6 photos labelled" in predict(tmp_path / "whole", *clips, "--video.every", 39).stdout
+    assert predict(tmp_path / "whole", *clips, "--video.every", 39).stdout.startswith("6 photos labelled")
     for clip in clips:
         os.truncate(clip, clip.stat().st_size // 2)
     result = predict(tmp_path / "out", tmp_path / "in", "--video.every", 39, status=1)
-    assert "3 photos labelled" in result.stdout and result.stdout.count("it is truncated") == 3
+    assert result.stdout.startswith("3 photos labelled") and result.stdout.count("it is truncated") == 3
 
 
 def test_everyday_clips_look_as_in_a_player(predict, tmp_path):
@@ -129,12 +134,13 @@ def test_interlaced_frames_lose_their_combs(predict, tmp_path):
     bar = "color=black:96x64:r=5:d=1,geq=lum='255*between(X-16*N-8*mod(Y,2),0,16)':cb=128:cr=128,setfield=tff"
     ffmpeg("-f", "lavfi", "-i", bar, "-c:v", "ffv1", "-field_order", "tt", tmp_path / "a.mkv")
     ffmpeg("-i", tmp_path / "a.mkv", "-start_number", 0, tmp_path / "%d.png")
-    assert "5 photos labelled" in predict(tmp_path / "out", tmp_path / "a.mkv").stdout
-
-    def combing(file):
-        return np.abs(np.diff(pixels(file).astype(int), axis=0)).mean()
-
-    assert combing(tmp_path / "out/frames/a.mkv/000002.jpg") < combing(tmp_path / "2.png") / 10
+    assert predict(tmp_path / "out", tmp_path / "a.mkv").stdout.startswith("5 photos labelled")
+    combed = pixels(tmp_path / "2.png").astype(int)
+    assert np.abs(combed[::2] - combed[1::2]).mean() > 30
+    first_field = combed[::2].repeat(2, 0)
+    assert (
+        np.abs(pixels(tmp_path / "out/frames/a.mkv/000002.jpg") - first_field).mean() < 3
+    )  # JPEG's ringing.
 
 
 def test_videos_are_told_by_content_and_no_file_goes_uncounted(predict, tmp_path):
@@ -146,7 +152,7 @@ def test_videos_are_told_by_content_and_no_file_goes_uncounted(predict, tmp_path
     (folder / "script.ts").write_text("export const answer = 42;")
     (folder / "weights.bin").write_bytes(bytes(range(256)) * 40)
     result = predict(tmp_path / "out", folder)
-    assert "6 photos labelled" in result.stdout and "left out 3 of the files" in result.stderr
+    assert result.stdout.startswith("6 photos labelled") and "left out 3 of the files" in result.stderr
     with zipfile.ZipFile(tmp_path / "packed.zip", "w") as archive:
         archive.write(EVERYDAY / "mirrored.mp4", "a.mp4")
     assert (
@@ -166,9 +172,135 @@ def test_a_cut_out_video_has_the_frames_their_times_and_the_sound(predict, tmp_p
     assert tracks == pytest.approx({"video": 1, "audio": 1}, abs=0.05)  # AAC's frames are 23 ms.
     frames = np.frombuffer(ffmpeg("-i", video, "-f", "rawvideo", "-pix_fmt", "rgba", "-"), np.uint8)
     stills = np.stack([Image.open(file).convert("RGBA") for file in sorted(tmp_path.glob("out/cutouts/*/*"))])
-    assert (
-        np.abs(frames.reshape(stills.shape) - stills.astype(int)).mean() < 8
-    )  # Lossy, on so sharp an image.
+    masks = np.stack([pixels(file) for file in sorted(tmp_path.glob("out/masks/*/*"))])
+    assert masks.mean() > 30 and masks.std() > 20  # Else a blank video would pass.
+    errors = np.abs(frames.reshape(stills.shape) - stills.astype(int)).mean((1, 2, 3))
+    assert errors.max() < 8  # Lossy, on so sharp an image.
     written = video.stat().st_mtime_ns
     predict(*words)
     assert video.stat().st_mtime_ns == written
+
+
+def frames_of(video, size):
+    raw = ffmpeg(
+        "-i",
+        video,
+        "-vsync",
+        0,
+        "-sws_flags",
+        "accurate_rnd+full_chroma_int",
+        "-f",
+        "rawvideo",
+        "-pix_fmt",
+        "rgb24",
+        "-",
+    )
+    return np.frombuffer(raw, np.uint8).reshape(-1, size[1], size[0], 3).astype(int)
+
+
+def sound_of(video, track):
+    """Its seconds, its strongest frequency, and its loudness."""
+    samples = np.frombuffer(
+        ffmpeg("-i", video, "-map", f"0:a:{track}", "-ar", 8000, "-ac", 1, "-f", "f32le", "-"), "f4"
+    )
+    return len(samples) / 8000, np.abs(np.fft.rfft(samples, 8000)).argmax(), samples.std()
+
+
+@pytest.mark.parametrize(("flags", "kind"), [([], "mov"), (["--background", "white"], "mp4")])
+def test_every_sound_track_is_kept(predict, tmp_path, flags, kind):
+    ffmpeg("-i", MORE / "two-tracks.mp4", "-map", "0:v", "-map", "0:a:0", "-c", "copy", tmp_path / "piece.ts")
+    (tmp_path / "twice.ts").write_bytes(2 * (tmp_path / "piece.ts").read_bytes())
+    tracks = {
+        MORE / "sound-opus.webm": 1,
+        MORE / "sound-pcm.mov": 1,
+        MORE / "two-tracks.mp4": 2,
+        tmp_path / "twice.ts": 1,
+    }
+    assert "warning" not in predict(tmp_path / "out", *tracks, "--write", "cutout-videos", *flags).stderr
+    for clip, count in tracks.items():
+        for track in range(count):
+            ours = sound_of(tmp_path / f"out/cutout-videos/{clip.name}.{kind}", track)
+            # AAC pads to whole frames, which last 0.128 s at the lowest rate here.
+            assert (np.abs(np.subtract(ours, sound_of(clip, track))) < [0.2, 3, 0.01]).all(), (
+                clip.name,
+                track,
+            )
+
+
+def test_a_videos_own_alpha_counts_as_a_photos_does(predict, tmp_path):
+    clips = {"clear-vp9.webm": ["-c:v", "libvpx-vp9"], "clear-prores.mov": []}
+    for name, decoder in clips.items():
+        ffmpeg(*decoder, "-i", MORE / name, "-frames:v", 1, "-pix_fmt", "rgba", tmp_path / f"{name[:9]}.png")
+    predict(tmp_path / "out", *(MORE / name for name in clips), tmp_path, "--write", "cutouts")
+    for name in clips:
+        own = pixels(tmp_path / f"{name[:9]}.png")[..., 3]
+        mask = pixels(tmp_path / f"out/masks/{name}/000000.png").astype(int)
+        assert mask[own == 0].max() > 50  # So the mask alone would show the hidden colours.
+        assert (
+            np.abs(pixels(tmp_path / f"out/cutouts/{name}/000000.png")[..., 3] - mask * own / 255).max() < 1.5
+        )
+        assert (
+            np.abs(mask - pixels(tmp_path / f"out/masks/{name[:9]}.png")).mean() < 2
+        )  # Colours round otherwise.
+
+
+def test_joined_pieces_are_read_to_the_end_and_a_piece_with_a_gap_is_named(predict, tmp_path):
+    assert predict(tmp_path / "out", MORE / "joined.ts", "--write", "cutout-videos").stdout.startswith(
+        "10 photos"
+    )
+    words = ["ffprobe", "-v", "error", "-show_entries", "packet=pts_time", "-of", "csv=p=0"]
+    times = subprocess.check_output([*words, tmp_path / "out/cutout-videos/joined.ts.mov"]).split()
+    assert list(map(float, times)) == pytest.approx(0.2 * np.arange(10))
+    whole = (MORE / "joined.ts").read_bytes()
+    (tmp_path / "gap.ts").write_bytes(whole[: 188 * 70] + whole[188 * 80 :])
+    assert "gap.ts: Invalid data" in predict(tmp_path / "out", tmp_path / "gap.ts", status=1).stdout
+
+
+def cut_out_whole(predict, clip, out, background):
+    """The cut-out video of a clip whose every mask a person has made white."""
+    predict(out, clip)
+    for file in out.glob("masks/*/*.png"):
+        Image.new("L", Image.open(file).size, 255).save(file)
+    predict(out, clip, "--write", "cutout-videos", "--background", background)
+    return out / f"cutout-videos/{clip.name}.mp4"
+
+
+def test_frames_of_another_shape_are_fitted_and_padded(predict, tmp_path):
+    frames = frames_of(cut_out_whole(predict, MORE / "turns.webm", tmp_path, "lime"), (160, 120))
+    boxes = [
+        Image.fromarray(np.abs(frame - frame[60, 80]).max(2) < 40).getbbox() for frame in frames[[0, -1]]
+    ]
+    assert np.abs(np.subtract(boxes, [(40, 20, 120, 100), (50, 30, 110, 90)])).max() <= 2
+    assert np.abs(frames[-1][:, :30] - [0, 255, 0]).mean() < 3
+
+
+def test_colours_are_a_players_and_do_not_drift(predict, tmp_path):
+    disc = [200, 30, 40]
+    predict(tmp_path / "hd", MORE / "untagged-720p.mp4", "--video.every", 99)
+    assert np.abs(first_frame(tmp_path / "hd", "untagged-720p.mp4")[360, 640].astype(int) - disc).max() <= 4
+    clip = MORE / "tagged-709.mp4"
+    for number in range(3):
+        clip = cut_out_whole(predict, clip, tmp_path / str(number), "lime")
+    # A level of limited-range YUV is worth about two of red. Rounding down loses more than that in three passes.
+    assert np.abs(frames_of(clip, (320, 180))[0, 80:100, 150:170].mean((0, 1)) - disc).max() < 2
+
+
+def test_frames_beyond_the_pixel_limit_are_refused_from_the_header(predict, tmp_path):
+    (tmp_path / "huge.y4m").write_bytes(b"YUV4MPEG2 W16000 H16000 F25:1 C420jpeg\nFRAME\n" + bytes(1000))
+    said = predict(tmp_path / "out", tmp_path / "huge.y4m", status=1).stdout
+    assert "huge.y4m: its frames have 16000 x 16000 pixels, and the limit is 200 megapixels" in said
+
+
+def test_a_stop_is_heeded_while_a_video_is_written(model, predict, tmp_path):
+    ffmpeg("-f", "lavfi", "-i", "testsrc=size=320x240:rate=10:duration=3", tmp_path / "a.mp4")
+    words = ["--write", "cutout-videos", tmp_path / "a.mp4"]
+    folder = tmp_path / "out/cutout-videos"
+    with subprocess.Popen(
+        command("move_predict", *model, "--size", 64, "--out", tmp_path / "out", *words)
+    ) as job:
+        while job.poll() is None and not list(folder.glob("*.partial")):
+            time.sleep(0.002)
+        job.send_signal(signal.SIGTERM)
+    assert (job.returncode, list(folder.iterdir())) == (75, [])
+    assert "(0 now, 30 already done)" in predict(tmp_path / "out", *words).stdout
+    assert len(frames_of(folder / "a.mp4.mov", (320, 240))) == 30

@@ -1,7 +1,9 @@
 """The package moveseg, as it lies in the build folder. test_wheel.py installs it."""
 
+import copy
 import json
 import os
+import pickle
 import re
 import shutil
 import subprocess
@@ -47,7 +49,10 @@ def test_it_gives_what_move_predict_writes(segmenter, predict, tmp_path):
     bgr = np.asarray(picture)[..., ::-1].copy()
     for photo in PHOTO, str(PHOTO), PHOTO.read_bytes(), picture, np.asarray(picture), bgr[..., ::-1]:
         assert_array_equal(segmenter.segment(photo), mask, strict=True)
+    assert 0.1 < (mask > 127).mean() < 0.9
     assert_array_equal(segmenter.cutout(PHOTO), pixels(tmp_path / "cutouts/plain.png"), strict=True)
+    predict(tmp_path, PHOTO, "--background", "blur")
+    assert_array_equal(segmenter.cutout(PHOTO, "blur")[..., :3], pixels(tmp_path / "cutouts/plain.png"))
     written = json.loads((tmp_path / "instances.json").read_text())["annotations"]
     assert [
         (list(each.box), (each.mask > 127).sum(), round(each.score, 6)) for each in segmenter.objects(PHOTO)
@@ -68,6 +73,77 @@ def test_the_callers_torch_modes_do_not_matter(segmenter):
     mask = segmenter.segment(PHOTO)
     with torch.inference_mode(), torch.autocast("cpu"):
         assert_array_equal(segmenter.segment(PHOTO), mask)
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["move-fast", "move-instances", *sorted(ROOT.glob("tests/formats/*/**/run"))],
+    ids=lambda model: Path(model).parent.name or model,
+)
+def test_the_callers_default_dtype_does_not_matter(model, tiny_weights):
+    options = (
+        {"size": 112} if isinstance(model, str) else {"encoder_weights": tiny_weights / "dino.safetensors"}
+    )
+    first = moveseg.Segmenter(model, **options)
+    mask, scores = first.segment(PHOTO), [each.score for each in first.objects(PHOTO, 0.01)]
+    assert np.ptp(mask) > 0 or scores
+    for dtype in torch.float64, torch.bfloat16:
+        torch.set_default_dtype(dtype)
+        try:
+            for segmenter in first, moveseg.Segmenter(model, **options):
+                assert_array_equal(segmenter.segment(PHOTO), mask)
+                assert [each.score for each in segmenter.objects(PHOTO, 0.01)] == scores
+        finally:
+            torch.set_default_dtype(torch.float32)
+
+
+def test_a_copy_gives_the_same_masks_unless_the_model_has_changed(segmenter, tiny, monkeypatch):
+    for other in copy.deepcopy(segmenter), pickle.loads(pickle.dumps(segmenter)):
+        assert_array_equal(other.segment(PHOTO), segmenter.segment(PHOTO))
+    monkeypatch.chdir(tiny.folder)
+    tiny.train("run", "--train.steps", 1)
+    pickled = pickle.dumps(moveseg.Segmenter("run"))
+    tiny.train("run", "--train.steps", 2)
+    monkeypatch.chdir(ROOT)
+    with pytest.raises(RuntimeError, match="run has changed"):
+        pickle.loads(pickled)
+
+
+def test_other_processes_get_the_parents_masks(tmp_path):
+    result = python(
+        f"""
+import multiprocessing, os, threading, time, moveseg
+s = moveseg.Segmenter("move-fast", size=112, threads=2)
+photos = [{str(PHOTO)!r}, {str(EVERYDAY / "ring.png")!r}]
+masks = [s.segment(photo) for photo in photos]
+def inherited(photo):
+    return s.segment(photo)
+def in_pool(how, function):
+    with multiprocessing.get_context(how).Pool(1) as pool:
+        return pool.map_async(function, photos).get(100)
+for how, function in ("fork", inherited), ("spawn", s.segment):
+    print([(ours == theirs).all().item() for ours, theirs in zip(masks, in_pool(how, function))])
+os.mkfifo("pipe.jpg")
+threading.Thread(target=s.segment, args=["pipe.jpg"], daemon=True).start()
+with open("pipe.jpg", "w"):  # The thread is now within its call.
+    try:
+        in_pool("fork", inherited)
+    except RuntimeError as error:
+        print(error, flush=True)
+    os._exit(0)
+""",
+        cwd=tmp_path,
+    )
+    forked, spawned, refusal = result.stdout.splitlines()
+    assert forked == spawned == "[True, True]"
+    assert 'get_context("spawn")' in refusal
+
+
+def test_faint_floats_are_background():
+    truth = boxes_mask((0, 0, 30, 40)) > 0
+    scores = moveseg.evaluate([np.full(truth.shape, 0.004), truth], [truth, truth])
+    assert (scores["iou"], scores["mae"]) == pytest.approx((0.5, 0.25))
+    assert moveseg.evaluate(truth, np.where(truth, 1, 0.2))["iou"] == 1
 
 
 def test_errors_are_ordinary(segmenter):

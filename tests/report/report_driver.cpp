@@ -39,7 +39,7 @@ void write_items(const std::vector<std::string>& words) {
     if (name == "strip") images.mask = cv::Mat(1, 1000, CV_8U, 255);
     if (name == "boxed") images.boxes = {{40, 40, 80, 80}};
   };
-  write_gallery(words.at(1), gallery);
+  write_atomically(words.at(1), gallery_page(gallery));
 }
 
 }  // namespace
@@ -50,7 +50,8 @@ int main(int argc, char** argv) try {
   if (words.at(0) == "events") moveseg::write_events(words);
   if (words.at(0) == "gallery") moveseg::write_items(words);
   if (words.at(0) == "run")
-    moveseg::write_run_page(words.at(1), {"photo", "mask", "inpainting", "composite"});
+    moveseg::write_atomically(words.at(1) + "/report.html",
+                              moveseg::run_page(words.at(1), {"photo", "mask", "inpainting", "composite"}));
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return moveseg::kExitFailure;

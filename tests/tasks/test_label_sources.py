@@ -1,6 +1,7 @@
 """A teacher, a folder of masks and a COCO file as the labels of a second stage."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from PIL import Image
 from pycocotools import mask as coco_mask
 
 from support.faults import only_error
-from support.programs import run
+from support.programs import ROOT, run
 from support.stages import use_stage
 from support.tiny import Tiny
 
@@ -82,6 +83,38 @@ def test_a_teacher_gives_what_move_predict_writes(tiny):
     assert (one_step(tiny, "folder", "--labels", tiny.folder / "predicted") == taught).all()
     assert (one_step(tiny, "json", "--labels", tiny.folder / "predicted/instances.json") == taught).all()
     assert "labels was teacher" in only_error(tiny.train("taught", "--train.batch", 13, status=2).stderr)
+
+
+def test_a_teachers_masks_of_earlier_releases_serve_only_the_runs_that_began_with_them(tiny):
+    tiny.train("teacher", "--train.seed", 1)
+    use_stage(tiny, "distill")
+    teacher = ["--labels", "", "--teacher", tiny.folder / "teacher", "--labelling.refine", "edges"]
+    tiny.train("earlier", *teacher, "--labelling.version", 1, "--train.steps", 1)
+    config = tiny.folder / "earlier/config.yaml"
+    config.write_text(config.read_text().replace("  version: 1\n", ""))
+    assert "; 0 to make" in tiny.train("earlier", *teacher).stderr
+    assert "; 13 to make" in tiny.train("new", *teacher).stderr
+
+
+def test_a_label_folder_keeps_apart_what_its_instances_file_does(tiny):
+    use_stage(tiny, "cad-quick")
+    tiny.recipe.write_text(tiny.recipe.read_text() + "detector.boxes: all\n")
+    model = ROOT / "tests/formats/stages-2/instances-quick/run"
+    flags = ["--model", model, "--encoder.weights", tiny.weights / "dino.safetensors", "--objects.most", 3]
+    run("move_predict", *flags, "--objects.min_score", 0.01, tiny.photos, cwd=tiny.folder)
+    folder = tiny.folder / "labels"
+    apart = one_step(tiny, "json", "--labels", folder / "instances.json")
+    merged = one_step(
+        tiny, "masks-alone", "--labels", shutil.copytree(folder / "masks", tiny.folder / "alone")
+    )
+    assert (apart != merged).any()
+    assert (one_step(tiny, "folder", "--labels", folder) == apart).all()
+    (
+        folder / "instances.json"
+    ).unlink()  # It may hold only some of the photos, and the records have them all.
+    assert (one_step(tiny, "records", "--labels", folder) == apart).all()
+    shutil.copytree(tiny.folder / "masks", folder / "masks", dirs_exist_ok=True)
+    assert (one_step(tiny, "corrected", "--labels", folder) == one_step(tiny, "plain")).all()
 
 
 def test_every_form_of_coco_outline_equals_the_masks(tiny):

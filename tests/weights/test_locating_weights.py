@@ -60,6 +60,16 @@ def sha256(contents):
     return hashlib.sha256(contents).hexdigest()
 
 
+def test_the_token_of_hf_auth_login_is_sent_and_dropped_if_refused(locate, hub, tmp_path):
+    (tmp_path / "hf").mkdir()
+    (tmp_path / "hf/token").write_text("stored\n")
+    hub.files["/me/private/resolve/main/model.safetensors"] = b"a"
+    assert locate("me/private", {"HF_TOKEN": ""})[2] == sha256(b"a")
+    hub.failure = 401
+    locate("me/other", {"HF_TOKEN": ""}, status=1)
+    assert [token for _, token in hub.requests[:3]] == ["Bearer stored", "Bearer stored", None]
+
+
 def test_a_file_or_the_one_in_a_folder_is_found(locate, hub, tmp_path):
     folder = tmp_path / "my" / "weights"
     folder.mkdir(parents=True)

@@ -14,7 +14,7 @@ struct FileRange {
   fs::path file;
   uint64_t begin = 0;
   uint64_t size = 0;
-  uint64_t stamp = 0;  // Differs when the file has changed.
+  uint64_t stamp = 0;  // Differs when the file has changed, or the way in which its format is listed.
 };
 
 struct Member {
@@ -22,6 +22,10 @@ struct Member {
   uint64_t place = 0;  // Where the format finds it again. In a tar file, the offset of its bytes.
   uint64_t size = 0;
 };
+
+inline Error compressed_whole() {
+  return Error("it is compressed as a whole, so it cannot be read in place. Decompress it to a plain .tar.");
+}
 
 using AddMember = std::function<void(Member)>;
 

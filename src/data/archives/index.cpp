@@ -63,6 +63,21 @@ void store(const fs::path& file, const ArchiveIndex& index) {
   write_memo(file, kHeader, body, "the next run will scan an archive again");
 }
 
+// Hard links to inner archives multiply at each level, so that a few kilobytes can list billions of images.
+void limit_inner_archives(ArchiveIndex& index, uint64_t own_size) {
+  uint64_t total = 0;
+  std::unordered_set<uint64_t> places;
+  for (const auto& member : index.members) {
+    if (kind_by_extension(member.name) == FileKind::kArchive && !places.insert(member.place).second)
+      total += std::min(member.size, own_size);
+  }
+  if (total <= own_size) return;
+  index.members.clear();
+  index.damage =
+      "its hard links to inner archives add up to more than its own size, which is the limit. Pack it "
+      "without them.";
+}
+
 bool load(const fs::path& file, ArchiveIndex& index) {
   const auto body = read_memo(file, kHeader);
   if (!body) return false;
@@ -93,6 +108,7 @@ std::shared_ptr<const ArchiveIndex> index_of(const FileRange& archive, MemberLis
       // What looks like damage may be a passing fault of the disk.
       if (index.damage.empty()) store(file, index);
     }
+    limit_inner_archives(index, archive.size);
     for (const auto& member : index.members) index.bytes += sizeof member + member.name.size();
     return index;
   });

@@ -6,6 +6,7 @@
 #include <cerrno>
 
 #include "data/archives/index.h"
+#include "data/formats/formats.h"
 #include "data/image_search.h"
 #include "io/digest.h"
 #include "io/text.h"
@@ -13,29 +14,44 @@
 namespace moveseg {
 namespace {
 
-constexpr uint64_t kLargestImage = uint64_t{1} << 30;
+constexpr int kDeepestNesting = 8;
 
 struct ArchiveFormat {
   std::string_view extension;
   MemberLister* list;
   MemberReader* read;
+  uint64_t revision = 0;  // Raise it when `list` gives other members, so that stored indexes are made anew.
 };
 
-constexpr auto kFormats = std::to_array<ArchiveFormat>(
-    {{".tar", list_tar, read_tar}, {".zip", list_zip, read_zip}, {".parquet", list_parquet, read_parquet}});
+constexpr auto kFormats = std::to_array<ArchiveFormat>({{".tar", list_tar, read_tar},
+                                                        {".zip", list_zip, read_zip},
+                                                        {".parquet", list_parquet, read_parquet, 1}});
 
 struct OpenArchive {
   FileRange range;
   ArchiveFormat format;
   std::shared_ptr<const ArchiveIndex> index;
+
+  // A zip file's name that is not UTF-8 is in code page 437, by its specification.
+  std::string shown_name(const Member& member) const {
+    const bool is_legacy = format.read == read_zip && !is_utf8(member.name);
+    return is_legacy ? recode(member.name, "CP437").text : member.name;
+  }
+  const Member* find(const std::string& name) const {
+    const auto* member = index->find(name);
+    if (member != nullptr || format.read != read_zip) return member;
+    const auto [stored, unread] = recode(name, "UTF-8", "CP437");
+    return unread == 0 ? index->find(stored) : nullptr;
+  }
 };
 
-OpenArchive open_range(const fs::path& name, const FileRange& range) {
+OpenArchive open_range(const fs::path& name, FileRange range) {
   for (const auto& format : kFormats) {
-    if (lower_case(name.extension()) == format.extension)
-      return {range, format, index_of(range, format.list)};
+    if (lower_case(name.extension()) != format.extension) continue;
+    range.stamp += format.revision;
+    return {range, format, index_of(range, format.list)};
   }
-  throw Error("it is compressed as a whole, so it cannot be read in place. Decompress it to a plain .tar.");
+  throw compressed_whole();
 }
 
 // The archive that `path` is, with a null member; or the innermost that it leads through, with its member.
@@ -46,10 +62,13 @@ std::pair<OpenArchive, const Member*> locate(const fs::path& path) {
   if (error) throw Error("{}", error.message());
   auto archive = open_range(file, {file, 0, size, file_stamp(fs::absolute(file))});
   fs::path name;
-  for (const auto& part : fs::path(path.native().substr(file.native().size())).relative_path()) {
+  for (int depth = 1;
+       const auto& part : fs::path(path.native().substr(file.native().size())).relative_path()) {
     name /= part;
-    const auto* member = archive.index->find(name.native());
-    if (member == nullptr || kind_by_extension(name) != FileKind::kArchive) continue;
+    const auto* member = kind_by_extension(name) == FileKind::kArchive ? archive.find(name) : nullptr;
+    if (member == nullptr) continue;
+    if (++depth > kDeepestNesting)
+      throw Error("archives nest here more than {} deep, which is the limit. Unpack some.", kDeepestNesting);
     if (archive.format.read != read_tar) throw Error("it lies within another archive. Unpack that.");
     // A truncated archive may end within its member.
     const auto place = std::min(member->place, archive.range.size);
@@ -57,7 +76,7 @@ std::pair<OpenArchive, const Member*> locate(const fs::path& path) {
                          {file, archive.range.begin + place,
                           std::min(member->size, archive.range.size - place), archive.range.stamp});
   }
-  const auto* member = archive.index->find(name.native());
+  const auto* member = archive.find(name);
   if (member == nullptr && !name.empty()) throw Error("its archive has no such member. Check the path.");
   return {std::move(archive), member};
 }
@@ -79,13 +98,22 @@ uint64_t file_stamp(const fs::path& path) {
 }
 
 std::vector<std::string> archive_contents(const fs::path& archive) try {
-  const auto index = locate(archive).first.index;
+  const auto open = locate(archive).first;
   std::vector<std::string> paths;
-  for (const auto& member : index->members) paths.push_back(archive.native() + "/" + member.name);
-  if (!index->damage.empty()) paths.push_back(archive);
+  for (const auto& member : open.index->members)
+    paths.push_back(archive.native() + "/" + open.shown_name(member));
+  if (!open.index->damage.empty()) paths.push_back(archive);
   return paths;
 } catch (const Error&) {
   return {archive};
+}
+
+std::string reading_key(const fs::path& path) try {
+  if (lower_case(path).find(".parquet/") == std::string::npos) return path;
+  const auto [archive, member] = locate(path);
+  return fmt::format("{}/{:016x}", archive.range.file.string(), member != nullptr ? member->place : 0);
+} catch (const Error&) {
+  return path;
 }
 
 std::string read_member(const fs::path& path) {
@@ -95,9 +123,7 @@ std::string read_member(const fs::path& path) {
     throw Error("{}",
                 damage.empty() ? "it is an archive, and not one image. Name one of its members." : damage);
   }
-  if (member->size > kLargestImage)
-    throw Error("it has {}, more than any image. Remove it.",
-                describe_bytes(static_cast<double>(member->size)));
+  require_image_bytes(member->size);
   return archive.format.read(archive.range, *member);
 }
 

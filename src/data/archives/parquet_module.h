@@ -2,26 +2,34 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace moveseg {
 
-// A table with a column of images as Hugging Face's `datasets` stores them: a struct of `bytes` and `path`.
 // Its errors are standard exceptions.
-class ParquetImages {
+class ParquetTable {
  public:
-  enum class Field : uint8_t { kBytes, kPath };
+  struct Column {
+    int number = 0;
+    std::string path;  // Such as "image.bytes", for a field of a struct.
+  };
 
-  virtual ~ParquetImages() = default;
-  // False for a table without such a column, which cannot be read.
-  virtual bool has_images() const = 0;
+  virtual ~ParquetTable() = default;
+
+  // Those that hold one string of bytes for each row.
+  virtual std::vector<Column> binary_columns() const = 0;
   virtual int row_groups() const = 0;
-  // A value for each row; "" for a null.
-  virtual std::vector<std::string> read(int row_group, Field field) const = 0;
+  virtual int64_t rows(int row_group) const = 0;
+  // What the column takes in memory, as far as the file says.
+  virtual int64_t stated_bytes(int row_group, int column) const = 0;
+  // Passes each row's value, "" for a null, until `take` returns false.
+  virtual void read(int row_group, int column, const std::function<bool(std::string_view)>& take) const = 0;
 };
 
 }  // namespace moveseg
 
 // The caller owns the result.
-extern "C" moveseg::ParquetImages* move_open_parquet(const char* file);
+extern "C" moveseg::ParquetTable* move_open_parquet(const char* file);

@@ -6,11 +6,13 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <optional>
 #include <span>
 #include <unordered_map>
 
 #include "data/archives/formats.h"
 #include "data/formats/formats.h"
+#include "data/image_search.h"
 #include "io/libarchive.h"
 #include "io/mapped_file.h"
 #include "io/zip_directory.h"
@@ -88,6 +90,28 @@ class EntryStream {
   ArchiveHandle handle_{archive_read_new(), &archive_read_free};
 };
 
+// gzip, bzip2, xz and Zstandard.
+bool starts_compressed(const FileRange& archive) {
+  std::array<char, 6> start{};
+  RangeReader(archive, 0).read(start);
+  return std::ranges::any_of(
+      std::array{"\x1F\x8B", "BZh",
+                 "\xFD"
+                 "7zXZ",
+                 "\x28\xB5\x2F\xFD"},
+      [&](const char* magic) { return std::string_view(start.data(), start.size()).starts_with(magic); });
+}
+
+// Stored, Deflate, bzip2, LZMA, Zstandard, xz and PPMd. Windows writes large archives in Deflate64, which
+// libarchive lacks.
+constexpr std::array kZipMethods = {0, 8, 12, 14, 93, 95, 98};
+
+Error unsupported_compression() {
+  return Error(
+      "it uses a compression that cannot be read in place, such as Deflate64. Unpack the archive, as with 7z "
+      "x.");
+}
+
 std::string read_whole(uint64_t size, const std::function<ssize_t(std::span<char>)>& read) {
   std::string bytes(size, '\0');
   for (std::span rest(bytes); !rest.empty();) {
@@ -102,6 +126,7 @@ std::string read_whole(uint64_t size, const std::function<ssize_t(std::span<char
 }  // namespace
 
 void list_tar(const FileRange& archive, const AddMember& add) {
+  if (starts_compressed(archive)) throw compressed_whole();
   constexpr size_t kHeaders = 2048;  // A header, and the extended one before it.
   const EntryStream stream(archive, 0, archive_read_support_format_tar, kHeaders);
   std::unordered_map<std::string, Member> files;
@@ -137,11 +162,20 @@ void list_zip(const FileRange& archive, const AddMember& add) {
   const MappedFile file(archive.file);
   const auto bytes =
       file.bytes().substr(std::min<uint64_t>(archive.begin, file.bytes().size()), archive.size);
+  std::optional<Error> refusal;
   for_each_zip_entry(bytes, [&](const ZipEntry& entry) {
     std::string name(entry.name);
     std::ranges::replace(name, '\\', '/');  // As some programs on Windows write them.
-    if (!name.ends_with('/')) add({std::move(name), entry.offset, entry.size});
+    if (name.ends_with('/') || kind_by_extension(name) == FileKind::kOther) return;
+    if (entry.encrypted) {
+      refusal = Error("it is encrypted. Unpack the archive.");
+    } else if (std::ranges::count(kZipMethods, entry.method) == 0) {
+      refusal = unsupported_compression();
+    } else {
+      add({std::move(name), entry.offset, entry.size});
+    }
   });
+  if (refusal) throw Error(*refusal);
 }
 
 std::string read_zip(const FileRange& archive, const Member& member) {
@@ -152,7 +186,7 @@ std::string read_zip(const FileRange& archive, const Member& member) {
   if (archive_entry_is_encrypted(entry) != 0) throw Error("it is encrypted. Unpack its archive.");
   const auto read = [&](std::span<char> rest) {
     const auto count = archive_read_data(stream.get(), rest.data(), rest.size());
-    if (count < 0) throw damaged(stream.cause());
+    if (count < 0) throw is_unsupported(stream.cause()) ? unsupported_compression() : damaged(stream.cause());
     return count;
   };
   auto bytes = read_whole(member.size, read);

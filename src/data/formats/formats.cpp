@@ -8,6 +8,7 @@
 #include <system_error>
 
 #include "data/image_file.h"
+#include "io/text.h"
 
 namespace moveseg {
 namespace {
@@ -83,6 +84,12 @@ cv::Size checked_size(int64_t width, int64_t height) {
   return {static_cast<int>(width), static_cast<int>(height)};
 }
 
+void require_image_bytes(uint64_t count) {
+  if (count <= kMostImageBytes) return;
+  throw Error("it has {}, and the limit for a photo is {}. Shrink or remove it.",
+              describe_bytes(static_cast<double>(count)), describe_bytes(kMostImageBytes));
+}
+
 std::string read_exactly(std::FILE* file, size_t count) {
   // It grows in steps, since `count` may come from a damaged header.
   constexpr size_t kStep = 1 << 20;
@@ -99,6 +106,7 @@ std::string read_exactly(std::FILE* file, size_t count) {
 std::string read_rest(std::FILE* file) {
   struct stat status{};
   fstat(fileno(file), &status);
+  require_image_bytes(static_cast<uint64_t>(status.st_size));
   return read_exactly(file, static_cast<size_t>(std::max<int64_t>(0, status.st_size - std::ftell(file))));
 }
 

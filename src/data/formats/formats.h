@@ -38,6 +38,9 @@ Error damaged(std::string_view detail);
 // Throws if the image is empty or beyond the pixel limit.
 cv::Size checked_size(int64_t width, int64_t height);
 
+// Throws if a file of that size is beyond the limit for an image.
+void require_image_bytes(uint64_t count);
+
 // The next `count` bytes. Throws if the file ends before them.
 std::string read_exactly(std::FILE* file, size_t count);
 std::string read_rest(std::FILE* file);

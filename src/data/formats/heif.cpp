@@ -11,9 +11,20 @@
 namespace moveseg {
 namespace {
 
+constexpr int kPluginLoadingError = 11;  // libheif 1.13 has no name for it.
+
 void check(const heif_error& error) {
   if (error.code == heif_error_Ok) return;
   if (error.subcode == heif_suberror_End_of_data) throw truncated();
+  if (error.code == heif_error_Memory_allocation_error &&
+      error.subcode != heif_suberror_Security_limit_exceeded)
+    throw std::bad_alloc();
+  if (error.code == kPluginLoadingError || error.subcode == heif_suberror_Unsupported_codec) {
+    throw Error(
+        "this libheif lacks the plug-in that decodes it ({}). Install libheif-plugin-libde265 for HEIC or "
+        "libheif-plugin-dav1d for AVIF, or convert it to JPEG or PNG.",
+        error.message);
+  }
   if (error.code == heif_error_Unsupported_feature || error.code == heif_error_Unsupported_filetype) {
     throw Error("libheif cannot decode this kind of HEIC or AVIF ({}). Convert it to JPEG or PNG.",
                 error.message);
@@ -68,6 +79,7 @@ void read_pixels(const heif_image_handle* handle, StoredImage& image) {
   image.pixels =
       cv::Mat(image.size, CV_MAKETYPE(bits > 8 ? CV_16U : CV_8U, alpha ? 4 : 3), samples, stride).clone();
   widen_to_16_bits(image.pixels, bits);
+  image.states_depth = true;
   if (alpha && heif_image_handle_is_premultiplied_alpha(handle) != 0) undo_premultiplication(image.pixels);
 
   image.profile.resize(heif_image_handle_get_raw_color_profile_size(handle));

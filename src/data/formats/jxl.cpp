@@ -51,6 +51,8 @@ StoredImage decode_jxl(std::FILE* file, Extent extent) {
 
   advance_to(JXL_DEC_NEED_IMAGE_OUT_BUFFER);
   const bool wide = info.bits_per_sample > 8;
+  // A plain 16 may come from a PNG or TIFF file that used fewer.
+  image.states_depth = info.bits_per_sample != 16 || info.exponent_bits_per_sample > 0;
   const JxlPixelFormat format{info.num_color_channels + (info.alpha_bits > 0 ? 1 : 0),
                               wide ? JXL_TYPE_UINT16 : JXL_TYPE_UINT8, JXL_NATIVE_ENDIAN, 0};
   image.pixels.create(image.size, CV_MAKETYPE(wide ? CV_16U : CV_8U, static_cast<int>(format.num_channels)));

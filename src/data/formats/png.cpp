@@ -62,6 +62,7 @@ void read_chunks(const Codec& codec, StoredImage& image) {
   image.dpi = cv::Size2d(png_get_x_pixels_per_meter(codec.png, codec.info),
                          png_get_y_pixels_per_meter(codec.png, codec.info)) *
               kMetresPerInch;
+  image.states_depth = png_get_valid(codec.png, codec.info, PNG_INFO_sBIT) != 0;
   png_colorp palette = nullptr;
   int count = 0;
   png_get_PLTE(codec.png, codec.info, &palette, &count);
@@ -131,6 +132,25 @@ std::string encode_png(const Original& image) {
   for (int y = 0; y < pixels.rows; ++y) png_write_row(codec.png, pixels.ptr(y));
   png_write_end(codec.png, nullptr);
   return file;
+}
+
+// Editors choose each row's filter, and none gives the first row "up", since nothing lies above it.
+bool is_from_encode_png(std::string_view bytes) {
+  constexpr size_t kHeightAt = 20;
+  if (!bytes.starts_with("\x89PNG")) return false;
+  for (size_t at = 8; at + 8 <= bytes.size(); at += size_t{12} + number_at(bytes, at, 4, true)) {
+    const auto type = bytes.substr(at + 4, 4);
+    if (type == "IHDR" || type == "iCCP" || type == "pHYs") continue;
+    if (type != "IDAT" || at < kHeightAt) break;
+    const auto rows = bytes.substr(at + 8);
+    std::array<Bytef, 1> filter = {PNG_FILTER_VALUE_LAST};
+    uLongf length = filter.size();
+    uncompress(filter.data(), &length, reinterpret_cast<const Bytef*>(rows.data()), rows.size());
+    // libpng filters no image of a single row.
+    return filter[0] ==
+           (number_at(bytes, kHeightAt, 4, true) > 1 ? PNG_FILTER_VALUE_UP : PNG_FILTER_VALUE_NONE);
+  }
+  return false;
 }
 
 }  // namespace moveseg

@@ -53,6 +53,7 @@ StoredImage decode_pnm(std::FILE* file, Extent extent) {
 
   const int white = kind % 3 == 1 ? 1 : next_number(file);
   if (white < 1 || white > 65535) throw damaged("its largest value is out of range");
+  image.states_depth = white < 65535;
   const int channels = kind % 3 == 0 ? 3 : 1;
   const auto samples = static_cast<size_t>(width) * channels;
   image.pixels.create(image.size, white > 255 ? CV_16UC(channels) : CV_8UC(channels));

@@ -82,6 +82,8 @@ void read_pixels(TIFF* tiff, StoredImage& image) {
         "its samples are signed, floating-point or over 16 bits, so black and white are unknown. Convert it "
         "to 8 or 16 bits.");
   }
+  if (const auto scheme = field<uint16_t>(tiff, TIFFTAG_COMPRESSION); TIFFIsCODECConfigured(scheme) == 0)
+    throw Error("this libtiff lacks its kind of compression, number {}. Convert it to PNG.", scheme);
   uint16_t extras = 0;
   uint16_t* kinds = nullptr;
   TIFFGetFieldDefaulted(tiff, TIFFTAG_EXTRASAMPLES, &extras, &kinds);

@@ -112,7 +112,8 @@ Tensor InstanceHead::iou_logits(const TokenMaps& maps, const Tensor& seeds, cons
   const auto masks = logits.sigmoid();
   const auto area = masks.sum(2, true) + 1e-3;
   const auto pooling = masks / area;
-  const auto stability = (logits > 1).sum(2, true) / ((logits > -1).sum(2, true) + 1e-3);  // As in SAM.
+  const auto stability =
+      (logits > 1).sum(2, true, at::kFloat) / ((logits > -1).sum(2, true, at::kFloat) + 1e-3);  // As in SAM.
   const auto inputs = at::cat(
       {at::bmm(pooling, maps.features), at_seeds(maps.features, seeds), area.log() / 3, stability,
        (pooling * masks).sum(2, true), at::bmm(pooling, maps.objectness.detach().sigmoid().unsqueeze(2)),

@@ -26,6 +26,11 @@ def in_bytes(mask: ArrayLike) -> Pixels:
     return np.ascontiguousarray(np.ceil(array * 255.0 - 0.5) if white == 1 else array, np.uint8)
 
 
+def format_of(mask: ArrayLike, asked: MaskFormat) -> MaskFormat:
+    """Floats are always soft. As bytes, faint ones would pass for a binary mask or for class numbers."""
+    return "soft" if asked == "auto" and np.asarray(mask).dtype.kind == "f" else asked
+
+
 def one_or_many(masks: Iterable[ArrayLike]) -> Iterable[ArrayLike]:
     return [masks] if isinstance(masks, np.ndarray) and masks.ndim == 2 else masks
 
@@ -49,9 +54,12 @@ def evaluate(
     elif isinstance(truth, str | os.PathLike) or isinstance(predictions, Segmenter | str | os.PathLike):
         raise TypeError("give both the predictions and the truth as arrays, or neither.")
     else:
-        scorer = _core.MaskScorer(formats)
+        scorer = _core.MaskScorer()
         for predicted, true in zip(one_or_many(predictions), one_or_many(truth), strict=True):
-            scorer.add(in_bytes(predicted), in_bytes(true))
+            formats = _core.MaskFormats(
+                format_of(true, truth_format), format_of(predicted, predictions_format)
+            )
+            scorer.add(in_bytes(predicted), in_bytes(true), formats)
         sheet = scorer.scores()
     for warning in sheet.warnings:
         warnings.warn(warning, stacklevel=2)

@@ -1,6 +1,7 @@
 """A trained model, and the forms in which it takes a photo."""
 
 import contextlib
+import functools
 import io
 import os
 from dataclasses import dataclass
@@ -61,6 +62,24 @@ def image_of(photo: Photo) -> _core.Image:
     return _core.Image.decode(np.frombuffer(photo, np.uint8))
 
 
+Arguments: TypeAlias = tuple[str, str, str, str, int, int]
+"""Those of _core.load."""
+
+
+def anchored(name: Path | None) -> str:
+    """Absolute if it is a path, so that a copy finds it from another working folder."""
+    return os.path.abspath(name) if name and os.path.exists(name) else os.fspath(name or "")
+
+
+@functools.lru_cache(maxsize=1)
+def load_again(arguments: Arguments, identity: str) -> _core.Segmenter:
+    """Cached, since a pool of processes unpickles its function for every task."""
+    model = _core.load(*arguments)
+    if model.identity() != identity:
+        raise RuntimeError(f"{arguments[0]} has changed since this Segmenter was made. Make a new one.")
+    return model
+
+
 @dataclass(frozen=True, eq=False)
 class Object:
     mask: Pixels
@@ -74,7 +93,7 @@ class Segmenter:
     """A shipped model ("move-small", "move-fast", "move-instances"), a run folder or a model file.
 
     The arguments mean what the flags of move_predict mean. Calls release the GIL, and those on one
-    Segmenter take turns.
+    Segmenter take turns. A pickle holds the arguments, and not the weights.
     """
 
     def __init__(
@@ -87,7 +106,14 @@ class Segmenter:
         threads: int = 0,
         encoder_weights: Path | None = None,
     ) -> None:
-        self._model = _core.load(model or "", encoder_weights or "", str(device), refine, size, threads)
+        self._arguments = (anchored(model), anchored(encoder_weights), str(device), refine, size, threads)
+        self._model = _core.load(*self._arguments)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_model": self._model.identity()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _model=load_again(state["_arguments"], state["_model"]))
 
     def segment(self, photo: Photo) -> Pixels:
         """The soft mask: uint8 [H, W]. Foreground is above 127."""

@@ -37,6 +37,8 @@ class MaskScorer {
   // The prediction is resized to the truth. One that holds only 0 and 1 is binary, unless its format is
   // given.
   void add(const Mask& prediction, const Mask& truth);
+  // With other formats for this pair.
+  void add(const Mask& prediction, const Mask& truth, const MaskFormats& formats);
   ScoreSheet scores() const;
 
  private:

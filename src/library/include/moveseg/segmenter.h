@@ -76,6 +76,10 @@ class Segmenter {
   Segmenter& operator=(Segmenter&&) noexcept;
   ~Segmenter();
 
+  // A digest of the weights and settings. Two segmenters with the same one, and one refinement, give the same
+  // masks.
+  std::string identity() const;
+
   Mask segment(const Image& image) const;
   Mask segment(const std::filesystem::path& image) const;
   // Three bytes a pixel. Rows start `row_bytes` apart; 0 means that nothing lies between them.

@@ -1,10 +1,11 @@
-#include "evaluation/coco_file.h"
+#include "annotations/coco_file.h"
 
 #include <nlohmann/json.hpp>
 
 #include <cmath>
 #include <utility>
 
+#include "annotations/json_names.h"
 #include "io/error.h"
 #include "io/text.h"
 
@@ -32,7 +33,8 @@ class Record {
   CocoImage image() const {
     return {.id = text("id"),
             .file_name = values_.contains("file_name") ? text("file_name") : text("id"),
-            .size = {static_cast<int>(whole("width")), static_cast<int>(whole("height"))}};
+            .size = {static_cast<int>(whole("width")), static_cast<int>(whole("height"))},
+            .mask = values_.value("mask", Json()).is_string() ? text("mask") : ""};
   }
 
   CocoBox box(const CocoOutline& outline) const {
@@ -63,7 +65,7 @@ class Record {
 
   std::string text(const char* key) const {
     const auto value = values_.value(key, Json());
-    if (value.is_string()) return value.get<std::string>();
+    if (value.is_string()) return restore_stray_bytes(value.get<std::string>());
     if (!value.is_number()) fail(key, "a number or a string");
     return value.is_number_float() ? fmt::format("{:.17g}", value.get<double>()) : value.dump();
   }
@@ -199,7 +201,7 @@ class Records final : public Json::json_sax_t {
 
 CocoFile read_coco_file(const fs::path& file, bool with_outlines) {
   Records records(file, with_outlines);
-  Json::sax_parse(read_text(file), &records);
+  Json::sax_parse(hide_stray_bytes(read_text(file)), &records);
   return records.take();
 }
 

@@ -1,4 +1,4 @@
-#include "labelling/annotations.h"
+#include "labelling/text_formats.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -7,6 +7,8 @@
 #include <algorithm>
 #include <sstream>
 
+#include "annotations/json_names.h"
+#include "labelling/formats.h"
 #include "postprocess/polygon.h"
 
 namespace moveseg {
@@ -15,7 +17,8 @@ namespace {
 // XML can hold neither control characters nor bytes that are not UTF-8.
 std::string xml_text(std::string text) {
   std::ranges::replace_if(text, [](unsigned char letter) { return letter < ' '; }, '?');
-  return nlohmann::json::parse(json_string(text));
+  return nlohmann::json::parse(
+      nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
 }
 
 std::string yolo_line(const std::vector<cv::Point2d>& pairs, cv::Size size) {
@@ -31,21 +34,14 @@ std::string yolo_boxes(const Labels& labels) {
   std::string text;
   for (const auto& object : labels.objects) {
     const cv::Rect2d box = object.box;
-    text += yolo_line({(box.tl() + box.br()) / 2, {box.width, box.height}}, labels.mask.size());
+    text += yolo_line({(box.tl() + box.br()) / 2, {box.width, box.height}}, labels.size);
   }
   return text;
 }
 
 std::string yolo_polygons(const Labels& labels) {
   std::string text;
-  for (const auto& object : labels.objects) text += yolo_line(polygon_of(object), labels.mask.size());
-  return text;
-}
-
-std::string yolo_polygons(const Record& record) {
-  std::string text;
-  for (const auto& instance : record.objects)
-    text += yolo_line(polygon_of(instance.object(record.size)), record.size);
+  for (const auto& object : labels.objects) text += yolo_line(polygon_of(object), labels.size);
   return text;
 }
 
@@ -53,9 +49,10 @@ std::string cutout_index(const Labels& labels) {
   std::string text = "[";
   for (size_t i = 0; i < labels.objects.size(); ++i) {
     const auto& object = labels.objects[i];
-    text += fmt::format(R"({}{{"file": {}, "score": {:.6f}, "bbox": [{}, {}, {}, {}]}})",
-                        i > 0 ? ",\n" : "\n", json_string(object_file(labels.item.name, i).filename()),
-                        object.score, object.box.x, object.box.y, object.box.width, object.box.height);
+    text += fmt::format(
+        R"({}{{"file": {}, "score": {:.6f}, "bbox": [{}, {}, {}, {}]}})", i > 0 ? ",\n" : "\n",
+        json_string(format_named("object-cutouts").object_file(labels.item, i).filename().native()),
+        object.score, object.box.x, object.box.y, object.box.width, object.box.height);
   }
   return text + "]\n";
 }
@@ -69,16 +66,17 @@ std::string voc_annotation(const Labels& labels) {
   auto root = document.append_child("annotation");
   add(root, "folder", name.parent_path().string());
   add(root, "filename", name.filename().string());
-  add(root.append_child("source"), "annotation", "Model-labelled by MOVE");
+  add(root.append_child("source"), "annotation",
+      labels.corrected ? "From a corrected mask" : "Model-labelled by MOVE");
   const auto size = root.append_child("size");
-  add(size, "width", labels.mask.cols);
-  add(size, "height", labels.mask.rows);
+  add(size, "width", labels.size.width);
+  add(size, "height", labels.size.height);
   add(size, "depth", 3);
   add(root, "segmented", 0);
   for (const auto& object : labels.objects) {
     const auto& box = object.box;
     const bool at_edge =
-        std::min({box.x, box.y, labels.mask.cols - box.br().x, labels.mask.rows - box.br().y}) == 0;
+        std::min({box.x, box.y, labels.size.width - box.br().x, labels.size.height - box.br().y}) == 0;
     auto node = root.append_child("object");
     add(node, "name", "object");
     add(node, "pose", "Unspecified");
@@ -94,10 +92,6 @@ std::string voc_annotation(const Labels& labels) {
   std::ostringstream text;
   document.save(text);
   return text.str();
-}
-
-std::string json_string(const std::string& text) {
-  return nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
 }
 
 }  // namespace moveseg

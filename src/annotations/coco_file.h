@@ -7,15 +7,18 @@
 #include <string>
 #include <vector>
 
-#include "evaluation/coco_outline.h"
+#include "annotations/coco_outline.h"
 #include "io/files.h"
 
 namespace moveseg {
+
+inline constexpr std::string_view kInstancesFile = "instances.json";  // In a label folder.
 
 struct CocoImage {
   std::string id;
   std::string file_name;
   cv::Size size;
+  std::string mask;  // In move_predict's files, the soft mask's path within the label folder.
 };
 
 struct CocoBox {

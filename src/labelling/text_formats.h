@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "labelling/outputs.h"
+#include "labelling/labels.h"
 
 namespace moveseg {
 
@@ -12,15 +12,11 @@ std::string yolo_boxes(const Labels& labels);
 
 // A line per object: "0 x y x y ...", its polygon.
 std::string yolo_polygons(const Labels& labels);
-std::string yolo_polygons(const Record& record);
 
 // JSON: the file, score and box of each object's own cut-out.
 std::string cutout_index(const Labels& labels);
 
 // Pascal VOC XML, whose pixels count from 1 and whose far edges are inclusive.
 std::string voc_annotation(const Labels& labels);
-
-// In ASCII, since pycocotools reads in the locale's encoding. Bytes that are not UTF-8 become U+FFFD.
-std::string json_string(const std::string& text);
 
 }  // namespace moveseg

@@ -1,4 +1,4 @@
-#include "evaluation/coco_outline.h"
+#include "annotations/coco_outline.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,1 @@
+move_layer(annotations USES move_postprocess)
