@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(moveseg VERSION 0.2.0 LANGUAGES C CXX DESCRIPTION "MOVE: object segmentation without labels")
+project(moveseg VERSION 0.3.0 LANGUAGES C CXX DESCRIPTION "MOVE: object segmentation without labels")
 
 set(MOVE_LIBTORCH "$ENV{MOVE_LIBTORCH}" CACHE PATH "The folder with libtorch's include/ and lib/")
 set(MOVE_ARROW "" CACHE PATH "The folder of the pyarrow package, for reading parquet files")

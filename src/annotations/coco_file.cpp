@@ -104,7 +104,7 @@ class Records final : public Json::json_sax_t {
 
   bool key(string_t& name) override {
     if (depth_ == 1) section_ = name;
-    if (depth_ == record_depth_) key_ = name;
+    if (depth_ <= record_depth_) key_ = name;
     inner_key_ = depth_ > record_depth_ ? name : "";
     return true;
   }
@@ -134,7 +134,7 @@ class Records final : public Json::json_sax_t {
 
   bool end_object() override {
     if (depth_-- != record_depth_) return true;
-    auto& [images, boxes, outlines] = coco_;
+    auto& [images, boxes, outlines, root] = coco_;
     if (section_ == "images") images.push_back(Record(record_, file_, "image", images.size()).image());
     if (section_ == "annotations") boxes.push_back(Record(record_, file_, "box", boxes.size()).box(outline_));
     if (section_ == "annotations" && with_outlines_) outlines.push_back(std::exchange(outline_, {}));
@@ -155,6 +155,8 @@ class Records final : public Json::json_sax_t {
       record_[key_].push_back(std::move(plain));
     } else if (in_outline()) {
       add_to_outline(plain);
+    } else if (depth_ == 2 && section_ == "info" && key_ == "root" && plain.is_string()) {
+      coco_.root = restore_stray_bytes(plain.get<std::string>());
     }
     return true;
   }

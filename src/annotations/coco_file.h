@@ -33,6 +33,7 @@ struct CocoFile {
   std::vector<CocoImage> images;  // Empty in a list of results.
   std::vector<CocoBox> boxes;
   std::vector<CocoOutline> outlines;  // On request, one for each box.
+  fs::path root;  // In some of move_predict's files, the folder from which the file names start.
 };
 
 // Unless they are asked for, outlines are passed over, so the largest annotation files fit in memory.

@@ -19,7 +19,7 @@ void Finished::fail(const std::string& message) {
 }
 
 RootedNames rooted_names(const std::vector<Item>& items, const fs::path& out) {
-  const auto folder = fs::canonical(out);
+  const auto folder = fs::weakly_canonical(fs::absolute(out));
   RootedNames rooted;
   for (const auto& item : items) {
     // The folder against which Item::file_name resolves, so that such names stay where they already agree.

@@ -127,16 +127,22 @@ class Upgrade {
     }
   }
 
-  // The file itself says which images the last command had.
+  // The file itself says which images the last command had, and a frame's path where the folder then lay.
   void adopt_coco(const fs::path& name, Segmentation form) try {
     std::vector<Item> items;
-    for (const auto& image : read_coco_file(out_ / name).images) {
+    auto former_out = out_;
+    const auto coco = read_coco_file(out_ / name);
+    for (const auto& image : coco.images) {
       const auto record = log_.find(fs::path(image.mask).lexically_relative("masks").replace_extension());
       if (!record) return;
       items.push_back(record->item);
+      if (!record->item.is_frame() || coco.root.empty()) continue;
+      former_out = fs::absolute(coco.root / image.file_name);
+      for ([[maybe_unused]] const auto& part : image_file("", record->item))
+        former_out = former_out.parent_path();
     }
     const auto bytes = bytes_of(name);
-    for (const auto& rooted : {RootedNames(), rooted_names(items, out_)}) {
+    for (const auto& rooted : {RootedNames(), rooted_names(items, former_out)}) {
       std::string expected;
       encode_coco(items, log_, rooted, form, [&](std::string_view text) { expected += text; });
       if (expected == bytes) return folder_.adopt(name);

@@ -13,6 +13,7 @@ import pytest
 import yaml
 from PIL import Image
 
+from support.media import EVERYDAY
 from support.programs import ROOT, run
 from support.tiny import RECIPE, metrics, write_photos
 
@@ -84,3 +85,15 @@ def test_a_model_predicts(stored):
     )
     assert right.std() > 0
     assert np.abs(ours - right).max() <= 1
+
+
+def test_a_stored_archive_index_spares_the_scan(predict, tmp_path):
+    def label(out):
+        return predict(tmp_path / out, EVERYDAY / "more/cp437-names.zip", env={"MOVE_CACHE": tmp_path}).stdout
+
+    label("first")
+    (index,) = (tmp_path / "archives").iterdir()  # Its name depends on the archive's place and times.
+    shutil.copy(Path(__file__).with_name("archive-index-1"), index)
+    stored = index.stat().st_mtime_ns
+    assert label("second").startswith("2 photos labelled (2 now")
+    assert index.stat().st_mtime_ns == stored

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import tarfile
 from pathlib import Path
 
 import numpy as np
@@ -31,4 +32,15 @@ def test_a_model_predicts_and_a_checkpoint_resumes(tiny, folder):
     result = run("move_dist", "--config", "run/config.yaml", "--train.steps", 3, cwd=tiny.folder)
     assert "resuming from step 2" in result.stderr
     losses = json.loads((folder / "losses.json").read_text())
+    assert {key: metrics(tiny.folder / "run")[-1][key] for key in losses} == pytest.approx(losses, rel=1e-3)
+
+
+def test_stored_scenes_and_their_features_are_used_as_they_are(tiny):
+    """scenes-1.tar.xz has the cache and the run of instances-quick on four scenes, stopped at step 2."""
+    use_stage(tiny, "instances-quick")
+    with tarfile.open(Path(__file__).with_name("scenes-1.tar.xz")) as archive:
+        archive.extractall(tiny.folder, filter="data")
+    said = tiny.train("run", "--scenes.count", 4, "--train.steps", 3).stderr
+    assert "resuming from step 2" in said and "; 0 to make" in said and "; 0 photos" in said
+    losses = json.loads((tiny.folder / "losses.json").read_text())
     assert {key: metrics(tiny.folder / "run")[-1][key] for key in losses} == pytest.approx(losses, rel=1e-3)
