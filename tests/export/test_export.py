@@ -6,7 +6,7 @@ import onnxruntime
 from PIL import Image
 
 from support.media import EVERYDAY, pixels
-from support.programs import run
+from support.programs import ROOT, run
 
 SIZES = [(320, 320), (901, 533), (150, 700), (37, 29), (1, 90)]
 
@@ -34,6 +34,20 @@ def assert_same_masks(folder, *model, sizes=SIZES):
 
 def test_move_fast(tmp_path):
     assert_same_masks(tmp_path, "--model", "move-fast", sizes=SIZES[:3])
+
+
+def test_the_manual_shrinks_a_file_without_changing_its_masks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    run("move_export", "--model", "move-fast")
+    exec((ROOT / "docs/export.md").read_text().split("```python")[1].split("```")[0])
+    image = {"image": pixels(ROOT / "docs/photos/coffee.jpg")}
+    whole, *shrunk = (
+        onnxruntime.InferenceSession(f"{name}.onnx").run(None, image)[0] > 0.5
+        for name in ("model", "float16", "int8")
+    )
+    assert min((whole & mask).sum() / (whole | mask).sum() for mask in shrunk) > 0.99
+    sizes = {file.stem: file.stat().st_size for file in tmp_path.glob("*.onnx")}
+    assert sizes["float16"] < 0.51 * sizes["model"] and sizes["int8"] < 0.31 * sizes["model"]
 
 
 def test_the_papers_segmenter(tmp_path, model):

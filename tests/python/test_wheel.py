@@ -55,6 +55,7 @@ def test_a_wheel_carries_its_libraries_and_their_licences_but_no_mpi(wheel, tiny
     carried = " ".join(file.name for file in (site / "moveseg.libs").iterdir())
     assert "libhdf5" in carried and not any(name in carried for name in ("libmpi", "libtorch", "libnccl"))
     assert "libheif1" in next(site.glob("moveseg-*/licenses/bundled/README")).read_text()
+    assert "Private :: Do Not Upload" in next(site.glob("moveseg-*/METADATA")).read_text()
 
     # Of the system's libraries, only what the C and C++ runtimes bring stays visible.
     runtime = "ld-linux libc.so libm.so libmvec libdl libpthread librt libutil libresolv"
