@@ -57,11 +57,9 @@ class UsedNames {
   std::unordered_map<std::string, std::string> reserved_;
 };
 
-}  // namespace
-
-std::vector<std::string> choose_names(const std::vector<Input>& inputs,
-                                      const std::map<std::string, EarlierName>& earlier) {
-  UsedNames used;
+// Returns the name of each source that still exists.
+std::unordered_map<std::string, std::string> take_earlier_names(
+    const std::map<std::string, EarlierName>& earlier, UsedNames& used) {
   std::unordered_map<std::string, std::string> kept;
   for (std::error_code absent; const auto& [name, then] : earlier) {
     if (!fs::exists(containing_file(then.source), absent)) {
@@ -70,6 +68,15 @@ std::vector<std::string> choose_names(const std::vector<Input>& inputs,
       kept.emplace(then.source, name);
     }
   }
+  return kept;
+}
+
+}  // namespace
+
+std::vector<std::string> choose_names(const std::vector<Input>& inputs,
+                                      const std::map<std::string, EarlierName>& earlier) {
+  UsedNames used;
+  const auto kept = take_earlier_names(earlier, used);
   std::vector<std::string> names;
   for (const auto& input : inputs) {
     used.take_folders_of(input.relative);

@@ -120,7 +120,7 @@ class Planner {
                     [&](const Format* format) { return !is_due(*format, job.record, found.objects.size()); });
     const bool has_job = !same_objects || !due.empty();
     job.has_mask = corrected || (same_mask && !method_.detects);
-    if (job.has_mask) job.formats = due;
+    if (job.has_mask) job.formats = std::move(due);
     if (has_job) add(std::move(job));
     plan_.images.push_back({item.name, has_job});
     changes_[item.name] = {item.source, !same_mask, !same_objects};

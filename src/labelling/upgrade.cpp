@@ -96,7 +96,9 @@ class Upgrade {
     if (format.extension == ".jpg") return is_old(name);
     if (format.extension == ".png")
       return is_our_png(name) && (format.name != "masks" || is_recorded_mask(record));
-    return bytes_of(name) == format.encode(labels_of(record));
+    const auto bytes = bytes_of(name);
+    return bytes == format.encode(labels_of(record)) ||
+           (format.encode == yolo_polygons && bytes == yolo_polygons(without_holes(labels_of(record))));
   }
 
   void adopt_files_of(const Record& record, const fs::path& dataset) {
@@ -107,12 +109,7 @@ class Upgrade {
       const bool is_doubtful =
           format.encode_object != nullptr && record.filter_key.find(Record::kOver) != std::string::npos;
       const auto made_from = is_doubtful ? 0 : format.made_from(record);
-      if (is_untouched(format, record)) {
-        folder_.adopt(format.file(item), made_from);
-      } else if (format.encode == yolo_polygons && exists(format.file(item)) &&
-                 bytes_of(format.file(item)) == yolo_polygons(without_holes(labels_of(record)))) {
-        folder_.adopt(format.file(item), made_from);
-      }
+      if (is_untouched(format, record)) folder_.adopt(format.file(item), made_from);
       for (size_t i = 0; format.encode_object != nullptr && i < record.objects.size(); ++i) {
         if (is_our_png(format.object_file(item, i))) folder_.adopt(format.object_file(item, i), made_from);
       }

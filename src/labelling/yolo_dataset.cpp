@@ -148,7 +148,8 @@ class YoloDataset {
     auto name = image(example, plain_extension(bytes));
     // A copy of the label folder may hold the photo itself where the link was.
     const bool is_copy = fs::is_regular_file(fs::symlink_status(out_ / name));
-    if (!(is_copy && hash_file(out_ / name) == hash64(bytes)) && is_persons(name, example.item)) return name;
+    const bool is_same = is_copy && hash_file(out_ / name) == hash64(bytes);
+    if (!is_same && is_persons(name, example.item)) return name;
     std::error_code packed;
     const bool can_link =
         is_plain && !is_copy && source.has_extension() && fs::is_regular_file(source, packed);

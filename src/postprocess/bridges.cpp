@@ -90,26 +90,34 @@ class ContourTree {
     return a != b ? a < b : via_a > via_b;
   }
 
-  // Searches rings of cells outwards. Of corners that are equally near, the first in the polygon counts.
+  struct Nearest {
+    int corner = -1;
+    double squared_distance = INFINITY;
+  };
+
+  // Of corners that are equally near, the first in the polygon counts.
+  void search_cell(cv::Point cell, cv::Point to, Nearest& best) const {
+    for (const int corner : cells_[(cell.y * grid_.width) + cell.x]) {
+      const double distance = squared_distance(corners_[corner].at, to);
+      if (distance < best.squared_distance ||
+          (distance == best.squared_distance && precedes(corner, best.corner)))
+        best = {corner, distance};
+    }
+  }
+
+  // Searches rings of cells outwards.
   int nearest(cv::Point to) const {
     const cv::Point centre((to.x - origin_.x) / cell_, (to.y - origin_.y) / cell_);
-    int best = -1;
-    double least = INFINITY;
-    for (int ring = 0; ring == 0 || std::pow((ring - 1.0) * cell_, 2) <= least; ++ring) {
+    Nearest best;
+    for (int ring = 0; ring == 0 || std::pow((ring - 1.0) * cell_, 2) <= best.squared_distance; ++ring) {
       for (int y = std::max(0, centre.y - ring); y <= std::min(grid_.height - 1, centre.y + ring); ++y) {
-        for (int x = centre.x - ring; x <= centre.x + ring;
-             x += std::abs(y - centre.y) == ring ? 1 : 2 * ring) {
-          if (x < 0 || x >= grid_.width) continue;
-          for (const int corner : cells_[(y * grid_.width) + x]) {
-            const double distance = squared_distance(corners_[corner].at, to);
-            if (distance > least || (distance == least && !precedes(corner, best))) continue;
-            best = corner;
-            least = distance;
-          }
+        const int stride = std::abs(y - centre.y) == ring ? 1 : 2 * ring;
+        for (int x = centre.x - ring; x <= centre.x + ring; x += stride) {
+          if (x >= 0 && x < grid_.width) search_cell({x, y}, to, best);
         }
       }
     }
-    return best;
+    return best.corner;
   }
 
   cv::Point origin_;

@@ -44,7 +44,11 @@ RunFiles::RunFiles(const fs::path& run) : folder_(run, ".ledger") {
       }
     }
   }
-  folder_.begin_job();
+}
+
+OwnedFolder& RunFiles::writer() {
+  if (!std::exchange(has_begun_, true)) folder_.begin_job();
+  return folder_;
 }
 
 void RunFiles::write(const fs::path& name, std::string_view bytes) {
@@ -57,11 +61,11 @@ void RunFiles::write(const fs::path& name, std::string_view bytes) {
   // A resumed run depends on its config, which must therefore outlast a power cut.
   AtomicFile file(folder() / own, name == kConfigFile ? Survives::kPower : Survives::kProcess);
   file.append(bytes);
-  folder_.commit(own, file);
+  writer().commit(own, file);
 }
 
 void RunFiles::remove(const fs::path& name) {
-  folder_.remove(run_file(folder(), name.native()).lexically_relative(folder()));
+  writer().remove(run_file(folder(), name.native()).lexically_relative(folder()));
 }
 
 }  // namespace moveseg

@@ -26,7 +26,11 @@ class RunFiles {
   void remove(const fs::path& name);
 
  private:
+  // The ledger is rewritten only at the first change, so that a refused command leaves it as it is.
+  OwnedFolder& writer();
+
   OwnedFolder folder_;
+  bool has_begun_ = false;
 };
 
 }  // namespace moveseg

@@ -75,13 +75,16 @@ void require_mask_of(const fs::path& mask, const TrainingSet& images, size_t ind
   require_same_shape(image_size(mask), mask.string(), images, index);
 }
 
+MaskFormat format_of(const LabelSource& source, bool predicted) {
+  if (!predicted || source.given_format != MaskFormat::kAuto) return source.given_format;
+  return source.version > 1 ? MaskFormat::kLabelFolder : MaskFormat::kSoft;
+}
+
 std::unique_ptr<PseudoLabels> labels_in_folder(const LabelSource& source, const TrainingSet& images,
                                                World& world) {
   const fs::path folder = source.given;
   const bool predicted = fs::exists(folder / kPredictionRecords);
-  auto format = source.given_format;
-  if (predicted && format == MaskFormat::kAuto)
-    format = source.version > 1 ? MaskFormat::kLabelFolder : MaskFormat::kSoft;
+  const auto format = format_of(source, predicted);
   const NamedFiles masks(predicted ? folder / "masks" : folder, FileRole::kMask);
   std::vector<fs::path> files;
   for (const auto& name :
@@ -196,16 +199,15 @@ class CocoLabels final : public PseudoLabels {
 
 }  // namespace
 
-std::unique_ptr<PseudoLabels> given_labels(const LabelSource& options, const TrainingSet& images,
+std::unique_ptr<PseudoLabels> given_labels(const LabelSource& source, const TrainingSet& images,
                                            bool needs_masks, World& world) {
-  const fs::path source = options.given;
-  if (!fs::exists(source))
-    throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.string());
-  const bool in_folder = fs::is_directory(source);
-  auto labels = in_folder ? labels_in_folder(options, images, world)
-                          : std::make_unique<CocoLabels>(source, images, needs_masks, world);
+  if (!fs::exists(source.given))
+    throw Error("{} does not exist. Give --labels a folder of masks or a COCO JSON file.", source.given);
+  const bool in_folder = fs::is_directory(source.given);
+  auto labels = in_folder ? labels_in_folder(source, images, world)
+                          : std::make_unique<CocoLabels>(source.given, images, needs_masks, world);
   if (!has_an_object(*labels, images, needs_masks, world)) {
-    throw NothingToLearn("{} has no object for any of the photos. {}.", source.string(),
+    throw NothingToLearn("{} has no object for any of the photos. {}.", source.given,
                          in_folder
                              ? "Make objects white in the masks"
                              : "Give annotations the \"image_id\" of their images, and places in pixels");

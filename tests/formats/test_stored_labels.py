@@ -1,7 +1,7 @@
 """Label folders of earlier releases open, and are protected. Never rewrite a fixture: add one.
 
-Each labels-VERSION.tar.xz is a folder with photos/ and labels/, as that release labelled it with a shipped model at
---size 112 and every --write. From 0.2 on that includes --background blur, which 0.2 got wrong.
+Each labels-VERSION.tar.xz is a folder with photos/ and labels/, as that release labelled it with a shipped
+model at --size 112 and every --write. From 0.2 on that includes --background blur, which 0.2 got wrong.
 """
 
 import json

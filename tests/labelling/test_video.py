@@ -281,7 +281,7 @@ def test_colours_are_a_players_and_do_not_drift(predict, tmp_path):
     clip = MORE / "tagged-709.mp4"
     for number in range(3):
         clip = cut_out_whole(predict, clip, tmp_path / str(number), "lime")
-    # A level of limited-range YUV is worth about two of red. Rounding down loses more than that in three passes.
+    # A level of limited-range YUV is worth about two of red. Three passes that round down lose more.
     assert np.abs(frames_of(clip, (320, 180))[0, 80:100, 150:170].mean((0, 1)) - disc).max() < 2
 
 
