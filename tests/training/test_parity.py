@@ -25,10 +25,13 @@ from support.small_paper import MAE
 from support.tiny import metrics
 
 SIDE, BATCH, WIDTHS = 128, 2, (8, 8, 16, 16)
-# The worst relative L2 error of any tensor. Rounding moves a few values across the kink of a ReLU or a
-# maximum, and each of those changes a gradient by a finite amount: up to 4e-3 here, against 1e-5 without
-# one. An update is rounded to the float32 of its weight.
-LIMITS = {"losses": 1e-5, "gradients": 1e-2, "updates": 1e-3, "buffers": 1e-4}
+STEPS = range(1, 9)
+# Limits on the worst relative L2 error of any tensor. These hold in every step.
+ALWAYS = {"losses": 1e-5, "buffers": 1e-4}
+# These must hold in two of the steps, since a wrong term spoils every step and rounding about one in ten. It
+# moves a few values across the kink of a ReLU or a maximum, each of which changes a gradient by a finite
+# amount: the segmenter's in most steps, by about 1e-3. And a tiny update is lost in its weight's float32.
+TWICE = {"discriminator gradients": 1e-4, "segmenter gradients": 1e-2, "updates": 1e-3}
 
 
 class Random:
@@ -102,7 +105,7 @@ def error(ours, right):
 
 def compare_update(loss, optimizer, parameters, before, after, step):
     """Compares a network's gradients, and then Adam's update given ours. Leaves our new weights in place."""
-    errors = {"gradients": [], "updates": []}
+    gradients, updates = [], []
     beta = optimizer.param_groups[0]["betas"][0]
     loss.backward()
     for name, parameter in parameters.items():
@@ -112,7 +115,7 @@ def compare_update(loss, optimizer, parameters, before, after, step):
         )
         ours = (after[f"{name}.first_moment"] - beta * first) / (1 - beta)
         if not name.endswith("conv.bias"):  # A bias in front of a BatchNorm has only noise for a gradient.
-            errors["gradients"].append(error(ours, parameter.grad))
+            gradients.append(error(ours, parameter.grad))
         parameter.grad.copy_(ours)
         optimizer.state[parameter] = {
             "step": torch.tensor(float(step)),
@@ -122,9 +125,9 @@ def compare_update(loss, optimizer, parameters, before, after, step):
     optimizer.step()
     for name, parameter in parameters.items():
         if not name.endswith("conv.bias"):
-            errors["updates"].append(error(after[name] - before[name], parameter - before[name]))
+            updates.append(error(after[name] - before[name], parameter - before[name]))
         parameter.data.copy_(after[name])
-    return errors
+    return gradients, updates
 
 
 class Comparison:
@@ -156,9 +159,11 @@ class Comparison:
             ["head.widths", "discriminator.widths", "discriminator.mixing"], str([*WIDTHS])
         )
         flags |= {"views.size": SIDE, "encoder.size": SIDE, "views.crop": "centre", "cache.dir": "cache"}
-        flags |= {"loss.min_area": 0.6, "loss.binarity_ramp_steps": 4, "train.batch": BATCH, "train.steps": 3}
+        flags |= {"loss.min_area": 0.6, "loss.binarity_ramp_steps": 4, "train.batch": BATCH}
         flags |= {
+            "train.steps": STEPS.stop,
             "checkpoint.every": 1,
+            "checkpoint.keep": STEPS.stop,
             "log.every": 1,
             "log.samples": 0,
             "eval.benchmarks": "[]",
@@ -167,7 +172,7 @@ class Comparison:
         run("move_dist", *(f"--{key}={value}" for key, value in flags.items()), cwd=self.folder, ranks=ranks)
         return self.folder / name
 
-    def worst_errors(self, real_pixels, mask_weight, ranks, step, method=training):
+    def worst_errors(self, real_pixels, mask_weight, ranks, step, method):
         """Of our step from checkpoint `step` to the next, against that of `method`."""
         folder = self.run(real_pixels, mask_weight, ranks)
         before, after = (
@@ -191,7 +196,7 @@ class Comparison:
         for name, tensor in tensors.items():
             tensor.data.copy_(before[name])
 
-        errors = {kind: [] for kind in LIMITS}
+        errors = {kind: [] for kind in ALWAYS | TWICE}
         for network, optimizer, loss_of in [
             (
                 "discriminator",
@@ -213,39 +218,54 @@ class Comparison:
                 for name in tensors
                 if name.startswith(network) and f"{name}.first_moment" in before
             }
-            for kind, values in compare_update(loss, optimizer, parameters, before, after, step).items():
-                errors[kind] += values
+            gradients, updates = compare_update(loss, optimizer, parameters, before, after, step)
+            errors[f"{network} gradients"] += gradients
+            errors["updates"] += updates
         errors["buffers"] = [error(after[name], tensor) for name, tensor in tensors.items()]
-        return {kind: max(values) for kind, values in errors.items()}
+        return {kind: np.max(values) for kind, values in errors.items()}  # Unlike max, it keeps a NaN.
+
+    def disagreements(self, real_pixels, mask_weight, ranks, method=training, margin=1):
+        """The errors by step of each kind that breaks `margin` times its limit, from the fewest steps."""
+        errors = {kind: [] for kind in ALWAYS | TWICE}
+        for step in STEPS:
+            for kind, value in self.worst_errors(real_pixels, mask_weight, ranks, step, method).items():
+                errors[kind].append(value)
+            broken = [kind for kind, limit in ALWAYS.items() if not errors[kind][-1] < margin * limit]
+            unmet = [
+                kind for kind, limit in TWICE.items() if sum(e < margin * limit for e in errors[kind]) < 2
+            ]
+            if broken or not unmet:
+                break
+        return {kind: errors[kind] for kind in broken or unmet}
 
 
 @pytest.fixture(scope="module")
 def comparison(tmp_path_factory, paper_weights):
-    return Comparison(tmp_path_factory.mktemp("parity"), paper_weights)
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)  # A depthwise convolution in float64 is many tiny ones, which threads slow.
+    yield Comparison(tmp_path_factory.mktemp("parity"), paper_weights)
+    torch.set_num_threads(threads)
 
 
 @pytest.mark.parametrize(
     ("real_pixels", "mask_weight", "ranks"),
-    [(False, 1, 1), (True, 1, 2), (False, 0, 2), (True, 0, 1)],
-    ids=[
-        "autoencoded",
-        "real-pixels-two-ranks",
-        "adversarial-alone-two-ranks",
-        "real-pixels-adversarial-alone",
+    [
+        pytest.param(False, 1, 1, id="autoencoded"),
+        pytest.param(True, 1, 2, id="real-pixels-two-ranks", marks=pytest.mark.long),
+        pytest.param(False, 0, 2, id="adversarial-alone-two-ranks"),
+        pytest.param(True, 0, 1, id="real-pixels-adversarial-alone"),
     ],
 )
 def test_losses_gradients_and_updates_are_the_baselines(comparison, real_pixels, mask_weight, ranks):
-    for step in (1, 2):
-        errors = comparison.worst_errors(real_pixels, mask_weight, ranks, step)
-        assert {kind: value for kind, value in errors.items() if not value < LIMITS[kind]} == {}
+    assert comparison.disagreements(real_pixels, mask_weight, ranks) == {}
 
 
-@pytest.mark.parametrize(("real_pixels", "ranks"), [(False, 1), (True, 2)])
+@pytest.mark.parametrize(
+    ("real_pixels", "ranks"), [(False, 1), pytest.param(True, 2, marks=pytest.mark.long)]
+)
 def test_the_strong_baseline_takes_the_same_steps(comparison, real_pixels, ranks):
-    errors = comparison.worst_errors(
-        real_pixels, 1, ranks, 1, types.SimpleNamespace(Trainer=strong.StrongTrainer)
-    )
-    assert {kind: value for kind, value in errors.items() if not value < LIMITS[kind]} == {}
+    method = types.SimpleNamespace(Trainer=strong.StrongTrainer)
+    assert comparison.disagreements(real_pixels, 1, ranks, method) == {}
 
 
 # Each is a change to the baseline's source. The first three leave every loss as it is.
@@ -280,7 +300,8 @@ MISTAKES = {
 
 @pytest.mark.parametrize(
     "mistake",
-    [pytest.param(name, marks=pytest.mark.long if i > 3 else ()) for i, name in enumerate(MISTAKES)],
+    # The faintest mistake in a gradient alone, and one that shows in a loss.
+    [pytest.param(name, marks=() if i in (2, 3) else pytest.mark.long) for i, name in enumerate(MISTAKES)],
 )
 def test_the_comparison_catches_a_wrong_term(comparison, monkeypatch, mistake):
     right, wrong = MISTAKES[mistake]
@@ -290,5 +311,4 @@ def test_the_comparison_catches_a_wrong_term(comparison, monkeypatch, mistake):
     monkeypatch.setitem(sys.modules, method.__name__, method)
     exec(source.replace(right, wrong), vars(method))
     mask_weight, ranks = (1, 1) if "mask losses" in mistake or "ramp" in mistake else (0, 2)
-    errors = comparison.worst_errors(False, mask_weight, ranks, 1, method)
-    assert any(errors[kind] > 2 * limit for kind, limit in LIMITS.items())
+    assert comparison.disagreements(False, mask_weight, ranks, method, margin=2)

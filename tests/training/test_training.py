@@ -14,7 +14,7 @@ from support.programs import ROOT, run, without_launcher
 from support.tiny import metrics, moment_error, write_photos
 
 # Sums of float32 in another order, through a few BatchNorms over few values.
-ROUNDING = 1e-4
+ROUNDING = 2e-5
 
 
 def test_a_run_leaves_everything_that_its_folder_promises(tiny):
@@ -58,24 +58,29 @@ def test_the_resolved_config_reruns_from_another_folder(tiny):
 
 
 @pytest.mark.parametrize(
-    "flags",
-    [
-        [],
-        # Adam's first update is the gradient's sign, which would amplify rounding in the next turn.
-        ["--train.shared_batch", "false", "--discriminator.learning_rate", 0, "--cache.level", "none"],
-    ],
-    ids=["shared", "alternating"],
+    "flags", [[], ["--train.shared_batch", "false", "--cache.level", "none"]], ids=["shared", "alternating"]
 )
 def test_any_number_of_ranks_gives_the_same_gradients(tiny, flags):
-    # Seed 0 lands on a kink, where rounding moves the segmenter's gradient by 1%. Seeds 1 to 7 give 1e-6.
-    flags = [*flags, "--train.seed", 1]
-    for ranks in (1, 2, 3):
-        tiny.train(f"on-{ranks}", "--train.steps", 1, *flags, ranks=ranks)
-    tiny.train("local", "--train.steps", 1, "--train.batch_norm", "rank", *flags, ranks=2)
-    for network in ("segmenter", "discriminator"):
-        assert moment_error(tiny.state("on-2"), tiny.state("on-1"), network) < ROUNDING
-        assert moment_error(tiny.state("on-3"), tiny.state("on-1"), network) < ROUNDING
-        assert moment_error(tiny.state("local"), tiny.state("on-1"), network) > 100 * ROUNDING
+    # The weights stay put, since Adam would amplify rounding. Without momentum, a first moment is a gradient.
+    networks, steps = ("segmenter", "discriminator"), 7
+    for network in networks:
+        flags = [*flags, f"--{network}.learning_rate", 0, f"--{network}.betas", "[0, 0.99]"]
+    flags = [*flags, "--train.steps", steps, "--checkpoint.every", 1, "--checkpoint.keep", steps]
+
+    def states(name, *more, ranks):
+        tiny.train(name, *flags, *more, ranks=ranks)
+        return [load_file(file) for file in tiny.checkpoints(name)]
+
+    def median_error(several, network):
+        """In a rare step, rounding moves a value across the kink of a ReLU, and a gradient by 1%."""
+        return np.median([moment_error(*pair, network) for pair in zip(several, one, strict=True)])
+
+    one, two, three = (states(f"on-{ranks}", ranks=ranks) for ranks in (1, 2, 3))
+    local = states("local", "--train.batch_norm", "rank", ranks=2)
+    for network in networks:
+        assert median_error(two, network) < ROUNDING
+        assert median_error(three, network) < ROUNDING
+        assert median_error(local, network) > 0.1
 
 
 def test_micro_batches_act_like_ranks_with_their_own_statistics(tiny):
