@@ -7,6 +7,7 @@ option(MOVE_CUDA "Link libtorch's CUDA kernels" OFF)
 option(MOVE_BUNDLE_LIBTORCH "Install a copy of libtorch with the programs" ON)
 option(MOVE_PYTHON "Build the Python package, for Python_EXECUTABLE, which must have nanobind" OFF)
 option(MOVE_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(MOVE_UNITY "Compile each layer as one file: much faster from scratch, and slower after a small edit" ON)
 option(MOVE_WERROR "Treat compiler warnings as errors" OFF)
 
 include(cmake/Toolchain.cmake)
@@ -23,8 +24,8 @@ set(on_demand)
 if(NOT PROJECT_IS_TOP_LEVEL)
   set(on_demand EXCLUDE_FROM_ALL)
 endif()
-foreach(layer io config distributed data weights models method cache postprocess annotations inference evaluation export
-              report tasks training labelling library apps)
+foreach(layer io config distributed media sources data weights models method cache postprocess annotations inference
+              evaluation report supervision tasks training labelling library apps)
   add_subdirectory(src/${layer} ${on_demand})
 endforeach()
 

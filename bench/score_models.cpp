@@ -9,7 +9,7 @@
 #include "distributed/program.h"
 #include "evaluation/benchmarks.h"
 #include "inference/networks.h"
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
 
 namespace moveseg {
 namespace {
@@ -30,6 +30,8 @@ class RememberingEncoder final : public Encoder {
     if (bytes_ <= kMostBytes) tokens_[key] = tokens;
     return tokens;
   }
+
+  onnx::Tokens tokens(const onnx::Value& image) const override { return encoder_->tokens(image); }
 
  private:
   static constexpr size_t kMostBytes = 3'000'000'000;

@@ -16,12 +16,21 @@ endforeach()
 target_link_libraries(move_tensor_headers PUBLIC libtorch::core)
 target_precompile_headers(move_tensor_headers PRIVATE <ATen/ATen.h>)
 
-# move_sources(TARGET [SOURCES file...] [TENSOR_SOURCES file...] [USES library...])
-function(move_sources target)
+# Code that only calls libtorch gains nothing from -O2. From GCC 13, the precompiled headers need what -O2 sets.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-munroll-only-small-loops MOVE_HAS_UNROLL_FLAG)
+set(MOVE_QUICK_OPTIONS -O1)
+if(MOVE_HAS_UNROLL_FLAG)
+  list(APPEND MOVE_QUICK_OPTIONS -munroll-only-small-loops -mvzeroupper)
+endif()
+
+# move_target_sources(TARGET [SOURCES file...] [TENSOR_SOURCES file...] [USES library...])
+function(move_target_sources target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;TENSOR_SOURCES;USES")
   target_sources(${target} PRIVATE ${arg_SOURCES})
   target_link_libraries(${target} PUBLIC move_base ${arg_USES})
   target_precompile_headers(${target} REUSE_FROM move_plain_headers)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${MOVE_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   get_target_property(type ${target} TYPE)
   if(type STREQUAL EXECUTABLE)
     # CMake would pass -fPIE, with which the precompiled header is not valid.
@@ -32,31 +41,34 @@ function(move_sources target)
     add_library(${target}_tensors OBJECT ${arg_TENSOR_SOURCES})
     target_link_libraries(${target}_tensors PRIVATE move_base libtorch::core ${arg_USES})
     target_precompile_headers(${target}_tensors REUSE_FROM move_tensor_headers)
+    target_compile_options(${target}_tensors PRIVATE ${MOVE_QUICK_OPTIONS})
+    set_target_properties(${target}_tensors PROPERTIES UNITY_BUILD ${MOVE_UNITY} UNITY_BUILD_BATCH_SIZE 0)
     target_sources(${target} PRIVATE $<TARGET_OBJECTS:${target}_tensors>)
     target_link_libraries(${target} PRIVATE libtorch::link)
   endif()
 endfunction()
 
-# move_layer(NAME [TENSOR_SOURCES pattern...] [USES library...]) makes the library move_NAME of all the sources
-# under the current folder.
+# move_layer(NAME [TENSOR_SOURCES pattern... [EXCEPT stem]] [USES library...]) makes the library move_NAME of all
+# the sources under the current folder.
 function(move_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "TENSOR_SOURCES;USES")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "EXCEPT" "TENSOR_SOURCES;USES")
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   set(tensor_sources)
   if(arg_TENSOR_SOURCES)
     file(GLOB_RECURSE tensor_sources CONFIGURE_DEPENDS ${arg_TENSOR_SOURCES})
+    list(FILTER tensor_sources EXCLUDE REGEX "/${arg_EXCEPT}[.]cpp$")
     list(REMOVE_ITEM sources ${tensor_sources})
   endif()
-  list(FILTER sources EXCLUDE REGEX "/((no_)?cuda|[a-z]+_module(/[a-z]+)?)[.]cpp$")  # These need optional libraries.
+  list(FILTER sources EXCLUDE REGEX "/((no_)?cuda|[a-z]+_module(/[a-z_]+)?)[.]cpp$")  # These need optional libraries.
   add_library(move_${name} STATIC)
-  move_sources(move_${name} SOURCES ${sources} TENSOR_SOURCES ${tensor_sources} USES ${arg_USES})
+  move_target_sources(move_${name} SOURCES ${sources} TENSOR_SOURCES ${tensor_sources} USES ${arg_USES})
 endfunction()
 
-# move_program(NAME ...) makes bin/NAME; the arguments are those of move_sources.
+# move_program(NAME ...) makes bin/NAME; the arguments are those of move_target_sources.
 add_custom_target(programs)
 function(move_program name)
   add_executable(${name})
-  move_sources(${name} ${ARGN})
+  move_target_sources(${name} ${ARGN})
   add_dependencies(programs ${name})
   set_property(GLOBAL APPEND PROPERTY MOVE_PROGRAMS ${name})
 endfunction()

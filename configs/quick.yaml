@@ -1,5 +1,6 @@
 # MOVE with small parts, for a folder of photos and a few CPU cores. The method is the paper's real-pixel
 # variant, with the additions that docs/quality.md explains and measures.
+edition: quick-2
 views:
   size: 128
   crop: centre

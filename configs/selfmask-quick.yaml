@@ -1,5 +1,8 @@
 # A small SelfMask on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-small, or --labels.
+edition: selfmask-quick-2
 task: selfmask
+labelling:
+  size: 0
 views:
   size: 128
   crop: centre

@@ -1,24 +1,16 @@
 find_package(GTest REQUIRED)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
-# Tests compile faster with little optimisation. From GCC 13, the precompiled headers then need what -O2 sets.
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-munroll-only-small-loops MOVE_HAS_UNROLL_FLAG)
-set(MOVE_QUICK_OPTIONS -Og)
-if(MOVE_HAS_UNROLL_FLAG)
-  list(APPEND MOVE_QUICK_OPTIONS -munroll-only-small-loops -mvzeroupper)
-endif()
-
 add_library(move_test_support STATIC)
-move_sources(move_test_support SOURCES support/fixtures.cpp USES move_io GTest::gmock)
+move_target_sources(move_test_support SOURCES support/fixtures.cpp USES move_io GTest::gmock)
 target_include_directories(move_test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 add_library(move_mpi_main STATIC)
-move_sources(move_mpi_main SOURCES support/mpi_main.cpp USES move_distributed move_test_support)
+move_target_sources(move_mpi_main SOURCES support/mpi_main.cpp USES move_distributed move_test_support)
 add_dependencies(move_mpi_main move_mpi)
 
 # move_test(NAME [LABEL fast|slow|long] [RANKS n...] ...) builds test-bin/NAME_test and runs it alone.
 # With RANKS it brings support/mpi_main.cpp and runs under mpirun, once per count. The other arguments are
-# those of move_sources.
+# those of move_target_sources.
 function(move_test name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "LABEL" "RANKS;SOURCES;TENSOR_SOURCES;USES")
   set(target ${name}_test)
@@ -31,9 +23,12 @@ function(move_test name)
   endif()
   add_executable(${target})
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
-  move_sources(${target} SOURCES ${arg_SOURCES} TENSOR_SOURCES ${arg_TENSOR_SOURCES}
+  move_target_sources(${target} SOURCES ${arg_SOURCES} TENSOR_SOURCES ${arg_TENSOR_SOURCES}
                USES ${arg_USES} move_test_support ${main})
-  set_source_files_properties(${arg_SOURCES} ${arg_TENSOR_SOURCES} PROPERTIES COMPILE_OPTIONS "${MOVE_QUICK_OPTIONS}")
+  target_compile_options(${target} PRIVATE ${MOVE_QUICK_OPTIONS} -Og)
+  if(arg_TENSOR_SOURCES)
+    target_compile_options(${target}_tensors PRIVATE -Og)
+  endif()
 
   set(tests)
   if(NOT arg_RANKS)
@@ -55,7 +50,7 @@ list(TRANSFORM headers REPLACE "(.+)" "#include \"\\1\"\n")
 string(JOIN "" includes ${headers})
 file(CONFIGURE OUTPUT all_headers.cpp CONTENT "${includes}")
 add_library(all_headers STATIC)
-move_sources(all_headers TENSOR_SOURCES ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp USES move_cache move_config PkgConfig::ffmpeg)
+move_target_sources(all_headers TENSOR_SOURCES ${CMAKE_CURRENT_BINARY_DIR}/all_headers.cpp USES move_cache move_config PkgConfig::ffmpeg)
 
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})

@@ -1,4 +1,5 @@
-# The first edition of cad-quick.yaml, on the photos as they are. Runs that began with it go on with it.
+# The first edition of cad-quick.yaml, on the photos as they are.
+edition: cad-quick-1
 task: detector
 labelling:
   size: 336

@@ -1,4 +1,5 @@
-# The first edition of quick.yaml, with a large area term in place of the target. Runs that began with it go on with it.
+# The first edition of quick.yaml, with a large area term in place of the target.
+edition: quick-1
 views:
   size: 128
   crop: centre

@@ -1,4 +1,5 @@
 # A small SelfMask on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-small, or --labels.
+edition: selfmask-quick-1
 task: selfmask
 labelling:
   size: 336

@@ -25,9 +25,9 @@ Json bbox_of_rle(const CocoOutline& outline) {
 }
 
 // One image, annotation or result, with the plain values of its keys.
-class Record {
+class CocoEntry {
  public:
-  Record(const Json& values, const fs::path& file, std::string_view kind, size_t index)
+  CocoEntry(const Json& values, const fs::path& file, std::string_view kind, size_t index)
       : values_(values), file_(file), kind_(kind), index_(index) {}
 
   CocoImage image() const {
@@ -81,11 +81,11 @@ class Record {
   size_t index_;
 };
 
-// A SAX handler, which builds one record at a time. Records lie in the top array, or in the top
+// A SAX handler, which builds one record at a time. CocoParser lie in the top array, or in the top
 // object's arrays "images" and "annotations".
-class Records final : public Json::json_sax_t {
+class CocoParser final : public Json::json_sax_t {
  public:
-  Records(const fs::path& file, bool with_outlines) : file_(file), with_outlines_(with_outlines) {}
+  CocoParser(const fs::path& file, bool with_outlines) : file_(file), with_outlines_(with_outlines) {}
 
   CocoFile take() {
     if (!has_boxes_) {
@@ -135,8 +135,9 @@ class Records final : public Json::json_sax_t {
   bool end_object() override {
     if (depth_-- != record_depth_) return true;
     auto& [images, boxes, outlines, root] = coco_;
-    if (section_ == "images") images.push_back(Record(record_, file_, "image", images.size()).image());
-    if (section_ == "annotations") boxes.push_back(Record(record_, file_, "box", boxes.size()).box(outline_));
+    if (section_ == "images") images.push_back(CocoEntry(record_, file_, "image", images.size()).image());
+    if (section_ == "annotations")
+      boxes.push_back(CocoEntry(record_, file_, "box", boxes.size()).box(outline_));
     if (section_ == "annotations" && with_outlines_) outlines.push_back(std::exchange(outline_, {}));
     return true;
   }
@@ -202,7 +203,7 @@ class Records final : public Json::json_sax_t {
 }  // namespace
 
 CocoFile read_coco_file(const fs::path& file, bool with_outlines) {
-  Records records(file, with_outlines);
+  CocoParser records(file, with_outlines);
   Json::sax_parse(hide_stray_bytes(read_text(file)), &records);
   return records.take();
 }

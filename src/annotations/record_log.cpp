@@ -2,8 +2,8 @@
 
 #include <utility>
 
-#include "data/archives/members.h"
-#include "data/image_search.h"
+#include "sources/archives/members.h"
+#include "sources/folders.h"
 
 namespace moveseg {
 namespace {

@@ -1,9 +1,9 @@
 // Lists, downloads, verifies and unpacks data sets.
 #include <spdlog/spdlog.h>
 
-#include "data/fetch.h"
 #include "distributed/program.h"
 #include "io/places.h"
+#include "sources/datasets/fetch.h"
 
 namespace moveseg {
 namespace {

@@ -87,8 +87,10 @@ int evaluate(const Options& options, World& world) {
                                .per_category = options.per_category,
                                .prediction_format = options.prediction_format});
   world.on_root([&] { options.check_outputs(benchmarks); });
-  const auto evaluations = with_model ? benchmarks.evaluate(load_predictor(options.predictor, world), world)
-                                      : benchmarks.evaluate(options.predictions, world);
+  if (!with_model) share_cores(options.predictor.device, world);
+  const auto evaluations =
+      with_model ? benchmarks.evaluate(load_predictor(options.predictor, world), world)
+                 : benchmarks.evaluate(options.predictions, world, options.predictor.without_skipped({}));
   world.on_root([&] { write_results(options, evaluations); });
   return 0;
 }

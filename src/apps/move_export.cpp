@@ -1,6 +1,6 @@
 // Writes a model with its encoder as one ONNX file.
 #include "distributed/program.h"
-#include "export/export.h"
+#include "inference/predictor.h"
 #include "io/owned_folder.h"
 #include "io/text.h"
 
@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
           "any size.\n"
           "Its output `mask` is float32 [H, W] from 0 to 1: the mask of move_predict --refine none.\n\n"
           "  move_export --model move-fast --out model.onnx"};
-  moveseg::PredictorOptions model;
+  moveseg::PredictorOptions model{.device = {.device = "cpu"}};
   std::string out = "model.onnx";
   moveseg::Schema schema;
   model.declare_model(schema);
@@ -23,9 +23,19 @@ int main(int argc, char** argv) {
   return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
     if (!out.ends_with(".onnx"))
       throw moveseg::UsageError("out is '{}'. Name a file that ends in .onnx.", out);
-    world.on_root([&] { moveseg::require_replaceable(out, overwrite, moveseg::is_our_onnx); });
-    const auto bytes = moveseg::export_onnx(model, world);
+    const auto names_our_producer = [](std::string_view start) {
+      return start.substr(0, 16).find("moveseg") != std::string_view::npos;
+    };
+    world.on_root([&] { moveseg::require_replaceable(out, overwrite, names_our_producer); });
+    const auto predictor = moveseg::load_predictor(model, world);
+    if (!predictor.to_onnx) {
+      throw moveseg::UsageError(
+          "this kind of model cannot be exported. Distil it: move_dist --config distill.yaml --teacher {} "
+          "--data.train PHOTO_DIR",
+          model.model);
+    }
     world.on_root([&] {
+      const auto bytes = predictor.to_onnx();
       moveseg::write_atomically(out, bytes);
       fmt::print("{} ({})\n", out, moveseg::describe_bytes(static_cast<double>(bytes.size())));
     });

@@ -1,16 +1,14 @@
 #include "cache/shard.h"
 
-#include <fcntl.h>
 #include <fmt/ranges.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <bit>
-#include <cerrno>
 #include <numeric>
 
 #include "cache/hdf5.h"
 #include "io/digest.h"
+#include "io/file_reader.h"
 
 namespace moveseg {
 namespace {
@@ -47,35 +45,10 @@ std::vector<uint64_t> checksums(const Layout& layout, const Shard& shard,
   return sums;
 }
 
-class Reader {
- public:
-  explicit Reader(const fs::path& file) : file_(file), descriptor_(open(file.c_str(), O_RDONLY | O_CLOEXEC)) {
-    if (descriptor_ < 0) fail();
-  }
-  Reader(const Reader&) = delete;
-  Reader& operator=(const Reader&) = delete;
-  ~Reader() { close(descriptor_); }
-
-  void read(uint64_t offset, std::span<char> target) const {
-    while (!target.empty()) {
-      const auto count = pread(descriptor_, target.data(), target.size(), static_cast<off_t>(offset));
-      if (count == 0) throw DamagedShard("{} is cut short", file_.string());
-      if (count < 0 && errno != EINTR) fail();
-      const auto done = static_cast<size_t>(std::max<ssize_t>(count, 0));
-      offset += done;
-      target = target.subspan(done);
-    }
-  }
-
- private:
-  [[noreturn]] void fail() const {
-    throw Error("cannot read {}: {}. Check the disk, then run the same command again.", file_.string(),
-                std::generic_category().message(errno));
-  }
-
-  fs::path file_;
-  int descriptor_;
-};
+Error unreadable_shard(const fs::path& file, const Error& cause) {
+  return Error("cannot read {}: {}. Check the disk, then run the same command again.", file.string(),
+               cause.what());
+}
 
 }  // namespace
 
@@ -115,7 +88,11 @@ Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint
 }
 
 Shard inspect_shard(const fs::path& file, const Layout& layout) {
-  const Reader readable(file);
+  try {
+    const FileReader readable(file);
+  } catch (const Error& cause) {
+    throw unreadable_shard(file, cause);
+  }
   Shard shard;
   try {
     const hdf5::StoredFile stored(file);
@@ -135,19 +112,26 @@ Shard inspect_shard(const fs::path& file, const Layout& layout) {
 }
 
 void read_view(const fs::path& file, const Layout& layout, const Shard& shard, size_t slot, int64_t view,
-               std::span<char* const> targets) {
-  const Reader reader(file);
+               std::span<char* const> targets) try {
+  const FileReader reader(file);
+  const auto read = [&](uint64_t offset, std::span<char> target) {
+    if (reader.read(offset, target) < target.size()) throw DamagedShard("{} is cut short", file.string());
+  };
   const auto row = slot * static_cast<size_t>(layout.views) + static_cast<size_t>(view);
   auto sum = checksum_seed(shard.images[slot], view);
   for (size_t i = 0; i < targets.size(); ++i) {
     const auto bytes = layout.arrays[i].bytes();
-    reader.read(shard.offsets[i] + row * bytes, {targets[i], bytes});
+    read(shard.offsets[i] + row * bytes, {targets[i], bytes});
     sum = hash64({targets[i], bytes}, sum);
   }
   std::array<char, sizeof sum> stored{};
-  reader.read(shard.offsets.back() + row * sizeof sum, stored);
+  read(shard.offsets.back() + row * sizeof sum, stored);
   if (std::bit_cast<uint64_t>(stored) != sum)
     throw DamagedShard("{} is damaged: a checksum does not match", file.string());
+} catch (const DamagedShard&) {
+  throw;
+} catch (const Error& cause) {
+  throw unreadable_shard(file, cause);
 }
 
 }  // namespace moveseg

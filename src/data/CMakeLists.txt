@@ -1,12 +1,1 @@
-move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp views.cpp
-  USES move_distributed GIF::GIF JPEG::JPEG PNG::PNG TIFF::TIFF PkgConfig::heif PkgConfig::jxl PkgConfig::lcms
-       PkgConfig::webp matio::matio opencv::imgproc)
-
-# Its loops are worth vectorising at any length.
-set_source_files_properties(resample.cpp PROPERTIES COMPILE_OPTIONS -O3)
-
-file(GLOB video_sources CONFIGURE_DEPENDS video_module/*.cpp)
-move_module(video SOURCES ${video_sources} USES PkgConfig::ffmpeg)
-if(TARGET arrow::parquet)
-  move_module(parquet SOURCES archives/parquet_module.cpp USES arrow::parquet)
-endif()
+move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp views.cpp USES move_sources)

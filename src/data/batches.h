@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "data/prefetch.h"
 #include "data/sampler.h"
 #include "data/views.h"
+#include "io/prefetch.h"
 
 namespace moveseg {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/resample.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

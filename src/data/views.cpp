@@ -2,7 +2,7 @@
 
 #include <ATen/ATen.h>
 
-#include "data/resample.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

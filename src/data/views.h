@@ -12,7 +12,7 @@
 #include "config/schema.h"
 #include "data/crop.h"
 #include "data/sampler.h"
-#include "data/training_set.h"
+#include "sources/training_set.h"
 
 namespace moveseg {
 

@@ -10,7 +10,7 @@ using at::Tensor;
 using Tensors = std::vector<Tensor>;
 using torch::autograd::AutogradContext;
 
-// Of one map, over all ranks.
+// Over all ranks.
 struct Moments : torch::CustomClassHolder {
   Tensor count;  // Of the values in a channel.
   Tensor mean;
@@ -18,32 +18,22 @@ struct Moments : torch::CustomClassHolder {
   Communicator* ranks = nullptr;
 };
 
-std::vector<c10::intrusive_ptr<Moments>> measure(const Tensors& maps, Communicator& ranks) {
+c10::intrusive_ptr<Moments> measure(const Tensor& maps, Communicator& ranks) {
   const at::NoGradGuard no_grad;
-  Tensors rows;
-  for (const auto& map : maps) {
-    const auto [mean, variance] = at::batch_norm_update_stats(map.to(at::kFloat), {}, {}, 0);
-    rows.insert(rows.end(), {mean, variance, at::full_like(mean, map.numel() / map.size(1))});
-  }
+  const auto [mean, variance] = at::batch_norm_update_stats(maps.to(at::kFloat), {}, {}, 0);
   // Ranks sum x, x^2 and 1. In float64, the cancellation in E[x^2] - E[x]^2 is harmless.
-  const auto sums = at::stack(rows).to(at::kDouble).unflatten(0, {-1, 3});
-  const auto means = sums.select(1, 0);
-  const auto squares = sums.select(1, 1);
-  squares.addcmul_(means, means);
-  sums.slice(1, 0, 2).mul_(sums.slice(1, 2));
-  ranks.all_sum(sums);
-  sums.slice(1, 0, 2).div_(sums.slice(1, 2));
-  squares.addcmul_(means, means, -1).clamp_min_(0);
-
-  std::vector<c10::intrusive_ptr<Moments>> all;
-  for (const auto& of_map : sums.to(at::kFloat).unbind()) {
-    auto& moments = *all.emplace_back(c10::make_intrusive<Moments>());
-    moments.mean = of_map[0];
-    moments.variance = of_map[1];
-    moments.count = of_map[2];
-    moments.ranks = &ranks;
-  }
-  return all;
+  const auto sums = at::stack({mean, variance, at::ones_like(mean)}).to(at::kDouble);
+  sums[1].addcmul_(sums[0], sums[0]);
+  ranks.all_sum(sums.mul_(maps.numel() / maps.size(1)));
+  sums.slice(0, 0, 2).div_(sums[2]);
+  sums[1].addcmul_(sums[0], sums[0], -1).clamp_min_(0);
+  const auto rows = sums.to(at::kFloat).unbind();
+  auto moments = c10::make_intrusive<Moments>();
+  moments->mean = rows[0];
+  moments->variance = rows[1];
+  moments->count = rows[2];
+  moments->ranks = &ranks;
+  return moments;
 }
 
 void update_running_statistics(const Moments& moments, const BatchNorm& norm) {
@@ -89,21 +79,14 @@ struct Normalize : torch::autograd::Function<Normalize> {
 
 }  // namespace
 
-Tensors sync_batch_norm(const Tensors& maps, const BatchNorm& norm, Communicator* ranks) {
-  std::vector<c10::intrusive_ptr<Moments>> moments;
-  if (ranks != nullptr && ranks->size() > 1) moments = measure(maps, *ranks);
-  Tensors outputs;
-  for (size_t i = 0; i < maps.size(); ++i) {
-    const at::AutoGradMode graph(at::GradMode::is_enabled() && maps[i].requires_grad());
-    if (moments.empty()) {
-      outputs.push_back(at::batch_norm(maps[i], norm.weight, norm.bias, norm.running_mean, norm.running_var,
-                                       true, kBatchNormMomentum, kBatchNormEpsilon, true));
-    } else {
-      update_running_statistics(*moments[i], norm);
-      outputs.push_back(Normalize::apply(maps[i], norm.weight, norm.bias, moments[i]));
-    }
+Tensor sync_batch_norm(const Tensor& maps, const BatchNorm& norm, Communicator* ranks) {
+  if (ranks == nullptr || ranks->size() == 1) {
+    return at::batch_norm(maps, norm.weight, norm.bias, norm.running_mean, norm.running_var, true,
+                          kBatchNormMomentum, kBatchNormEpsilon, true);
   }
-  return outputs;
+  const auto moments = measure(maps, *ranks);
+  update_running_statistics(*moments, norm);
+  return Normalize::apply(maps, norm.weight, norm.bias, moments);
 }
 
 }  // namespace moveseg

@@ -20,10 +20,8 @@ struct BatchNorm {
   at::Tensor running_var;
 };
 
-// Normalises each of the maps [N, C, H, W] by its own statistics, as if they passed in turn. All of them
-// cross ranks in one collective. In backward each that requires a gradient takes one more; the others get no
-// graph. Without `ranks`, statistics are this rank's alone.
-std::vector<at::Tensor> sync_batch_norm(const std::vector<at::Tensor>& maps, const BatchNorm& norm,
-                                        Communicator* ranks);
+// Of maps [N, C, H, W]. It takes one collective, and one more in backward. Without `ranks`, the statistics
+// are this rank's alone.
+at::Tensor sync_batch_norm(const at::Tensor& maps, const BatchNorm& norm, Communicator* ranks);
 
 }  // namespace moveseg

@@ -2,8 +2,6 @@
 
 #include <ATen/ATen.h>
 
-#include <future>
-
 #include "distributed/cuda.h"
 #include "distributed/transport.h"
 #include "io/error.h"
@@ -26,16 +24,6 @@ class MpiCommunicator : public Communicator {
 
   void all_sum(const at::Tensor& values) override {
     on_host(values, [&](const at::Tensor& host) { sum_on_host(host); });
-  }
-
-  // On a thread, since MPI makes progress only while it is called.
-  void all_sum_during(const at::Tensor& values, const std::function<void()>& work) override {
-    if (size() == 1) return work();
-    on_host(values, [&](const at::Tensor& host) {
-      auto sum = std::async(std::launch::async, [&] { sum_on_host(host); });
-      work();
-      sum.get();
-    });
   }
 
   void broadcast(const at::Tensor& values, int root) override {

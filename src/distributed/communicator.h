@@ -3,7 +3,6 @@
 
 #include <ATen/core/Tensor.h>
 
-#include <functional>
 #include <memory>
 #include <string>
 
@@ -22,8 +21,6 @@ class Communicator {
   virtual std::string name() const = 0;
   // All-reduce by sum, of float32, float64 or int64. Every rank gets the same bits.
   virtual void all_sum(const at::Tensor& values) = 0;
-  // The same, overlapped with `work`, which must neither touch the values nor make a collective call.
-  virtual void all_sum_during(const at::Tensor& values, const std::function<void()>& work) = 0;
   // Any type.
   virtual void broadcast(const at::Tensor& values, int root) = 0;
   // Returns when the device has done all queued work. Call it before reading a result on the host: unlike a

@@ -46,12 +46,6 @@ ncclDataType_t nccl_type(const at::Tensor& values) {
 }
 
 // What is queued on `later` from now on waits for what `earlier` holds now. The host does not wait.
-void order_streams(c10::Stream earlier, c10::Stream later) {
-  c10::Event event(c10::kCUDA);
-  event.record(earlier);
-  event.block(later);
-}
-
 // Collectives are ordered on the stream that makes and uses their tensors. So libtorch's allocator cannot
 // hand a buffer to other work before they are done with it.
 class NcclCommunicator final : public Communicator {
@@ -93,17 +87,6 @@ class NcclCommunicator final : public Communicator {
     void* data = begin_call(values);
     check(ncclAllReduce(data, data, static_cast<size_t>(values.numel()), nccl_type(values), ncclSum,
                         communicator_, stream()));
-  }
-
-  void all_sum_during(const at::Tensor& values, const std::function<void()>& work) override {
-    const auto side = c10::cuda::getStreamFromPool(/*isHighPriority=*/true, device_.index());
-    order_streams(stream(), side);
-    {
-      const c10::cuda::CUDAStreamGuard guard(side);
-      all_sum(values);
-    }
-    work();
-    order_streams(side, stream());
   }
 
   void broadcast(const at::Tensor& values, int root) override {
@@ -195,7 +178,9 @@ at::Tensor upload_ahead(const at::Tensor& values, c10::Device device) {
 
 std::function<at::Tensor()> download_behind(const at::Tensor& values) {
   static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, values.device().index());
-  order_streams(c10::cuda::getCurrentCUDAStream(values.device().index()), stream);
+  c10::Event computed(c10::kCUDA);
+  computed.record(c10::cuda::getCurrentCUDAStream(values.device().index()));
+  computed.block(stream);
   const c10::cuda::CUDAStreamGuard guard(stream);
   auto copy = at::empty(values.sizes(), at::TensorOptions(values.dtype()).pinned_memory(true));
   copy.copy_(values, /*non_blocking=*/true);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "config/schema.h"
+#include "distributed/world.h"
 
 namespace moveseg {
 
@@ -23,5 +24,8 @@ struct DeviceOptions {
 
   void declare(Schema& schema);
 };
+
+// Collective. Sizes the thread pools of libtorch and OpenCV. take_device does it too.
+void share_cores(const DeviceOptions& options, World& world);
 
 }  // namespace moveseg

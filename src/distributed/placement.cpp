@@ -135,12 +135,16 @@ std::string describe(const Placement& placement) {
                      describe_bytes(static_cast<double>(gpu.memory_bytes)));
 }
 
-Placement take_device(const DeviceOptions& options, World& world) {
+void share_cores(const DeviceOptions& options, World& world) {
   const int fair = fair_threads(world);
   if (options.threads > 0 || !options.shares_process) {
     at::set_num_threads(options.threads > 0 ? options.threads : fair);
     cv::setNumThreads(at::get_num_threads());
   }
+}
+
+Placement take_device(const DeviceOptions& options, World& world) {
+  share_cores(options, world);
   if (!options.shares_process) keep_freed_pages();
 
   Placement placement{.device = named_device(options.device, world),

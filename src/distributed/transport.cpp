@@ -15,7 +15,8 @@ int number_in(const char* variable) {
 
 void* mpi_function(const char* name) {
   return module_function("mpi", name, "MPI",
-                         "Load the MPI that this was built with, or build from source with yours.");
+                         "Load the MPI that this was built with, or build from source with yours.",
+                         /*shares_symbols=*/true);
 }
 
 }  // namespace

@@ -19,7 +19,7 @@ class Transport {
  public:
   // Whether a launcher started this process. Throws if it is one that MPI cannot join.
   static bool launched();
-  // The MPI library and its version, or "no MPI".
+  // The MPI library and its version, or "no MPI". It loads the library, but does not start it.
   static std::string library();
   // Starts MPI. Once per process.
   static std::unique_ptr<Transport> start();

@@ -4,9 +4,9 @@
 
 #include <map>
 
-#include "data/dataset_folder.h"
 #include "evaluation/predictions.h"
 #include "evaluation/score_image.h"
+#include "sources/datasets/dataset_folder.h"
 
 namespace moveseg {
 namespace {
@@ -124,7 +124,8 @@ std::vector<Evaluation> Benchmarks::evaluate(const Predictor& predictor, World& 
   return evaluate_masks(jobs, predictor, world, interrupted);
 }
 
-std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World& world) const {
+std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World& world,
+                                             EdgeRules rules) const {
   std::vector<Evaluation> of_boxes;
   std::vector<std::vector<EvalJob>> jobs(sets_.size());
   const auto kind = world.from_root([&] {
@@ -137,7 +138,7 @@ std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World&
     }
     return "masks";
   });
-  return kind == "boxes" ? of_boxes : evaluate_masks(jobs, Predictor(), world, {});
+  return kind == "boxes" ? of_boxes : evaluate_masks(jobs, Predictor{.rules = rules}, world, {});
 }
 
 std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector<EvalJob>>& jobs,

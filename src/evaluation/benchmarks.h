@@ -54,7 +54,7 @@ class Benchmarks {
   std::vector<Evaluation> evaluate(const Predictor& predictor, World& world,
                                    const std::function<bool()>& interrupted = {}) const;
   // Collective. `predictions` is a folder of masks, or a COCO file of boxes.
-  std::vector<Evaluation> evaluate(const fs::path& predictions, World& world) const;
+  std::vector<Evaluation> evaluate(const fs::path& predictions, World& world, EdgeRules rules = {}) const;
 
  private:
   std::vector<Evaluation> evaluate_masks(const std::vector<std::vector<EvalJob>>& jobs,

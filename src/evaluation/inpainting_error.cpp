@@ -7,14 +7,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/image_file.h"
-#include "data/image_search.h"
 #include "data/pixels.h"
-#include "data/resample.h"
 #include "data/sampler.h"
 #include "io/digest.h"
 #include "io/progress.h"
-#include "models/mae.h"
+#include "media/resample.h"
+#include "models/vit/mae.h"
+#include "sources/folders.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {

@@ -7,8 +7,9 @@
 #include <unordered_map>
 
 #include "annotations/coco_file.h"
-#include "data/image_names.h"
-#include "data/image_search.h"
+#include "sources/datasets/image_names.h"
+#include "sources/folders.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -112,9 +113,12 @@ PredictedMasks find_predicted_masks(const fs::path& folder, const TestSet& set, 
   for (const auto& image : set.images) names.push_back(image.name);
   PredictedMasks masks{.files = predictions.files_for(names), .format = format};
   require_truth_for_all(predictions, set);
-  if (format == MaskFormat::kAuto)
-    masks.format = fs::exists(folder / kPredictionRecords) ? MaskFormat::kLabelFolder
-                                                           : format_of_predictions(masks.files);
+  if (format != MaskFormat::kAuto) return masks;
+  // A faint soft mask is common, so class numbers are taken only if every file holds them.
+  const auto holds_classes = [](const fs::path& file) { return may_hold_classes(read_stored(file)); };
+  masks.format = fs::exists(folder / kPredictionRecords)           ? MaskFormat::kLabelFolder
+                 : std::ranges::all_of(masks.files, holds_classes) ? MaskFormat::kClasses
+                                                                   : MaskFormat::kSoft;
   return masks;
 }
 

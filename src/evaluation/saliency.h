@@ -6,8 +6,8 @@
 #include <array>
 #include <cstdint>
 
-#include "data/mask_file.h"
 #include "evaluation/scores.h"
+#include "media/mask_file.h"
 
 namespace moveseg {
 

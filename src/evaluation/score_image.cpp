@@ -2,9 +2,9 @@
 
 #include <spdlog/spdlog.h>
 
-#include "data/image_file.h"
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/instance_masks.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -33,13 +33,13 @@ std::vector<MaskFile> masks_of(const std::vector<EvalJob>& jobs, const Images& i
   if (predictor.segment) {
     for (const auto& mask : predictor.segment(images)) masks.push_back({mask});
   } else {
-    for (const auto& job : jobs) masks.push_back(read_mask_file(job.prediction, job.prediction_format));
+    for (const auto& job : jobs) masks.push_back(read_mask(job.prediction, job.prediction_format));
   }
   return masks;
 }
 
 MaskFile truth_of(const EvalJob& job) {
-  return job.truth.empty() ? MaskFile() : read_mask_file(job.truth, job.truth_format);
+  return job.truth.empty() ? MaskFile() : read_mask(job.truth, job.truth_format);
 }
 
 cv::Size size_to_score(const EvalJob& job, const cv::Mat& image, const cv::Mat& mask, const cv::Mat& truth) {
@@ -69,12 +69,12 @@ std::vector<Outcome> score_detections(const EvalJob& job, const cv::Mat& image,
 }
 
 std::vector<Outcome> score_mask(const EvalJob& job, const cv::Mat& image, const MaskFile& predicted,
-                                const std::vector<Refinement>& refinements) {
+                                EdgeRules rules, const std::vector<Refinement>& refinements) {
   const auto truth = truth_of(job);
   const auto size = size_to_score(job, image, predicted.mask, truth.mask);
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {
-    const auto mask = refine(predicted.mask, image, refinement, size);
+    const auto mask = refine(predicted.mask, image, refinement, rules, size);
     auto& outcome =
         outcomes.emplace_back(job.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
                                                 : Outcome{.histogram = count_pixels(mask, truth)});
@@ -98,7 +98,7 @@ std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs,
   } else {
     const auto masks = masks_of(jobs, images, predictor);
     for (size_t i = 0; i < jobs.size(); ++i)
-      outcomes.push_back(score_mask(jobs[i], images[i], masks[i], refinements));
+      outcomes.push_back(score_mask(jobs[i], images[i], masks[i], predictor.rules, refinements));
   }
   return outcomes;
 }
@@ -106,7 +106,8 @@ std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs,
 cv::Mat scored_mask(const EvalJob& job, const Predictor& predictor, Refinement refinement) {
   const auto images = read_images({job}, refinement != Refinement::kNone);
   const auto mask = masks_of({job}, images, predictor)[0].mask;
-  return refine(mask, images[0], refinement, size_to_score(job, images[0], mask, truth_of(job).mask));
+  return refine(mask, images[0], refinement, predictor.rules,
+                size_to_score(job, images[0], mask, truth_of(job).mask));
 }
 
 }  // namespace moveseg

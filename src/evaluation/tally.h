@@ -5,11 +5,11 @@
 #include <memory>
 #include <vector>
 
-#include "data/mask_survey.h"
 #include "evaluation/average_precision.h"
 #include "evaluation/saliency.h"
 #include "evaluation/scores.h"
 #include "evaluation/test_set.h"
+#include "media/mask_survey.h"
 #include "postprocess/refine.h"
 
 namespace moveseg {

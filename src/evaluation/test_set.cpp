@@ -7,10 +7,10 @@
 #include <unordered_map>
 
 #include "annotations/coco_file.h"
-#include "data/image_names.h"
-#include "data/image_search.h"
-#include "data/sampler.h"
+#include "distributed/span.h"
 #include "evaluation/voc_file.h"
+#include "sources/datasets/image_names.h"
+#include "sources/folders.h"
 
 namespace moveseg {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "data/catalogue.h"
-#include "data/mask_file.h"
 #include "evaluation/boxes.h"
+#include "media/mask_file.h"
+#include "sources/datasets/catalogue.h"
 
 namespace moveseg {
 

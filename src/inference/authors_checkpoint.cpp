@@ -2,8 +2,8 @@
 
 #include <ATen/ATen.h>
 
-#include "models/head.h"
-#include "models/mae.h"
+#include "models/move/head.h"
+#include "models/vit/mae.h"
 
 namespace moveseg {
 namespace {

@@ -7,8 +7,8 @@
 #include <map>
 
 #include "data/pixels.h"
-#include "data/resample.h"
 #include "data/views.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

@@ -11,7 +11,7 @@
 #include "io/digest.h"
 #include "io/memo.h"
 #include "io/places.h"
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
 
 namespace moveseg {
 namespace {
@@ -88,6 +88,13 @@ void PredictSettings::declare(Schema& schema) {
            "(edges)")
       .except("auto")
       .except("both")
+      .operational();
+  schema
+      .add("predict.no_object", rules.no_object,
+           "With edges, give a blank or evenly textured picture an empty mask")
+      .operational();
+  schema
+      .add("predict.holes", rules.holes, "With edges, open the holes through which a plain background shows")
       .operational();
 }
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "config/recipe.h"
-#include "models/encoder.h"
+#include "models/vit/encoder.h"
 #include "postprocess/refine.h"
 
 namespace moveseg {
@@ -23,6 +23,7 @@ struct PredictSettings {
   int spread = 0;
   double zoom = 0;
   Refinement refine = Refinement::kNone;
+  EdgeRules rules;
 
   void declare(Schema& schema);
 };

@@ -7,16 +7,17 @@
 #include <limits>
 
 #include "data/pixels.h"
-#include "data/resample.h"
 #include "inference/batching.h"
 #include "inference/detections.h"
+#include "inference/onnx_export.h"
 #include "io/digest.h"
-#include "io/sealed_file.h"
-#include "models/detection/detector.h"
-#include "models/distilled_head.h"
-#include "models/head.h"
+#include "io/tensors/sealed_file.h"
+#include "media/resample.h"
+#include "models/detector/detector.h"
+#include "models/distill/head.h"
 #include "models/instances/head.h"
-#include "models/selfmask.h"
+#include "models/move/head.h"
+#include "models/selfmask/network.h"
 #include "postprocess/instance_masks.h"
 #include "postprocess/propagation.h"
 #include "postprocess/zoom.h"
@@ -77,7 +78,15 @@ Predictor mask_predictor(const Model& model, const std::string& origin, const Sh
     }
     return masks;
   };
-  return {.segment = segment, .refinement = model.predict.refine};
+  Predictor predictor{.segment = segment, .refinement = model.predict.refine};
+  if constexpr (requires { network->predict(onnx::Tokens(), onnx::Value()); }) {
+    predictor.to_onnx = [=] {
+      return export_onnx(model, *encoder, [&](const auto& tokens, const auto& sides) {
+        return network->predict(tokens, sides);
+      });
+    };
+  }
+  return predictor;
 }
 
 // For a network that gives Detections, with or without masks. Only its encoder takes batches.
@@ -109,7 +118,7 @@ Predictor object_predictor(const Model& model, const std::string& origin, const 
       const auto size = fit_within(image.size(), long_side);
       const auto detections = rescaled(found, image.size(), size);
       masks.push_back(paint_objects(
-          confident_objects(detections, at_size(image, size), Refinement::kNone, min_score), size));
+          confident_objects(detections, at_size(image, size), Refinement::kNone, {}, min_score), size));
     }
     return masks;
   };
@@ -146,6 +155,8 @@ std::string identity_of(const Model& model, const Entry& entry, const Encoder* e
   if (const int context = model.shape<HeadShape>().context; context > 0 || settings.spread > 0)
     identity += fmt::format(" {} {}", context, settings.spread);
   if (settings.zoom > 0) identity += fmt::format(" zoom {}", settings.zoom);
+  if (!settings.rules.no_object) identity += " without no-object";
+  if (!settings.rules.holes) identity += " without holes";
   for (const auto& key : entry.identity_keys) identity += " " + model.architecture.at(key);
   return fingerprint(identity);
 }
@@ -179,6 +190,7 @@ Predictor make_predictor(const Model& model, const std::string& origin, const Sh
   if (encoder) require_its_encoder(model, origin, *encoder);
   auto predictor = entry->make(model, origin, encoder, placement);
   predictor.identity = identity_of(model, *entry, encoder.get(), placement);
+  predictor.rules = model.predict.rules;
   predictor.batch = placement.device.is_cpu() ? 1 : kImagesOnGpu;
   return predictor;
 }

@@ -14,11 +14,11 @@ Refinement Predictor::resolve(Refinement asked, const char* key) const {
 
 cv::Mat Predictor::refined_mask(const cv::Mat& image, Refinement asked) const {
   if (detects_masks) return paint_objects(objects(image, asked), image.size());
-  return refine(segment({image})[0], image, resolve(asked), image.size());
+  return refine(segment({image})[0], image, resolve(asked), rules, image.size());
 }
 
 std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, double min_score) const {
-  if (detect) return confident_objects(detect({image})[0], image, resolve(asked), min_score);
+  if (detect) return confident_objects(detect({image})[0], image, resolve(asked), rules, min_score);
   auto found = find_objects(refined_mask(image, asked));
   std::erase_if(found, [&](const Object& object) { return object.score < min_score; });
   return found;
@@ -31,6 +31,9 @@ void PredictorOptions::declare_model(Schema& schema) {
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
+  schema.add("skip", skip,
+             "Steps to leave out: propagation by token affinity, the zoom-in pass, and the two rules of "
+             "--refine edges");
 }
 
 void PredictorOptions::declare(Schema& schema) {
@@ -38,28 +41,23 @@ void PredictorOptions::declare(Schema& schema) {
   device.declare(schema);
 }
 
-std::string PredictorOptions::source() const {
-  return model.empty() ? shipped_model_file(kShippedModels.front()).string() : model;
-}
-
-Model PredictorOptions::read() const {
-  auto found = read_model(source());
-  if (size > 0) found.predict.size = size;
-  return found;
-}
-
-WeightsFile PredictorOptions::locate_encoder(const Model& read, World& world) const {
-  return locate_weights(encoder_key, encoder_weights.empty() ? read.encoder.weights : encoder_weights, world);
-}
-
 Predictor load_predictor(const PredictorOptions& options, World& world) {
-  const auto model = options.read();
+  const auto source =
+      options.model.empty() ? shipped_model_file(kShippedModels.front()).string() : options.model;
+  auto model = read_model(source);
+  if (options.size > 0) model.predict.size = options.size;
+  if (options.skips(Step::kPropagation)) model.predict.spread = 0;
+  if (options.skips(Step::kZoom)) model.predict.zoom = 0;
+  model.predict.rules = options.without_skipped(model.predict.rules);
+
   const auto placement = take_device(options.device, world);
   std::shared_ptr<const Encoder> encoder;
-  if (!model.encoder.weights.empty())
-    encoder = load_encoder(model.encoder.kind, options.locate_encoder(model, world), placement,
-                           model.encoder.blocks);
-  auto predictor = make_predictor(model, options.source(), encoder, placement);
+  if (const auto& [kind, weights, blocks] = model.encoder; !weights.empty()) {
+    const auto file = locate_weights(
+        options.encoder_key, options.encoder_weights.empty() ? weights : options.encoder_weights, world);
+    encoder = load_encoder(kind, file, placement, blocks);
+  }
+  auto predictor = make_predictor(model, source, encoder, placement);
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
 }

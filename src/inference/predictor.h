@@ -15,9 +15,6 @@
 
 namespace moveseg {
 
-struct Model;
-struct WeightsFile;
-
 using Images = std::vector<cv::Mat>;
 
 struct Predictor {
@@ -28,12 +25,16 @@ struct Predictor {
   std::string identity;
   // The model's default refinement. `segment` does not apply it.
   Refinement refinement = Refinement::kNone;
+  EdgeRules rules;
   // Only of a detector or an instance segmenter: in the image's pixels, the best score first. `segment`
   // paints them.
   std::function<std::vector<std::vector<Detection>>(const Images&)> detect;
   bool detects_masks = false;
   // How many images to pass at once. Those of one working size share a batch, which changes only rounding.
   size_t batch = 1;
+
+  // The bytes of an ONNX file. Null for a network that has no graph.
+  std::function<std::string()> to_onnx;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
   Refinement resolve(Refinement asked, const char* key = "refine") const;
@@ -44,22 +45,29 @@ struct Predictor {
   std::vector<Object> objects(const cv::Mat& image, Refinement asked, double min_score = 0) const;
 };
 
+// The steps of a prediction that can be left out.
+enum class Step { kPropagation, kZoom, kNoObject, kHoles };
+constexpr auto names_of(Step /*choice*/) {
+  return std::array{"propagation", "zoom", "no-object", "holes"};
+}
+
 struct PredictorOptions {
   std::string model;
   std::string encoder_weights;
   int size = 0;
+  std::vector<Step> skip;
   DeviceOptions device;
   std::string encoder_key = "encoder.weights";  // The option that messages name.
 
-  // Declares model, encoder.weights and size; and then also the device's options.
+  // Declares model, encoder.weights, size and skip; and then also the device's options.
   void declare_model(Schema& schema);
   void declare(Schema& schema);
 
-  std::string source() const;
-  // At the size that is asked for.
-  Model read() const;
-  // Collective.
-  WeightsFile locate_encoder(const Model& read, World& world) const;
+  bool skips(Step step) const { return std::ranges::count(skip, step) > 0; }
+  EdgeRules without_skipped(EdgeRules rules) const {
+    return {.no_object = rules.no_object && !skips(Step::kNoObject),
+            .holes = rules.holes && !skips(Step::kHoles)};
+  }
 };
 
 // Collective. Takes this rank's device.

@@ -73,13 +73,15 @@ FolderLock::FolderLock(const fs::path& file, std::string refusal)
       descriptor_(open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666)) {
   if (descriptor_ < 0) throw write_error(file_);
   const auto state = lock_file(descriptor_);
-  if (state == LockState::kBusy || (state == LockState::kUnsupported && is_leased(file_))) {
+  try {
+    if (state == LockState::kBusy || (state == LockState::kUnsupported && is_leased(file_))) throw taken();
+    if (ftruncate(descriptor_, 0) != 0) throw write_error(file_);
+    write_all(descriptor_, fmt::format("{} {}\n", getpid(), host_name()), file_);
+    if (fsync(descriptor_) != 0) throw write_error(file_);
+  } catch (const Error&) {
     close(descriptor_);
-    throw taken();
+    throw;
   }
-  if (ftruncate(descriptor_, 0) != 0) throw write_error(file_);
-  write_all(descriptor_, fmt::format("{} {}\n", getpid(), host_name()), file_);
-  if (fsync(descriptor_) != 0) throw write_error(file_);
   if (state == LockState::kUnsupported) renewal_ = std::jthread(renew, descriptor_);
 }
 

@@ -114,11 +114,16 @@ void make_folder(const fs::path& folder) {
   }
 }
 
+fs::path nearest_existing(const fs::path& folder) {
+  auto place = fs::absolute(folder);
+  for (std::error_code absent; place.has_relative_path() && !fs::exists(place, absent);)
+    place = place.parent_path();
+  return place;
+}
+
 uintmax_t free_bytes(const fs::path& folder) {
   std::error_code error;  // A file system that cannot tell counts as unlimited.
-  auto place = fs::absolute(folder);
-  while (place.has_relative_path() && !fs::exists(place, error)) place = place.parent_path();
-  return fs::space(place, error).available;
+  return fs::space(nearest_existing(folder), error).available;
 }
 
 AtomicFile::AtomicFile(const fs::path& target, Survives survives)

@@ -34,6 +34,9 @@ void append_to_file(const fs::path& file, std::string_view bytes);
 // Like fs::create_directories, with an error that names the folder and the cause.
 void make_folder(const fs::path& folder);
 
+// The folder itself, or else the deepest one above it that exists.
+fs::path nearest_existing(const fs::path& folder);
+
 // The free space of the file system that holds, or would hold, this folder.
 uintmax_t free_bytes(const fs::path& folder);
 

@@ -1,29 +1,22 @@
 // A file that is mapped into memory for reading. Errors give only the cause; the caller adds the name.
 #pragma once
 
-#include <fcntl.h>
 #include <sys/mman.h>
-#include <unistd.h>
 
 #include <cerrno>
 #include <system_error>
 
-#include "io/files.h"
+#include "io/file_reader.h"
 
 namespace moveseg {
 
 class MappedFile {
  public:
   explicit MappedFile(const fs::path& file) {
-    std::error_code error;
-    size_ = fs::file_size(file, error);
-    if (error) throw Error("{}", error.message());
-    if (size_ == 0) return;
-    const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
-    start_ = descriptor < 0 ? MAP_FAILED : mmap(nullptr, size_, PROT_READ, MAP_PRIVATE, descriptor, 0);
-    const int cause = errno;
-    if (descriptor >= 0) close(descriptor);
-    if (start_ == MAP_FAILED) throw Error("{}", std::generic_category().message(cause));
+    const FileReader reader(file);
+    size_ = reader.size();
+    if (size_ > 0) start_ = mmap(nullptr, size_, PROT_READ, MAP_PRIVATE, reader.descriptor(), 0);
+    if (start_ == MAP_FAILED) throw Error("{}", std::generic_category().message(errno));
   }
   MappedFile(const MappedFile&) = delete;
   MappedFile& operator=(const MappedFile&) = delete;

@@ -6,12 +6,12 @@
 
 namespace moveseg {
 
-void* module_function(const std::string& name, const char* function, const char* library, const char* cure) {
+void* module_function(const std::string& name, const char* function, const char* library, const char* cure,
+                      bool shares_symbols) {
   const auto file = installed_folder().parent_path().parent_path() / "lib/move" / (name + ".so");
   if (!fs::exists(file))
     throw Error("this build was made without {}. Build again as docs/install.md says.", library);
-  // Open MPI's plug-ins look for its symbols among the global ones.
-  void* module = dlopen(file.c_str(), RTLD_NOW | (name == "mpi" ? RTLD_GLOBAL : RTLD_LOCAL));
+  void* module = dlopen(file.c_str(), RTLD_NOW | (shares_symbols ? RTLD_GLOBAL : RTLD_LOCAL));
   void* found = module != nullptr ? dlsym(module, function) : nullptr;
   if (found == nullptr) throw Error("{} does not load ({}). {}", library, dlerror(), cure);
   return found;

@@ -4,10 +4,10 @@
 #include <map>
 #include <opencv2/imgproc.hpp>
 
-#include "data/mask_file.h"
-#include "data/video.h"
 #include "io/digest.h"
 #include "labelling/collections.h"
+#include "media/video.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -34,8 +34,7 @@ void encode_frames(const Finished& finished, const std::vector<Item>& frames, co
   for (const auto& item : frames) {
     finished.check_stop();
     const auto image = video.frame(item.frame);
-    const auto mask =
-        read_mask_file(finished.folder.path() / item.mask_file(), MaskFormat::kLabelFolder).mask;
+    const auto mask = read_mask(finished.folder.path() / item.mask_file(), MaskFormat::kLabelFolder).mask;
     if (mask.size() != image.size())
       throw Error("the mask of frame {} has another size. Delete its masks", item.frame);
     const auto cutout = finished.background.cut_out({letterboxed(image, size, cv::BORDER_REPLICATE)},

@@ -4,11 +4,11 @@
 #include <array>
 
 #include "annotations/coco_file.h"
-#include "data/image_file.h"
 #include "io/digest.h"
 #include "labelling/collections.h"
 #include "labelling/text_formats.h"
 #include "postprocess/overlay.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {

@@ -6,14 +6,13 @@
 #include <cstdio>
 #include <set>
 
-#include "data/archives/members.h"
-#include "data/folder_contents.h"
-#include "data/image_file.h"
-#include "data/image_search.h"
-#include "data/stray_masks.h"
 #include "io/digest.h"
 #include "io/error.h"
 #include "io/text.h"
+#include "sources/archives/members.h"
+#include "sources/folders.h"
+#include "sources/image_file.h"
+#include "sources/search.h"
 
 namespace moveseg {
 namespace {
@@ -29,18 +28,16 @@ void add_path(const fs::path& path, const fs::path& relative, const ArchiveScann
               std::vector<Input>& inputs) {
   std::error_code absent;
   const bool is_folder = fs::is_directory(path, absent);
-  if (!is_folder && kind_by_extension(path) != FileKind::kArchive) {
-    inputs.push_back({anchored(path), relative, kind_by_content(path) == FileKind::kVideo});
+  if (!is_folder && kind_by_name(path) != FileKind::kArchive) {
+    inputs.push_back(
+        {anchored(path), relative, classify(path, Wanted::kImagesAndVideos) == FileKind::kVideo});
     return;
   }
   const auto base = is_folder ? fs::canonical(path) : anchored(path);
-  auto files = is_folder ? folder_contents(base, {.with_videos = true}, scanner)
-                         : scanner.expand({base}, /*wanted=*/{});
-  leave_out_masks(files, base);
-  for (const auto& file : files) {
-    inputs.push_back({file, file == base ? relative : file.lexically_relative(base),
-                      kind_by_content(file) == FileKind::kVideo});
-  }
+  const Search search{scanner, Wanted::kImagesAndVideos};
+  for (const auto& [file, kind] : is_folder ? search.in_folder(base) : search.in_files({base}, base))
+    inputs.push_back(
+        {file, file == base ? relative : file.lexically_relative(base), kind == FileKind::kVideo});
 }
 
 void add_list(const fs::path& list, const ArchiveScanner& scanner, std::vector<Input>& inputs) {

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "data/archives/scanner.h"
 #include "labelling/options.h"
+#include "sources/archives/scanner.h"
 
 namespace moveseg {
 

@@ -4,10 +4,10 @@
 
 #include <sstream>
 
-#include "data/image_file.h"
-#include "data/image_search.h"
-#include "data/mask_file.h"
 #include "io/digest.h"
+#include "media/mask_file.h"
+#include "sources/folders.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -87,7 +87,7 @@ JobImages JobReader::read(const LabelJob& job) {
     if (images.original.pixels.empty()) return images;
   } else {
     const auto bytes = read_image_bytes(item.source);
-    images.original = original_of(decode_stored(bytes, item.source));
+    images.original = original_of(decode_image(bytes, item.source));
     images.photo_key = fingerprint(bytes);
   }
   images.image = network_image(images.original);
@@ -100,7 +100,8 @@ JobImages JobReader::read(const LabelJob& job) {
   } else if (job.has_mask) {
     const auto unfiltered = unfiltered_file(out_, item);
     try {
-      const auto mask = read_grey(fs::exists(unfiltered) ? unfiltered : out_ / item.mask_file());
+      const auto mask =
+          read_mask(fs::exists(unfiltered) ? unfiltered : out_ / item.mask_file(), MaskFormat::kSoft).mask;
       if (mask.size() == images.image.size()) images.stored_mask = mask;
     } catch (const UnreadableImage& error) {
       spdlog::warn("predicting {} again: {}", item.source.string(), error.what());
@@ -111,7 +112,7 @@ JobImages JobReader::read(const LabelJob& job) {
 
 cv::Mat JobReader::read_correction(const Item& item, cv::Size size) const try {
   const auto file = out_ / item.mask_file();
-  auto mask = read_mask_file(file, MaskFormat::kLabelFolder).mask;
+  auto mask = read_mask(file, MaskFormat::kLabelFolder).mask;
   if (mask.size() == size) return mask;
   throw UnreadableImage("{} is {} x {}, and its photo {} x {}. Save it at the photo's size.", file.string(),
                         mask.cols, mask.rows, size.width, size.height);

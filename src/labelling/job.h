@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
-#include "data/video.h"
 #include "io/owned_folder.h"
 #include "labelling/formats.h"
+#include "media/video.h"
 
 namespace moveseg {
 

@@ -7,9 +7,9 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "data/archives/members.h"
 #include "io/text.h"
 #include "labelling/formats.h"
+#include "sources/archives/members.h"
 
 namespace moveseg {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "annotations/coco_file.h"
-#include "data/archives/members.h"
-#include "data/image_search.h"
 #include "labelling/upgrade.h"
+#include "sources/archives/members.h"
+#include "sources/folders.h"
 
 namespace moveseg {
 namespace {

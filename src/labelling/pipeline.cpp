@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "annotations/record_log.h"
-#include "data/image_file.h"
 #include "postprocess/instance_masks.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -95,8 +95,8 @@ void Pipeline::predict(const std::vector<std::pair<LabelJob, JobImages>>& batch)
   if (predictor_.detect) {
     for (size_t i = 0; const auto& detections : predictor_.detect(images)) {
       write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
-        auto objects =
-            confident_objects(detections, read.image, refinement, writer_.options.objects.min_score);
+        auto objects = confident_objects(detections, read.image, refinement, predictor_.rules,
+                                         writer_.options.objects.min_score);
         return writer_.write(job, read, std::move(objects),
                              detections.empty() ? 0 : detections.front().score);
       });
@@ -106,7 +106,8 @@ void Pipeline::predict(const std::vector<std::pair<LabelJob, JobImages>>& batch)
   }
   for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
     write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
-      return writer_.write(job, read, refine(mask, read.image, refinement, read.image.size()));
+      return writer_.write(job, read,
+                           refine(mask, read.image, refinement, predictor_.rules, read.image.size()));
     });
     ++i;
   }

@@ -7,10 +7,10 @@
 #include <unordered_map>
 
 #include "annotations/record_log.h"
-#include "data/archives/members.h"
-#include "data/image_file.h"
 #include "io/digest.h"
 #include "labelling/names.h"
+#include "sources/archives/members.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -20,6 +20,9 @@ std::vector<Item> items_of(const Input& input, const std::string& name, int ever
   if (!input.is_video) return {{name, input.source}};
   std::vector<Item> items;
   try {
+    if (containing_file(input.source) != input.source)
+      throw UnreadableImage("cannot read the video {}: it lies in an archive. Unpack it.",
+                            input.source.string());
     const auto [frames, truncated] = Video::measure(input.source);
     for (int64_t frame = 0; frame < frames; frame += every) {
       items.push_back({fmt::format("{}/{:06}", name, frame), input.source, frame});

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "data/image_search.h"
 #include "labelling/formats.h"
+#include "sources/folders.h"
 
 namespace moveseg {
 namespace {
@@ -22,7 +22,7 @@ const Format* wanted_format(const LabelOptions& options) {
 
 bool names_one_image(const std::vector<std::string>& inputs) {
   if (inputs.size() != 1 || fs::is_directory(inputs[0]) || is_image_list(inputs[0])) return false;
-  const auto kind = kind_by_content(inputs[0]);
+  const auto kind = classify(inputs[0], Wanted::kImagesAndVideos);
   return kind != FileKind::kVideo && kind != FileKind::kArchive;
 }
 

@@ -4,13 +4,13 @@
 #include <sstream>
 
 #include "annotations/coco_file.h"
-#include "data/image_file.h"
-#include "data/image_search.h"
 #include "io/text.h"
 #include "labelling/collections.h"
 #include "labelling/formats.h"
 #include "labelling/text_formats.h"
 #include "report/page.h"
+#include "sources/folders.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -83,7 +83,7 @@ class Upgrade {
 
   // A detector paints a box with its score, which may lie below one half.
   bool is_recorded_mask(const Record& record) const try {
-    const auto mask = read_grey(out_ / record.item.mask_file());
+    const auto mask = read_mask(out_ / record.item.mask_file(), MaskFormat::kSoft).mask;
     return mask.size() == record.size &&
            (add_up_to(record.objects, mask) || add_up_to(record.objects, mask > 0));
   } catch (const UnreadableImage&) {

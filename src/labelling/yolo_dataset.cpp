@@ -5,14 +5,14 @@
 #include <map>
 #include <regex>
 
-#include "data/archives/members.h"
-#include "data/image_file.h"
 #include "io/digest.h"
 #include "io/text.h"
 #include "labelling/collections.h"
 #include "labelling/formats.h"
 #include "labelling/text_formats.h"
 #include "labelling/yolo_split.h"
+#include "sources/archives/members.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -141,7 +141,7 @@ class YoloDataset {
     auto bytes = read_image_bytes(source);
     const bool is_plain = !plain_extension(bytes).empty();
     if (!is_plain) {
-      const auto pixels = read_image(source);
+      const auto pixels = network_image(original_of(decode_image(bytes, source)));
       bytes = std::max(pixels.cols, pixels.rows) > kLongestJpegSide ? encode_png(pixels)
                                                                     : encode_jpeg(pixels, 95);
     }

@@ -1,10 +1,10 @@
 #include "library/include/moveseg/evaluate.h"
 
-#include "data/resample.h"
 #include "evaluation/benchmarks.h"
 #include "io/places.h"
 #include "library/call.h"
 #include "library/state.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

@@ -1,7 +1,7 @@
-#include "data/image_file.h"
 #include "library/call.h"
 #include "library/state.h"
 #include "postprocess/cutout.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -36,7 +36,7 @@ Image Image::read(const std::filesystem::path& file) {
 
 Image Image::decode(std::string_view file_bytes) {
   return library_call(
-      [&] { return Image({standardized(original_of(decode_stored(file_bytes, "the photo")))}); });
+      [&] { return Image({standardized(original_of(decode_image(file_bytes, "the photo")))}); });
 }
 
 Image Image::from_pixels(const std::uint8_t* pixels, int width, int height, int channels,
@@ -52,13 +52,17 @@ int Image::height() const {
   return data_->rgb.rows;
 }
 
-Segmenter::Segmenter(const SegmenterOptions& options) : state_(std::make_unique<State>()) {
+Segmenter::Segmenter(const SegmenterOptions& options) : Segmenter(options, {}) {}
+
+Segmenter::Segmenter(const SegmenterOptions& options, const std::vector<std::string>& skip)
+    : state_(std::make_unique<State>()) {
   Schema schema;
   schema.add("refine", state_->refinement, "").except("both").set({options.refine});
   PredictorOptions chosen{.model = options.model,
                           .encoder_weights = options.encoder_weights,
                           .device = {.device = options.device, .shares_process = true}};
   chosen.declare(schema);  // For its checks.
+  schema.at("skip").set(skip);
   schema.at("size").set({std::to_string(options.size)});
   schema.at("threads").set({std::to_string(options.threads)});
   keep_log_off_standard_output();

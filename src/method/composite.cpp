@@ -72,15 +72,8 @@ Tensor shift(const Tensor& maps, std::span<const Shift> shifts) {
       .view(maps.sizes());
 }
 
-Tensor shifted_foregrounds(const Tensor& images, std::span<const Shift> shifts, const Inpainter& inpainter,
-                           const MethodOptions& options) {
-  // Shifting first keeps the inpainter's patch grid in one place in foreground and background.
-  const auto shifted = shift(images, shifts);
-  return options.real_pixels ? shifted : inpainter.autoencode(shifted);
-}
-
 Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,
-                    const Inpainter& inpainter, const MethodOptions& options, const Tensor& foreground) {
+                    const Inpainter& inpainter, const MethodOptions& options) {
   Layers layers{.source = source, .mask = mask, .shifted_mask = shift(mask, shifts)};
   layers.hole = at::max_pool2d(soft_union(mask, layers.shifted_mask), inpainter.tile());  // Equation 4
   if (options.hard_hole) layers.hole = (layers.hole > 0.5).to(at::kFloat);
@@ -89,8 +82,9 @@ Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<co
     const auto hole = at::upsample_nearest2d(layers.hole, {mask.size(2), mask.size(3)});
     layers.background = at::lerp(source.images, layers.background, hole);
   }
-  layers.shifted_foreground =
-      foreground.defined() ? foreground : shifted_foregrounds(source.images, shifts, inpainter, options);
+  // Shifting first keeps the inpainter's patch grid in one place in foreground and background.
+  const auto shifted = shift(source.images, shifts);
+  layers.shifted_foreground = options.real_pixels ? shifted : inpainter.autoencode(shifted);
   return layers;
 }
 

@@ -55,13 +55,8 @@ struct Layers {
   Tensor shifted_foreground;  // x-check_delta: the whole image, shifted, and autoencoded unless real_pixels.
 };
 
-// x-check_delta. It does not depend on the mask, so several batches can share a pass.
-Tensor shifted_foregrounds(const Tensor& images, std::span<const Shift> shifts, const Inpainter& inpainter,
-                           const MethodOptions& options);
-
-// `foreground` is shifted_foregrounds() of the source, if the caller has it.
 Layers move_objects(const SourceImages& source, const Tensor& mask, std::span<const Shift> shifts,
-                    const Inpainter& inpainter, const MethodOptions& options, const Tensor& foreground = {});
+                    const Inpainter& inpainter, const MethodOptions& options);
 
 // Only sets other than kComposed need source.autoencoded.
 Tensor compose(ImageSet set, const Layers& layers, const MethodOptions& options);

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "models/mae.h"
+#include "models/vit/mae.h"
 
 namespace moveseg {
 

@@ -1,4 +1,4 @@
-move_layer(models TENSOR_SOURCES *.cpp USES move_weights opencv::imgproc)
+move_layer(models TENSOR_SOURCES *.cpp EXCEPT suppression USES move_data move_weights)
 
-# These let the loop of NMS be vectorised, and change no result.
-set_source_files_properties(detection/box_ops.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math" SKIP_PRECOMPILE_HEADERS ON)
+# These let its loop be vectorised, and change no result.
+set_source_files_properties(detector/suppression.cpp PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math" SKIP_PRECOMPILE_HEADERS ON)

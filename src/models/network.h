@@ -1,12 +1,13 @@
 // The common interface of the networks that a model file can hold.
 //
 // Each has `struct Shape` with `declare(Schema&)`, a constructor (const Shape&, const NetworkSetup&),
-// `parameters()`, and `predict(const NetworkInput&)`, which gives masks [N, 1, H, W] or Detections.
+// `parameters()`, and `predict(const NetworkInput&)`, which gives masks [N, 1, H, W] or Detections. One that
+// also has `predict(const onnx::Tokens&, const onnx::Value& sides)` can be exported.
 #pragma once
 
 #include <opencv2/core.hpp>
 
-#include "models/encoder.h"
+#include "models/vit/encoder.h"
 
 namespace moveseg {
 

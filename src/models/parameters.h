@@ -2,12 +2,13 @@
 #pragma once
 
 #include <ATen/core/Generator.h>
+#include <ATen/core/grad_mode.h>
 
 #include <string>
 #include <vector>
 
 #include "distributed/batch_norm.h"
-#include "io/tensor_file.h"
+#include "io/tensors/tensor_file.h"
 
 namespace moveseg {
 
@@ -50,6 +51,13 @@ class Parameters {
 
 // PyTorch's strict load_state_dict: copies in place. Throws, naming `origin`, if names or shapes differ.
 void load_tensors(const NamedTensors& targets, const NamedTensors& stored, const std::string& origin);
+
+// PyTorch's no_grad, around one expression.
+template <typename Work>
+auto without_gradients(const Work& work) {
+  const at::NoGradGuard no_grad;
+  return work();
+}
 
 // In the order of their names.
 std::vector<Tensor> values_of(const NamedTensors& tensors);

@@ -15,4 +15,9 @@ Tensor ResidualConv::operator()(const Tensor& features, c10::ScalarType dtype) c
          convolve(hidden.permute({0, 3, 1, 2}), conv_, dtype, 1, dilation_, dilation_).permute({0, 2, 3, 1});
 }
 
+onnx::Value ResidualConv::operator()(const onnx::Value& features, const onnx::Value& grid) const {
+  const auto hidden = gelu(layer_norm(features, norm_, norm_.weight.size(0)));
+  return features + as_tokens(conv(as_maps(hidden, grid), conv_, dilation_));
+}
+
 }  // namespace moveseg

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "models/parameters.h"
+#include "models/onnx/layers.h"
 
 namespace moveseg {
 
@@ -13,6 +13,7 @@ class ResidualConv {
 
   // [N, rows, columns, width], in float32. The convolution computes in `dtype`.
   Tensor operator()(const Tensor& features, c10::ScalarType dtype) const;
+  onnx::Value operator()(const onnx::Value& features, const onnx::Value& grid) const;
 
  private:
   WeightAndBias norm_;

@@ -7,11 +7,11 @@
 #include <optional>
 #include <regex>
 
-#include "data/image_file.h"
-#include "data/resample.h"
 #include "io/digest.h"
 #include "io/text.h"
+#include "media/resample.h"
 #include "postprocess/foreground.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {

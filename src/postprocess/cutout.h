@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "data/original.h"
+#include "media/original.h"
 
 namespace moveseg {
 

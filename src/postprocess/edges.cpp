@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/evenness.h"
 #include "postprocess/holes.h"
 #include "postprocess/objects.h"
@@ -50,13 +50,12 @@ bool is_flat(const cv::Mat& mask) {
 
 // Tiles overlap by PAMR's whole reach, so no seam shows.
 cv::Mat pamr_in_tiles(const cv::Mat& image, const cv::Mat& mask) {
-  constexpr int kMargin = kFineRounds * kPamrReach;
   const cv::Rect whole({}, mask.size());
   cv::Mat smoothed = mask.clone();
   for (int top = 0; top < mask.rows; top += kTile) {
     for (int left = 0; left < mask.cols; left += kTile) {
       const auto tile = cv::Rect(left, top, kTile, kTile) & whole;
-      const auto around = (tile - cv::Point(kMargin, kMargin) + cv::Size(2 * kMargin, 2 * kMargin)) & whole;
+      const auto around = grown(tile, kFineRounds * kPamrReach, mask.size());
       if (is_flat(mask(around))) continue;
       pamr(image(around), mask(around), kFineRounds)(tile - around.tl()).copyTo(smoothed(tile));
     }
@@ -86,12 +85,8 @@ double confidence_in(const Object& object, const cv::Mat& original) {
   return cv::mean(original(object.box), object.pixels)[0];
 }
 
-// Erases objects on which the network's mask was faint, except the largest; or all, if the image has none.
-void drop_unconfident_objects(cv::Mat& fitted, const cv::Mat& original, const cv::Mat& image) {
-  const auto objects = find_objects(fitted);
-  if (objects.empty()) return;
-  if (is_too_even(image, cv::mean(fitted)[0] / 255, confidence_in(objects.front(), original) / 255))
-    fitted.setTo(0);
+// Erases objects on which the network's mask was faint, except the largest.
+void drop_unconfident_objects(cv::Mat& fitted, const std::vector<Object>& objects, const cv::Mat& original) {
   for (size_t i = 1; i < objects.size(); ++i) {
     if (confidence_in(objects[i], original) < 255 * kSureScore)
       fitted(objects[i].box).setTo(0, objects[i].pixels);
@@ -116,13 +111,17 @@ cv::Mat with_contrast(const cv::Mat& mask, double gain) {
   return steep;
 }
 
-cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size size) {
+cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, EdgeRules rules, cv::Size size) {
   const double stretch = std::sqrt(std::max(size.aspectRatio(), 1 / size.aspectRatio()));
   const int coarsest = cvRound(kCoarsest * stretch);
   auto fitted = coarse_to_fine(mask, image, size, coarsest);
   const auto original = at_size(mask, size);
-  drop_unconfident_objects(fitted, original, image);
-  if (open_plain_holes(fitted, image)) fill_small_components(fitted, 0);
+  const auto objects = find_objects(fitted);
+  if (objects.empty() || (rules.no_object && is_too_even(image, cv::mean(fitted)[0] / 255,
+                                                         confidence_in(objects[0], original) / 255)))
+    return cv::Mat::zeros(size, CV_8U);
+  drop_unconfident_objects(fitted, objects, original);
+  if (rules.holes && open_plain_holes(fitted, image)) fill_small_components(fitted, 0);
   binarize_away_from_outlines(fitted, 1 + (std::max(size.width, size.height) / coarsest));
   cap_opacity_by_confidence(fitted, original);
   return fitted;

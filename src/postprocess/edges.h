@@ -1,15 +1,14 @@
 // Coarse-to-fine PAMR, and a clean-up that leaves a mask fit for cut-outs.
 #pragma once
 
-#include <opencv2/core.hpp>
+#include "postprocess/refine.h"
 
 namespace moveseg {
 
 // Applies PAMR to the 8-bit mask and raises its contrast: first on at most 512 x 512 pixels, and then at each
 // doubling up to `size`, there only on the tiles that an outline crosses. Then removes specks, pinholes,
-// low-confidence objects, and grey values away from outlines. Opens holes that show a plain background, and
-// empties the mask of an even image.
-cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, cv::Size size);
+// low-confidence objects, and grey values away from outlines.
+cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, EdgeRules rules, cv::Size size);
 
 // Stretches an 8-bit mask's values away from one half, which leaves its foreground unchanged.
 cv::Mat with_contrast(const cv::Mat& mask, double gain);

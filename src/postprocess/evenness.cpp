@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "data/resample.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

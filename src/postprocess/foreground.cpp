@@ -13,7 +13,7 @@
 namespace moveseg {
 namespace {
 
-constexpr int kTile = 512;
+constexpr int kUnmixingTile = 512;
 constexpr float kLeastContrast = 0.08F;  // Between F and B, as a fraction of white.
 constexpr float kMostResidual = 0.2F;    // Off the line between them, as a fraction of that contrast.
 constexpr float kPure = 0.95F;
@@ -89,10 +89,10 @@ cv::Mat estimate_foreground(const cv::Mat& rgba, const cv::Mat& mask) {
   const double white = rgba.depth() == CV_8U ? 255 : 65535;
   const cv::Rect whole({}, mask.size());
   cv::Mat estimate = rgba.clone();
-  for (int top = 0; top < mask.rows; top += kTile) {
-    for (int left = 0; left < mask.cols; left += kTile) {
-      const auto tile = cv::Rect(left, top, kTile, kTile) & whole;
-      const auto around = (tile - cv::Point(2 * reach, 2 * reach) + cv::Size(4 * reach, 4 * reach)) & whole;
+  for (int top = 0; top < mask.rows; top += kUnmixingTile) {
+    for (int left = 0; left < mask.cols; left += kUnmixingTile) {
+      const auto tile = cv::Rect(left, top, kUnmixingTile, kUnmixingTile) & whole;
+      const auto around = grown(tile, 2 * reach, mask.size());
       if (const int inside = cv::countNonZero(mask(around) > kForegroundAbove);
           inside == 0 || inside == around.area())
         continue;

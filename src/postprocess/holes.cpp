@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/objects.h"
 
 namespace moveseg {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/edges.h"
 #include "postprocess/evenness.h"
 #include "postprocess/pamr.h"
@@ -40,8 +40,7 @@ std::optional<Detection> detection_of_mask(const cv::Mat& mask, cv::Size image, 
       box |= part.box;
     }
   }
-  box = (box - cv::Point(kMarginCells, kMarginCells) + cv::Size(2 * kMarginCells, 2 * kMarginCells)) &
-        cv::Rect({}, mask.size());
+  box = grown(box, kMarginCells, mask.size());
   return Detection{.box = rescaled(box, mask.size(), image), .score = score, .mask = whole(box)};
 }
 
@@ -54,12 +53,12 @@ Object object_of(const Detection& detection, const cv::Mat& image, Refinement re
   const auto mask = at_size(detection.mask, box.size())(seen - box.tl());
   const auto fitted = refinement == Refinement::kEdges
                           ? fitted_to_edges(mask, image(seen), detection.mask.size())
-                          : refine(mask, image(seen), refinement, seen.size());
+                          : refine(mask, image(seen), refinement, {}, seen.size());
   return object_in(fitted, seen.tl(), detection.score);
 }
 
 std::vector<Object> confident_objects(const std::vector<Detection>& detections, const cv::Mat& image,
-                                      Refinement refinement, double min_score) {
+                                      Refinement refinement, EdgeRules rules, double min_score) {
   std::vector<Object> objects;
   for (const auto& detection : detections) {
     const double usual = detection.mask.empty() ? kDefaultBoxScore : kDefaultMaskScore;
@@ -67,7 +66,7 @@ std::vector<Object> confident_objects(const std::vector<Detection>& detections, 
     if (auto object = object_of(detection, image, refinement); object.area > 0)
       objects.push_back(std::move(object));
   }
-  if (refinement == Refinement::kEdges && !objects.empty() &&
+  if (refinement == Refinement::kEdges && rules.no_object && !objects.empty() &&
       is_too_even(image, static_cast<double>(objects.front().area) / static_cast<double>(image.total()), 1)) {
     objects.clear();
   }

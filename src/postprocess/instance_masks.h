@@ -21,9 +21,8 @@ std::optional<Detection> detection_of_mask(const cv::Mat& mask, cv::Size image, 
 // foreground is left. `refinement` is neither kAuto nor kBoth.
 Object object_of(const Detection& detection, const cv::Mat& image, Refinement refinement);
 
-// The objects of those detections that reach `min_score`, for which 0 stands for the default. With kEdges, an
-// even image has none.
+// The objects of those detections that reach `min_score`, for which 0 stands for the default.
 std::vector<Object> confident_objects(const std::vector<Detection>& detections, const cv::Mat& image,
-                                      Refinement refinement, double min_score);
+                                      Refinement refinement, EdgeRules rules, double min_score);
 
 }  // namespace moveseg

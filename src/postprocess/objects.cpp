@@ -7,8 +7,6 @@
 #include <tuple>
 
 namespace moveseg {
-namespace {
-
 cv::Rect in_whole_pixels(const cv::Rect2d& box, cv::Size size) {
   const int left = std::clamp(cvRound(box.x), 0, size.width - 1);
   const int top = std::clamp(cvRound(box.y), 0, size.height - 1);
@@ -16,7 +14,6 @@ cv::Rect in_whole_pixels(const cv::Rect2d& box, cv::Size size) {
                                           std::clamp(cvRound(box.br().y), top + 1, size.height))};
 }
 
-// OpenCV 4.6's boundingRect of a mask can miss columns of a narrow one. That of points is sound.
 cv::Rect box_around(const cv::Mat& foreground) {
   const auto extent = [&](int axis) {
     cv::Mat any;
@@ -29,8 +26,6 @@ cv::Rect box_around(const cv::Mat& foreground) {
   const auto down = extent(1);
   return {across.x, down.y, across.width, down.height};
 }
-
-}  // namespace
 
 std::vector<Object> find_objects(const cv::Mat& mask) {
   const cv::Mat foreground = mask > kForegroundAbove;

@@ -6,10 +6,9 @@
 #include <cstdint>
 #include <vector>
 
-namespace moveseg {
+#include "media/mask_file.h"
 
-// In an 8-bit mask, foreground is what lies above this.
-inline constexpr int kForegroundAbove = 127;
+namespace moveseg {
 
 // The score from which an object that is not the largest counts as confident.
 inline constexpr double kSureScore = 0.65;
@@ -21,6 +20,9 @@ struct Object {
   cv::Mat pixels;    // Of the box's size: 255 on this object, else 0.
   cv::Mat opacity;   // Of the box's size: the soft mask.
 };
+
+// Around the pixels that are not 0. OpenCV 4.6's boundingRect misses columns of a narrow mask.
+cv::Rect box_around(const cv::Mat& foreground);
 
 // The 8-connected components of an 8-bit mask's foreground, the largest area first.
 std::vector<Object> find_objects(const cv::Mat& mask);
@@ -51,8 +53,10 @@ inline cv::Rect grown(cv::Rect box, int margin, cv::Size image) {
 cv::Rect2d rescaled(const cv::Rect2d& box, cv::Size2d from, cv::Size2d to);
 std::vector<Detection> rescaled(std::vector<Detection> detections, cv::Size from, cv::Size to);
 
-// An object that fills the box, rounded to whole pixels and clipped to `size`. It has at least one pixel, and
-// its score as its opacity.
+// Rounded, and clipped to `size`. It keeps at least one pixel.
+cv::Rect in_whole_pixels(const cv::Rect2d& box, cv::Size size);
+
+// An object that fills that box, with its score as its opacity.
 Object filled_box(const Detection& detection, cv::Size size);
 
 }  // namespace moveseg

@@ -5,7 +5,7 @@
 
 #include <array>
 
-#include "data/resample.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {
@@ -26,7 +26,7 @@ cv::Mat draw_overlay(const cv::Mat& image, const std::vector<Object>& objects) {
   const auto shown = at_size(image, size);
   const int pen = 1 + (std::max(size.width, size.height) / 700);
   const auto box_of = [&](const Object& object) {
-    return filled_box({rescaled(object.box, image.size(), size)}, size).box;
+    return in_whole_pixels(rescaled(object.box, image.size(), size), size);
   };
   cv::Mat canvas = shown * 0.4;
   for (size_t i = objects.size(); i-- > 0;) {  // The first object comes to lie on top.

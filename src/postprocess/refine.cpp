@@ -1,13 +1,14 @@
 #include "postprocess/refine.h"
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/bilateral.h"
 #include "postprocess/edges.h"
 #include "postprocess/pamr.h"
 
 namespace moveseg {
 
-cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement, cv::Size size) {
+cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement, EdgeRules rules,
+               cv::Size size) {
   cv::Mat refined;
   if (refinement == Refinement::kBilateral) {
     const auto working = fit_within(size, 2048);
@@ -16,7 +17,7 @@ cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement,
     const auto working = fit_within(size, 1024);
     refined = pamr(at_size(image, working), at_size(mask, working));
   } else if (refinement == Refinement::kEdges) {
-    refined = refine_edges(mask, image, size);
+    refined = refine_edges(mask, image, rules, size);
   } else {
     CV_Assert(refinement == Refinement::kNone);
     refined = mask;

@@ -13,9 +13,16 @@ constexpr auto names_of(Refinement /*choice*/) {
   return std::array{"auto", "none", "bilateral", "smooth", "edges", "both"};
 }
 
+// The two rules that follow kEdges. Each can be turned off.
+struct EdgeRules {
+  bool no_object = true;  // See evenness.h.
+  bool holes = true;      // See holes.h.
+};
+
 // Resizes a soft 8-bit mask to `size`, and refines it along the edges of the RGB image. To bound memory, the
 // bilateral solver works at a long side of at most 2048, and PAMR (kSmooth) at 1024. `refinement` is neither
 // kAuto nor kBoth. Safe to call from several threads.
-cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement, cv::Size size);
+cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement, EdgeRules rules,
+               cv::Size size);
 
 }  // namespace moveseg

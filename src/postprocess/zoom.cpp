@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/objects.h"
 
 namespace moveseg {
@@ -18,8 +18,7 @@ cv::Rect surroundings(const cv::Mat& mask) {
     if (box.empty() || object.score >= kSureScore) box |= object.box;
   }
   if (box.empty()) return box;
-  const int margin = ((box.width + box.height) / 10) + (std::min(mask.rows, mask.cols) / 40);
-  return (box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, mask.size());
+  return grown(box, ((box.width + box.height) / 10) + (std::min(mask.rows, mask.cols) / 40), mask.size());
 }
 
 }  // namespace

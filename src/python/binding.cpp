@@ -7,8 +7,8 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
-#include "data/image_file.h"
 #include "moveseg/evaluate.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -95,7 +95,9 @@ void bind_work(nb::module_& module) {
   module.def(
       "load",
       [](const fs::path& model, const fs::path& encoder_weights, Text device, Text refine, int size,
-         int threads) { return Segmenter({model, encoder_weights, device, refine, size, threads}); },
+         int threads, const std::vector<std::string>& skip) {
+        return Segmenter({model, encoder_weights, device, refine, size, threads}, skip);
+      },
       Unlocked());
   nb::class_<MaskFormats>(module, "MaskFormats").def(nb::init<std::string, std::string>());
   module.def(

@@ -8,9 +8,9 @@
 #include <chrono>
 #include <cstdlib>
 
-#include "data/image_file.h"
 #include "io/places.h"
 #include "io/protobuf.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {

@@ -7,10 +7,10 @@
 #include <limits>
 #include <numeric>
 
-#include "data/archives/members.h"
-#include "data/image_file.h"
 #include "report/page.h"
 #include "report/thumbnails.h"
+#include "sources/archives/members.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -47,8 +47,8 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   Panels panels;
   try {
     if (!item.image.empty()) panels.image = read_image(item.image);
-    if (!item.mask.empty()) panels.mask = read_mask_file(item.mask, MaskFormat::kLabelFolder).mask;
-    if (!item.truth.empty()) panels.truth = read_mask_file(item.truth, item.truth_format).mask;
+    if (!item.mask.empty()) panels.mask = read_mask(item.mask, MaskFormat::kLabelFolder).mask;
+    if (!item.truth.empty()) panels.truth = read_mask(item.truth, item.truth_format).mask;
     if (gallery.complete) gallery.complete(index, panels);
   } catch (const std::exception& error) {
     if (dynamic_cast<const Error*>(&error) == nullptr && !is_out_of_memory(error)) throw;

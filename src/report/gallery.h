@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "data/mask_file.h"
 #include "io/files.h"
+#include "media/mask_file.h"
 
 namespace moveseg {
 

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "data/views.h"
-#include "models/encoder.h"
-#include "models/mae.h"
+#include "models/vit/encoder.h"
+#include "models/vit/mae.h"
 
 namespace moveseg {
 

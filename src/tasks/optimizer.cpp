@@ -115,9 +115,9 @@ void Optimizer::apply_sgd(double rate) const {
   at::_foreach_add_(values_of(parameters_), values_of(momenta), -rate);
 }
 
-void Optimizer::update(int64_t step, int64_t updates, const std::function<void()>& meanwhile) {
+void Optimizer::update(int64_t step, int64_t updates) {
   accumulating_ = false;
-  meanwhile ? ranks_.all_sum_during(gradients_, meanwhile) : ranks_.all_sum(gradients_);
+  ranks_.all_sum(gradients_);
   const at::NoGradGuard no_grad;
   // Checked after the all-reduce, so that all ranks agree. This is the update's only wait for the device.
   const auto squared_norm = at::dot(gradients_, gradients_);

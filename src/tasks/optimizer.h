@@ -41,8 +41,7 @@ class Optimizer {
 
   // Collective. All-reduces and applies the gradients. `updates` is the number of earlier calls, and `step`
   // is for messages. If the loss or a gradient is not finite, it changes nothing and throws on every rank.
-  // `meanwhile` overlaps the all-reduce, as in Communicator::all_sum_during.
-  void update(int64_t step, int64_t updates, const std::function<void()>& meanwhile = {});
+  void update(int64_t step, int64_t updates);
 
   // What the last update used.
   NamedTensors gradients() const { return by_name(gradients_, ""); }

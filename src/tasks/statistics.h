@@ -5,7 +5,7 @@
 #include <string>
 
 #include "distributed/communicator.h"
-#include "io/tensor_file.h"
+#include "io/tensors/tensor_file.h"
 
 namespace moveseg {
 

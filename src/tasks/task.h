@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "models/network.h"
+#include "supervision/pseudo_labels.h"
 #include "tasks/frozen.h"
 #include "tasks/learner.h"
-#include "tasks/pseudo_labels.h"
 
 namespace moveseg {
 

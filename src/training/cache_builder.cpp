@@ -5,9 +5,9 @@
 
 #include <algorithm>
 
-#include "data/prefetch.h"
 #include "distributed/cuda.h"
 #include "distributed/program.h"
+#include "io/prefetch.h"
 #include "io/progress.h"
 
 namespace moveseg {
@@ -55,9 +55,9 @@ Views cut_views(const CachePlan& plan, const TrainingSet& images, const Piece& p
   return views;
 }
 
-using Download = std::function<Tensor()>;
+using PendingCopy = std::function<Tensor()>;
 
-Download start_download(const Tensor& values) {
+PendingCopy start_download(const Tensor& values) {
   if (values.is_cuda()) return download_behind(values);
   return [host = values.contiguous().cpu()] { return host; };
 }
@@ -86,8 +86,8 @@ class ShardWriter {
 
  private:
   struct Stored {
-    Download values;
-    Download sum;
+    PendingCopy values;
+    PendingCopy sum;
   };
 
   void write(const Piece& piece, const std::vector<Stored>& stored) {

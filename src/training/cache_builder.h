@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "data/training_set.h"
+#include "sources/training_set.h"
 #include "training/cache_plan.h"
 
 namespace moveseg {

@@ -15,7 +15,7 @@
 #include "io/disk_probe.h"
 #include "io/text.h"
 #include "training/inputs.h"
-#include "training/networks.h"
+#include "training/replica.h"
 
 namespace moveseg {
 namespace {
@@ -30,19 +30,19 @@ class Checker {
         world_(world),
         files_(list_images(config, world)),
         images_(world.sum(std::ssize(files_))),
-        networks_(config, world) {}
+        replica_(config, world) {}
 
   void run() {
     say("versions", "libtorch {}, {}, HDF5 {}.{}.{}", TORCH_VERSION, Transport::library(), H5_VERS_MAJOR,
         H5_VERS_MINOR, H5_VERS_RELEASE);
-    for (int rank = 0; const auto& device : world_.gather(describe(networks_.placement))) {
+    for (int rank = 0; const auto& device : world_.gather(describe(replica_.placement))) {
       say(fmt::format("rank {}", rank), "{}, {}", world_.host(rank), device);
       ++rank;
     }
     try_all_sum();
     try_same_arithmetic();
     say("weights", "loaded{}",
-        networks_.frozen ? "; the encoder is " + networks_.frozen->encoder_source() : "");
+        replica_.frozen ? "; the encoder is " + replica_.frozen->encoder_source() : "");
     const Benchmarks benchmarks(config_.eval, config_.data.root, world_);
     const auto uncached = try_disks();
     try_cache_reads();
@@ -66,11 +66,11 @@ class Checker {
 
   // Times `work` until every rank's device has finished it.
   double seconds_for(const std::function<void()>& work) const {
-    networks_.ranks->wait();
+    replica_.ranks->wait();
     world_.barrier();
     const Stopwatch watch;
     work();
-    networks_.ranks->wait();
+    replica_.ranks->wait();
     world_.barrier();
     return watch.seconds();
   }
@@ -78,24 +78,24 @@ class Checker {
   void try_all_sum() const {
     // Small whole numbers, whose float32 sums are exact.
     const auto pattern =
-        at::arange(1 << 23, at::TensorOptions(networks_.placement.device).dtype(at::kFloat)).remainder(7);
+        at::arange(1 << 23, at::TensorOptions(replica_.placement.device).dtype(at::kFloat)).remainder(7);
     double seconds = 0;
     for (int round = 0; round < 2; ++round) {
       const auto values = pattern * (world_.rank() + 1);
-      seconds = seconds_for([&] { networks_.ranks->all_sum(values); });
+      seconds = seconds_for([&] { replica_.ranks->all_sum(values); });
       if (!values.equal(pattern * (world_.size() * (world_.size() + 1) / 2))) {
         throw Error("an all-reduce through {} gave wrong sums. Check the network and its drivers.",
-                    networks_.ranks->name());
+                    replica_.ranks->name());
       }
     }
     const auto bytes = static_cast<double>(pattern.nbytes());
     constexpr int kSmallCalls = 50;
     const auto small = at::zeros({1}, pattern.options());
     const double latency = seconds_for([&] {
-                             for (int call = 0; call < kSmallCalls; ++call) networks_.ranks->all_sum(small);
+                             for (int call = 0; call < kSmallCalls; ++call) replica_.ranks->all_sum(small);
                            }) /
                            kSmallCalls;
-    say("all-reduce", "{} verified through {}{}", describe_bytes(bytes), networks_.ranks->name(),
+    say("all-reduce", "{} verified through {}{}", describe_bytes(bytes), replica_.ranks->name(),
         world_.size() > 1 ? fmt::format(", at {}/s; a small one takes {:.3f} ms",
                                         describe_bytes(bytes / seconds), 1e3 * latency)
                           : "");
@@ -108,12 +108,12 @@ class Checker {
     const auto maps = at::arange(64 * 32 * 32, at::kFloat)
                           .sin()
                           .view({1, 64, 32, 32})
-                          .to(networks_.placement.device, networks_.placement.dtype);
+                          .to(replica_.placement.device, replica_.placement.dtype);
     const auto convolved = at::conv2d(maps, maps.view({-1, 64, 4, 4})).flatten(2)[0];
     const auto own = at::matmul(convolved, convolved.t()).to(at::kFloat);
     const auto roots = own.clone();
-    networks_.ranks->broadcast(roots, 0);
-    networks_.ranks->wait();
+    replica_.ranks->broadcast(roots, 0);
+    replica_.ranks->wait();
     const auto error = ((own - roots).norm() / roots.norm()).item<double>();
     if (std::isnan(error) || error > kRounding)
       throw Error(
@@ -130,7 +130,7 @@ class Checker {
   // All ranks read at once, as in training.
   void try_cache_reads() const {
     if (config_.cache.level == CacheLevel::kNone) return;
-    const auto cache = cache_plan(config_, *networks_.frozen);
+    const auto cache = cache_plan(config_, *replica_.frozen);
     const bool staged = !config_.cache.local_dir.empty();
     if (staged) require_writable(config_.cache.local_root(), "cache.local_dir");
     const auto folder = nearest_existing(staged ? config_.cache.local_root() : cache.folder);
@@ -145,11 +145,6 @@ class Checker {
         batch_bytes / rate);
   }
 
-  static fs::path nearest_existing(fs::path folder) {
-    while (!fs::exists(folder)) folder = folder.parent_path();
-    return folder;
-  }
-
   static void require_writable(const fs::path& wanted, const char* key) {
     const auto folder = nearest_existing(wanted);
     if (access((folder / ".").c_str(), W_OK) != 0) throw Error("{}: {}", key, write_error(folder).what());
@@ -160,7 +155,7 @@ class Checker {
     int64_t uncached = 0;
     world_.on_root([&] {
       double needed = 0;
-      for (const auto& tensor : values_of(networks_.learner->state()))
+      for (const auto& tensor : values_of(replica_.learner->state()))
         needed += static_cast<double>(tensor.nbytes());
       needed *= config_.schedule.checkpoints_kept + 1;
       const auto free = static_cast<double>(free_bytes(config_.run_dir));
@@ -171,7 +166,7 @@ class Checker {
       say("run folder", "{} for checkpoints, {} free", describe_bytes(needed), describe_bytes(free));
       if (config_.cache.level == CacheLevel::kNone) return;
 
-      const auto cache = cache_plan(config_, *networks_.frozen);
+      const auto cache = cache_plan(config_, *replica_.frozen);
       uncached = config_.epoch_size(images_);
       for (const auto& shard : find_shards(cache.folder, cache.layout))
         uncached = std::max<int64_t>(0, uncached - std::ssize(shard.images));
@@ -201,13 +196,13 @@ class Checker {
     const auto source =
         config_.task().views(live_views(images, config_.views), {images, labels.get(), config_.views});
     auto batch =
-        Batches(*source, images.size(), {0, 1}, config_.batch, world_, networks_.placement.device).next();
+        Batches(*source, images.size(), {0, 1}, config_.batch, world_, replica_.placement.device).next();
     say("data", "{} photos; {} of the first {} were read{}", images_, images.size(), few.size(),
         labels ? ", with their labels" : "");
     if (config_.cache.level == CacheLevel::kNone) return {batch, 0};
     const auto uploaded = batch.views;
     const auto cache_work = [&] {
-      batch.views = networks_.frozen->complete(uploaded, cache_plan(config_, *networks_.frozen).work);
+      batch.views = replica_.frozen->complete(uploaded, cache_plan(config_, *replica_.frozen).work);
     };
     return {batch, warm_seconds_for(cache_work) / static_cast<double>(batch.keys.size())};
   }
@@ -218,18 +213,18 @@ class Checker {
   }
 
   double seconds_for_step(int64_t step, const Batch& batch) {
-    return warm_seconds_for([&] { networks_.learner->train(step, [&] { return batch; }); });
+    return warm_seconds_for([&] { replica_.learner->train(step, [&] { return batch; }); });
   }
 
   // Times one step of each kind, and estimates the seconds for all `steps`.
   double try_steps(const Batch& batch, int64_t steps) {
     std::vector<double> seconds;
     double total = 0;
-    for (const auto& [step, count] : networks_.learner->step_kinds(steps))
+    for (const auto& [step, count] : replica_.learner->step_kinds(steps))
       total += static_cast<double>(count) * seconds.emplace_back(seconds_for_step(step, batch));
     rusage usage{};
     getrusage(RUSAGE_SELF, &usage);
-    const auto device = networks_.placement.device;
+    const auto device = replica_.placement.device;
     const auto peak = static_cast<double>(device.is_cuda() ? peak_gpu_bytes(device) : usage.ru_maxrss * 1024);
     double most = 0;
     for (const auto& theirs : world_.gather(std::to_string(peak))) most = std::max(most, std::stod(theirs));
@@ -242,14 +237,13 @@ class Checker {
   World& world_;
   std::vector<fs::path> files_;  // On rank 0.
   int64_t images_;
-  Networks networks_;
+  Replica replica_;
 };
 
 }  // namespace
 
 void check_job(const Config& config, World& world) {
-  config.check_task();
-  config.batch.check(world.size());
+  config.check_job(world.size());
   Checker(config, world).run();
 }
 

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
 #include "report/run_files.h"
 
 namespace moveseg {

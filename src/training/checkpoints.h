@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "config/schema.h"
-#include "io/tensor_file.h"
+#include "io/tensors/tensor_file.h"
 
 namespace moveseg {
 

@@ -4,7 +4,7 @@
 
 #include "io/error.h"
 #include "io/places.h"
-#include "training/editions.h"
+#include "training/stored_config.h"
 
 namespace moveseg {
 namespace {
@@ -39,6 +39,11 @@ Config::Config() {
   schema.add("run.dir", run_dir, "Where the run is kept, and resumed from; if empty, runs/RECIPE")
       .operational();
   schema.add("check", check, "Do not train: try everything that the job needs, and estimate its time")
+      .operational();
+  schema
+      .add("edition", edition,
+           "An installed recipe's name and revision. A run that began with an earlier one keeps its stored "
+           "values")
       .operational();
   schema
       .add("data.train", data.train, "A folder of photos, a list of them, or a data set as NAME or NAME=DIR")
@@ -82,7 +87,7 @@ void Config::resolve(World& world) {
         "no photos are given. Pass --config RECIPE, and --data.train PHOTO_DIR if it names none.");
   if (run_dir.empty()) run_dir = "runs/" + (schema.name.empty() ? "default" : schema.name);
   run_dir = fs::absolute(run_dir).string();
-  keep_edition_of_run(schema, run_dir, world);
+  keep_stored_config(schema, run_dir, world);
   data.root = fs::absolute(data.root.empty() ? default_data_root() : fs::path(data.root)).string();
   cache.dir = cache.root().string();
   for (const auto& option : schema.options()) {

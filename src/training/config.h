@@ -6,7 +6,7 @@
 #include "distributed/device.h"
 #include "evaluation/benchmarks.h"
 #include "inference/model.h"
-#include "tasks/scenes/store.h"
+#include "supervision/composed_set.h"
 #include "tasks/tasks.h"
 #include "training/cache_plan.h"
 
@@ -47,10 +47,16 @@ struct Config {
   const Task& task() const { return tasks.chosen(); }
   // Throws UsageError if the task cannot work with these options.
   void check_task() const;
+  // The same, and if the batch is too small for that many ranks.
+  void check_job(int ranks) const {
+    check_task();
+    batch.check(ranks);
+  }
   // What an epoch passes over, given that many photos.
   int64_t epoch_size(int64_t images) const { return scenes.count > 0 ? scenes.count : images; }
   int64_t total_steps(int64_t images) const;
 
+  std::string edition;
   std::string run_dir;
   std::string init;
   bool check = false;

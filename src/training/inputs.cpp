@@ -2,11 +2,12 @@
 
 #include <spdlog/spdlog.h>
 
-#include "data/training_images.h"
 #include "io/digest.h"
-#include "tasks/given_labels.h"
+#include "sources/training_images.h"
+#include "supervision/given_labels.h"
+#include "supervision/teacher.h"
 #include "training/cached_views.h"
-#include "training/networks.h"
+#include "training/replica.h"
 
 namespace moveseg {
 namespace {

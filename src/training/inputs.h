@@ -5,8 +5,8 @@
 #include <optional>
 #include <vector>
 
-#include "data/training_set.h"
 #include "distributed/stop.h"
+#include "sources/training_set.h"
 #include "tasks/frozen.h"
 #include "training/config.h"
 

@@ -3,7 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "inference/networks.h"
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
 #include "training/run_log.h"
 
 namespace moveseg {
@@ -29,9 +29,9 @@ Run::Run(const Config& config, World& world)
   });
 }
 
-int64_t Run::resume(const Networks& networks, const TrainingSet& images, const PseudoLabels* labels) {
-  auto sources = networks.learner->weight_digests;
-  if (const auto& frozen = networks.frozen) {
+int64_t Run::resume(const Replica& replica, const TrainingSet& images, const PseudoLabels* labels) {
+  auto sources = replica.learner->weight_digests;
+  if (const auto& frozen = replica.frozen) {
     sources["encoder.weights"] = frozen->encoder()->identity();
     sources["inpainter.weights"] = frozen->mae() != nullptr ? frozen->mae()->identity() : "none";
   }
@@ -41,25 +41,25 @@ int64_t Run::resume(const Networks& networks, const TrainingSet& images, const P
   recipe_["data.train"] = images.identity();
   if (labels != nullptr) recipe_["labels"] = labels->identity();
   const auto step = std::stoll(world_.from_root([&] {
-    const auto done = restore(networks, config_.total_steps(images.size()));
+    const auto done = restore(replica, config_.total_steps(images.size()));
     files_->write(kConfigFile, config_.schema.to_yaml());
     return std::to_string(done);
   }));
-  networks.share_state();
+  replica.share_state();
   return step;
 }
 
-int64_t Run::restore(const Networks& networks, int64_t total_steps) {
-  if (const auto checkpoint = std::exchange(found_, {})) {
+int64_t Run::restore(const Replica& replica, int64_t total_steps) {
+  if (const auto checkpoint = std::exchange(found_, std::nullopt)) {
     require_same_recipe(checkpoint->recipe, recipe_, config_.schema, folder_);
     if (checkpoint->step > total_steps) {
       throw UsageError(
           "{} is at step {}, beyond the {} asked for. Raise train.steps, or choose a new run.dir.",
           folder_.string(), checkpoint->step, total_steps);
     }
-    load_tensors(networks.learner->state(), checkpoint->tensors, "the checkpoint");
+    load_tensors(replica.learner->state(), checkpoint->tensors, "the checkpoint");
     // A kill may have come between the checkpoint and its model.
-    write_model(folder_ / kModelFile, model(networks, checkpoint->step));
+    write_model(folder_ / kModelFile, model(replica, checkpoint->step));
     spdlog::info("resuming from step {}", checkpoint->step);
     return checkpoint->step;
   }
@@ -71,36 +71,36 @@ int64_t Run::restore(const Networks& networks, int64_t total_steps) {
           "takes a model to learn from.",
           start.task, config_.tasks.name());
     }
-    if (networks.frozen) require_its_encoder(start, config_.init, *networks.frozen->encoder());
-    networks.learner->start_from(start, config_.init);
+    if (replica.frozen) require_its_encoder(start, config_.init, *replica.frozen->encoder());
+    replica.learner->start_from(start, config_.init);
   }
   return 0;
 }
 
-void Run::save(const Networks& networks, int64_t step) const {
-  networks.ranks->wait();
+void Run::save(const Replica& replica, int64_t step) const {
+  replica.ranks->wait();
   world_.require_same(
-      fingerprint(networks.learner->trained()), fmt::format("copy of the weights at step {}", step),
+      fingerprint(replica.learner->trained()), fmt::format("copy of the weights at step {}", step),
       "Its memory or device may be faulty. Run the same command again, without that host if you can.");
-  networks.share_state();  // BatchNorm and spectral-norm buffers may differ between ranks.
+  replica.share_state();  // BatchNorm and spectral-norm buffers may differ between ranks.
   if (world_.is_root()) {
     lock_->require_held();
     save_checkpoint(folder_ / "checkpoints",
-                    {.step = step, .recipe = recipe_, .tensors = networks.learner->state()},
+                    {.step = step, .recipe = recipe_, .tensors = replica.learner->state()},
                     config_.schedule.checkpoints_kept);
-    write_model(folder_ / kModelFile, model(networks, step));
+    write_model(folder_ / kModelFile, model(replica, step));
   }
   world_.barrier();
 }
 
-Model Run::model(const Networks& networks, int64_t step) const {
-  const auto& frozen = networks.frozen;
+Model Run::model(const Replica& replica, int64_t step) const {
+  const auto& frozen = replica.frozen;
   return {.task = config_.tasks.name(),
           .encoder = {config_.encoder.kind, frozen ? frozen->encoder_source() : "", config_.encoder.blocks},
           .encoder_identity = frozen ? frozen->encoder()->identity() : "",
           .architecture = config_.schema.architecture(),
           .predict = config_.predict,
-          .tensors = networks.learner->model(),
+          .tensors = replica.learner->model(),
           .step = step,
           .recipe = recipe_};
 }

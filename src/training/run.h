@@ -3,12 +3,12 @@
 
 #include <optional>
 
-#include "data/training_set.h"
 #include "io/file_lock.h"
 #include "report/run_files.h"
+#include "sources/training_set.h"
 #include "training/checkpoints.h"
 #include "training/config.h"
-#include "training/networks.h"
+#include "training/replica.h"
 
 namespace moveseg {
 
@@ -22,16 +22,16 @@ class Run {
   // Only on rank 0.
   RunFiles& files() { return files_.value(); }
 
-  // Loads the newest checkpoint, or else segmenter.init, into the networks. Returns the steps done.
-  int64_t resume(const Networks& networks, const TrainingSet& images, const PseudoLabels* labels);
+  // Loads the newest checkpoint, or else segmenter.init, into the replica. Returns the steps done.
+  int64_t resume(const Replica& replica, const TrainingSet& images, const PseudoLabels* labels);
 
   // Checks that all ranks hold the same weights, and writes a checkpoint and the model.
-  void save(const Networks& networks, int64_t step) const;
+  void save(const Replica& replica, int64_t step) const;
 
-  Model model(const Networks& networks, int64_t step) const;
+  Model model(const Replica& replica, int64_t step) const;
 
  private:
-  int64_t restore(const Networks& networks, int64_t total_steps);
+  int64_t restore(const Replica& replica, int64_t total_steps);
 
   const Config& config_;
   World& world_;

@@ -6,9 +6,9 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "data/image_file.h"
 #include "io/text.h"
 #include "report/run_page.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {

@@ -24,11 +24,11 @@ class Trainer {
         run_(config, world),
         stop_(world, run_.folder() / "STOP"),
         benchmarks_(config.eval, config.data.root, world),
-        networks_(config, world),
+        replica_(config, world),
         images_(scan_images(config, files, world, stop_)),
         labels_(open_labels(config, images_, world, [this] { stop_.check(); })),
         total_steps_(config.total_steps(images_.size())),
-        step_(run_.resume(networks_, images_, labels_.get())) {
+        step_(run_.resume(replica_, images_, labels_.get())) {
     if (world.is_root()) log_.emplace(run_.files(), step_, total_steps_);
   }
 
@@ -44,11 +44,11 @@ class Trainer {
  private:
   void train_on(const TrainingData& data) {
     const auto views =
-        open_views(config_, data, networks_.frozen.get(), networks_.placement.device, world_, stop_);
+        open_views(config_, data, replica_.frozen.get(), replica_.placement.device, world_, stop_);
     Batches batches(
         *views, data.images().size(),
         {step_ * traits_.batches_per_step, total_steps_ * traits_.batches_per_step + traits_.closing_batches},
-        config_.batch, world_, networks_.placement.device);
+        config_.batch, world_, replica_.placement.device);
     fail_if_readers_stick(batches, world_, [&] { loop(batches, *views, data); });
   }
 
@@ -57,7 +57,7 @@ class Trainer {
     const auto next_batch = [&] { return batches.next(); };
     // Resumed with no steps left: Learner::conclude may not have run yet.
     if (step_ == total_steps_) {
-      networks_.learner->conclude(next_batch);
+      replica_.learner->conclude(next_batch);
       save();
       return;
     }
@@ -74,7 +74,7 @@ class Trainer {
       const bool overdue =
           world_.any(schedule_.checkpoint_seconds > 0 && since_save.seconds() > schedule_.checkpoint_seconds);
       if (due(schedule_.log_every) || step_ == first_step) report(batches.take_waited_seconds());
-      if (step_ == total_steps_) networks_.learner->conclude(next_batch);
+      if (step_ == total_steps_) replica_.learner->conclude(next_batch);
       if (due(schedule_.samples_every)) draw_samples(views, images);
       if (due(schedule_.checkpoint_every) || due(schedule_.eval_every) || overdue || stopping) {
         save();
@@ -91,7 +91,7 @@ class Trainer {
   void train_step(const NextBatch& next_batch) {
     // cuDNN's autotuning pays only where shapes repeat, so it is off in evaluation. Its choice varies by run.
     at::globalContext().setBenchmarkCuDNN(traits_.fixed_shapes && !config_.device.deterministic);
-    networks_.learner->train(step_++, next_batch);
+    replica_.learner->train(step_++, next_batch);
     at::globalContext().setBenchmarkCuDNN(false);
   }
 
@@ -102,26 +102,26 @@ class Trainer {
   bool scores_due() const { return step_ == 0 ? schedule_.eval_at_start : due(schedule_.eval_every); }
 
   void report(double waited_seconds) {
-    auto metrics = networks_.learner->collect_metrics();
+    auto metrics = replica_.learner->collect_metrics();
     const double seconds = std::reduce(step_seconds_.begin(), step_seconds_.end());
     const auto steps = static_cast<double>(std::exchange(step_seconds_, {}).size());
     const auto images = static_cast<double>(config_.batch.size * traits_.batches_per_step);
     metrics["speed/images_per_second"] = images * steps / seconds;
     metrics["speed/data_wait"] = waited_seconds / seconds;
     if (!log_) return;
-    log_->add_progress(step_, metrics, networks_.learner->summarise(metrics), seconds / steps);
-    if (const auto warning = networks_.learner->diagnose(step_, metrics); !warning.empty())
+    log_->add_progress(step_, metrics, replica_.learner->summarise(metrics), seconds / steps);
+    if (const auto warning = replica_.learner->diagnose(step_, metrics); !warning.empty())
       spdlog::warn("{}", warning);
   }
 
   void draw_samples(const ViewSource& views, int64_t images) {
     if (!log_ || schedule_.samples == 0) return;
-    const auto batch = fixed_batch(views, images, schedule_.samples, networks_.placement.device);
-    log_->add_samples(step_, networks_.learner->draw_samples(batch));
+    const auto batch = fixed_batch(views, images, schedule_.samples, replica_.placement.device);
+    log_->add_samples(step_, replica_.learner->draw_samples(batch));
   }
 
   void save() {
-    run_.save(networks_, step_);
+    run_.save(replica_, step_);
     if (log_) log_->write_page(traits_.sample_rows);
     world_.barrier();
   }
@@ -131,8 +131,8 @@ class Trainer {
     std::vector<Scores> scores;
     if (!benchmarks_.empty()) {
       const auto predictor =
-          make_predictor(run_.model(networks_, step_), "the model",
-                         networks_.frozen ? networks_.frozen->encoder() : nullptr, networks_.placement);
+          make_predictor(run_.model(replica_, step_), "the model",
+                         replica_.frozen ? replica_.frozen->encoder() : nullptr, replica_.placement);
       scores = benchmarks_.score(predictor, world_, [&] { return stop_.pending(); });
     }
     world_.on_root([&] { log_->add_scores(step_, scores); });
@@ -145,7 +145,7 @@ class Trainer {
   Run run_;
   StopRequests stop_;
   Benchmarks benchmarks_;
-  Networks networks_;
+  Replica replica_;
   TrainingSet images_;
   std::unique_ptr<PseudoLabels> labels_;
   int64_t total_steps_;
@@ -157,8 +157,7 @@ class Trainer {
 }  // namespace
 
 int train(const Config& config, World& world) {
-  config.check_task();
-  config.batch.check(world.size());
+  config.check_job(world.size());
   Trainer trainer(config, list_images(config, world), world);
   return trainer.run();
 }

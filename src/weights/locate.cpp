@@ -6,7 +6,7 @@
 #include <regex>
 
 #include "io/digest.h"
-#include "io/download.h"
+#include "io/downloads/download.h"
 #include "io/error.h"
 #include "io/places.h"
 #include "weights/hub_cache.h"

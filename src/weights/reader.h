@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/tensor_file.h"
+#include "io/tensors/tensor_file.h"
 #include "weights/locate.h"
 
 namespace moveseg {

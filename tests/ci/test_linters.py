@@ -17,8 +17,8 @@ def lint(script, *words, cwd):
     ("included", "status"),
     [
         ("io/files.h", 0),
-        ("data/image_file.h", 0),
-        ("models/mae.h", 1),
+        ("sources/image_file.h", 0),
+        ("models/vit/mae.h", 1),
         ("cache/store.h", 1),
         ("../cache/store.h", 1),
     ],

@@ -1,2 +1,1 @@
-move_test(data SOURCES image_search_test.cpp training_images_test.cpp USES move_data)
 move_test(batches RANKS 1 2 3 TENSOR_SOURCES batches_test.cpp USES move_data)

@@ -52,15 +52,6 @@ TEST_P(Contract, SumsEveryTypeAndLengthInPlace) {
   }
 }
 
-TEST_P(Contract, SumsWhileOtherWorkRuns) {
-  const auto values = at::ones({300'001}, device);
-  Tensor other;
-  ranks->all_sum_during(values, [&] { other = at::arange(5, device).sum(); });
-  ranks->wait();
-  EXPECT_TRUE(values.eq(ranks->size()).all().item<bool>());
-  EXPECT_EQ(other.item<int64_t>(), 10);
-}
-
 TEST_P(Contract, GivesEveryRankTheSameBits) {
   at::manual_seed(static_cast<uint64_t>(world().rank()));
   const auto values = at::randn({100'000}).to(device);
@@ -95,7 +86,8 @@ TEST_P(Contract, BatchNormOverUnequalPartsIsBatchNormOverTheWhole) {
     for (const auto& whole : wholes) maps.push_back(whole.slice(0, begin, end).clone().requires_grad_());
     const auto ramp = at::linspace(0.5, 2, 3, device);
     const BatchNorm norm{ramp.clone().requires_grad_(), (-ramp).requires_grad_(), ramp.clone(), ramp.clone()};
-    const auto outputs = sync_batch_norm(maps, norm, across);
+    const std::vector outputs = {sync_batch_norm(maps[0], norm, across),
+                                 sync_batch_norm(maps[1], norm, across)};
     ((outputs[0] * upstream[0].slice(0, begin, end)).sum() +
      (outputs[1] * upstream[1].slice(0, begin, end)).sum())
         .backward();

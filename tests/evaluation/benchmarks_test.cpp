@@ -1,6 +1,6 @@
 #include "evaluation/benchmarks.h"
 
-#include "data/image_file.h"
+#include "sources/image_file.h"
 #include "support/fixtures.h"
 #include "support/mpi_main.h"
 

@@ -60,15 +60,27 @@ def test_the_first_command_goes_on_resuming_and_still_refuses_a_change(stored):
     assert "recipe: target.weight was 0 and is now 2. " in refusal
 
 
-def test_a_run_keeps_the_length_and_refinement_of_its_edition(stored):
+def test_a_run_keeps_the_stored_values_that_a_new_edition_would_change(stored):
     flags = first_command(stored)
     recipe = yaml.safe_load((stored / "tiny.yaml").read_text())
     del recipe["train"]["steps"], recipe["predict"]["refine"]
     shutil.copy(ROOT / "configs/quick.yaml", stored / "copy.yaml")
     (stored / "tiny.yaml").write_text(yaml.safe_dump(recipe | {"extends": "copy.yaml"}))
-    run("move_dist", *flags, cwd=stored)
-    config = yaml.safe_load((stored / "run/config.yaml").read_text())
-    assert (config["train"]["steps"], config["predict"]["refine"]) == (300, "smooth")
+    before = yaml.safe_load((stored / "run/config.yaml").read_text())
+    assert "an earlier edition" in run("move_dist", *flags, cwd=stored).stderr
+    after = yaml.safe_load((stored / "run/config.yaml").read_text())
+    assert (after["train"]["steps"], after["predict"]["refine"]) == (before["train"]["steps"], "none")
+    assert (after["loss"]["area_weight"], after["head"]["context"]) == (5, 0)
+
+
+def test_an_edition_resumes_under_its_successors_name_but_under_no_other_recipes(tiny):
+    recipe = yaml.safe_load(tiny.recipe.read_text())
+    tiny.recipe.write_text(yaml.safe_dump(recipe | {"extends": "earlier/quick-1.yaml"}))
+    tiny.train("run", "--train.steps", 1)
+    tiny.recipe.write_text(yaml.safe_dump(recipe))
+    assert "resuming from step 1" in tiny.train("run", "--train.steps", 2).stderr
+    tiny.recipe.write_text(yaml.safe_dump(recipe | {"extends": "cad-quick.yaml"}))
+    assert "task was move and is now detector" in tiny.train("run", "--labels", "masks", status=2).stderr
 
 
 def test_a_model_starts_a_run_of_todays_recipe(stored):

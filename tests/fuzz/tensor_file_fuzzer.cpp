@@ -2,7 +2,7 @@
 #include <cstdlib>
 
 #include "io/error.h"
-#include "io/tensor_index.h"
+#include "io/tensors/tensor_index.h"
 
 namespace moveseg {
 namespace {

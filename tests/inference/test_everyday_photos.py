@@ -42,6 +42,21 @@ def test_heic_and_twelve_bits_give_the_plain_photos_mask(tmp_path):
         assert iou(*(pixels(tmp_path / f"out/masks/{name}.png") for name in pair)) > 0.95
 
 
+def test_each_rule_can_be_skipped_and_the_masks_are_then_made_anew(tmp_path):
+    Image.fromarray(EVEN["checks"].astype(np.uint8)).save(tmp_path / "checks.png")
+
+    def centre_and_area(*skip):
+        flags = ["--model", "move-fast", "--size", 112, "--skip", f"[{', '.join(skip)}]"]
+        said = run("move_predict", *flags, "checks.png", EVERYDAY / "ring.png", cwd=tmp_path).stdout
+        assert "(2 now" in said
+        ring, checks = (pixels(tmp_path / f"labels/masks/{name}.png") > 127 for name in ("ring", "checks"))
+        return ring[ring.shape[0] // 2, ring.shape[1] // 2], checks.any()
+
+    assert centre_and_area() == (False, False)
+    assert centre_and_area("holes") == (True, False)
+    assert centre_and_area("no-object") == (False, True)
+
+
 def test_an_instance_segmenter_finds_nothing_in_a_texture(tmp_path):
     Image.fromarray(EVEN["checks"].astype(np.uint8)).save(tmp_path / "checks.png")
     assert (

@@ -3,9 +3,9 @@
 
 #include <climits>
 
-#include "data/image_file.h"
 #include "io/text.h"
 #include "labelling/labelling.h"
+#include "sources/image_file.h"
 #include "support/fixtures.h"
 
 namespace moveseg {
@@ -45,7 +45,8 @@ class Labeller : public ::testing::Test {
     };
     World world;
     return label_images(
-        options, [&] { return Predictor{segment, std::to_string(brightness), Refinement::kNone, detect}; },
+        options,
+        [&] { return Predictor{segment, std::to_string(brightness), Refinement::kNone, {}, detect}; },
         [] { return false; }, world);
   }
 
@@ -56,7 +57,9 @@ class Labeller : public ::testing::Test {
   }
 
   std::string text(const std::string& name) const { return read_text(folder / "out" / name); }
-  cv::Mat image(const std::string& name) const { return read_mask(folder / "out" / name); }
+  cv::Mat image(const std::string& name) const {
+    return read_mask(folder / "out" / name, MaskFormat::kFirstChannel).mask;
+  }
 
   // By their paths within that part of the label folder.
   std::set<std::string> files_in(const fs::path& part) const {

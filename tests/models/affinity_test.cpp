@@ -1,6 +1,6 @@
 #include "models/affinity.h"
 
-#include "models/head.h"
+#include "models/move/head.h"
 #include "support/fixtures.h"
 #include "support/tensors.h"
 
@@ -37,8 +37,7 @@ TEST(Head, StartsAtItsPriorWhateverTheSeed) {
   for (uint64_t seed = 0; seed < 8; ++seed) {
     const Head head({.widths = {8, 16}, .upsamplings = 1}, 6, {}, seed);
     head.set_prior(0.35);
-    EXPECT_NEAR(head.train({{tokens, tokens}}, {16, 16}, nullptr)[0].mean().item<double>(), 0.35, 0.02)
-        << seed;
+    EXPECT_NEAR(head.train(tokens, tokens, {16, 16}, nullptr).mean().item<double>(), 0.35, 0.02) << seed;
   }
 }
 

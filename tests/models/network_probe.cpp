@@ -10,9 +10,9 @@
 #include <sstream>
 
 #include "io/error.h"
-#include "models/backbone.h"
-#include "models/encoder.h"
-#include "models/mae.h"
+#include "models/discriminator/backbone.h"
+#include "models/vit/encoder.h"
+#include "models/vit/mae.h"
 #include "second_stage_probe.h"
 
 namespace moveseg {

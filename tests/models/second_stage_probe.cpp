@@ -3,7 +3,7 @@
 #include <ATen/ATen.h>
 #include <ATen/CPUGeneratorImpl.h>
 
-#include "models/detection/roi_align.h"
+#include "models/detector/roi_align.h"
 #include "tasks/detector/loss.h"
 #include "tasks/selfmask/loss.h"
 

@@ -6,7 +6,7 @@
 
 #include "config/schema.h"
 #include "distributed/placement.h"
-#include "io/tensor_file.h"
+#include "io/tensors/tensor_file.h"
 #include "weights/locate.h"
 
 namespace moveseg {

@@ -1,4 +1,4 @@
-#include "models/spectral_norm.h"
+#include "models/discriminator/spectral_norm.h"
 
 #include "support/fixtures.h"
 #include "support/tensors.h"

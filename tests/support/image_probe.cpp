@@ -6,11 +6,11 @@
 #include <sstream>
 
 #include "config/schema.h"
-#include "data/image_file.h"
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/bilateral.h"
 #include "postprocess/refine.h"
 #include "postprocess/rle.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -33,13 +33,14 @@ std::string answer(const std::vector<std::string>& words) {
   };
   const auto filter = words.back() == "bicubic" ? Filter::kBicubic : Filter::kBilinear;
   if (verb == "photo") return samples(read_image(file));
-  if (verb == "mask") return samples(read_mask(file));
-  if (verb == "size") return text(fmt::format("{} {}", image_size(file).width, image_size(file).height));
+  if (verb == "mask") return samples(read_mask(file, MaskFormat::kFirstChannel).mask);
   if (verb == "resample-photo") return samples(resample(read_image(file), pair(2), filter));
-  if (verb == "resample-mask") return samples(resample(read_mask(file), pair(2), filter));
-  if (verb == "rle") return text(encode_rle(run_lengths(read_mask(file), pair(2), pair(4))));
+  if (verb == "resample-mask")
+    return samples(resample(read_mask(file, MaskFormat::kFirstChannel).mask, pair(2), filter));
+  if (verb == "rle")
+    return text(encode_rle(run_lengths(read_mask(file, MaskFormat::kFirstChannel).mask, pair(2), pair(4))));
   const auto image = read_image(file);
-  const auto mask = read_mask(words.at(2));
+  const auto mask = read_mask(words.at(2), MaskFormat::kFirstChannel).mask;
   if (verb == "solve-seconds") {
     const auto start = std::clock();
     bilateral_solve(image, mask);
@@ -48,7 +49,7 @@ std::string answer(const std::vector<std::string>& words) {
   if (verb == "solve") return samples(bilateral_solve(image, mask));
   auto refinement = Refinement::kNone;
   Schema().add("refine", refinement, "").set({verb});
-  return samples(refine(mask, image, refinement, image.size()));
+  return samples(refine(mask, image, refinement, {}, image.size()));
 }
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "data/image_file.h"
+#include "sources/image_file.h"
 #include "support/fixtures.h"
 #include "support/tensors.h"
 #include "tasks/detector/views.h"
@@ -21,7 +21,8 @@ class LabelledViews : public ::testing::Test {
     const auto file = folder.write("photo.png", encode_png(image));
     World alone;
     images = scan_images({file}, {}, alone, [] {});
-    labels = mask_file_labels({file}, read_mask, "");
+    labels = mask_file_labels(
+        {file}, [](const fs::path& mask) { return read_mask(mask, MaskFormat::kFirstChannel).mask; }, "");
     for (uint64_t key = 0; key < 40; ++key) samples.push_back({.key = key});
   }
 

@@ -139,7 +139,7 @@ class Replay {
       draws.colours[static_cast<int64_t>(set)] = right(step, fmt::format("colour/{}", kSets.at(set)));
     auto composite =
         objective_.composite({normalize(views.pixels), views.inpainter_tokens, views.autoencoded},
-                             head_.train({{views.tokens, views.tokens}}, {224, 224}, nullptr)[0], draws);
+                             head_.train(views.tokens, views.tokens, {224, 224}, nullptr), draws);
     if (step < 2) expect_images(step, composite.layers);
     return composite;
   }

@@ -14,6 +14,7 @@ from support.programs import run
 from support.scoring import evaluate, write
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
+SHIPPED = ["--model", "move-instances", "--size", 140]
 TRUTH = ["--benchmark", "boxes=pairs/truth.json"]
 
 
@@ -47,27 +48,24 @@ def write_pairs(source, folder):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """Its "run" has learnt, on the real DINOv2-S, from images with one object each."""
     folder = tmp_path_factory.mktemp("instances")
-    run("move_scenes", "--out", folder / "train", "--count", 32)
     run("move_scenes", "--out", folder / "test", "--count", 8, "--seed", 1)
     write_pairs(folder / "test", folder / "pairs")
-    train(folder, "run", "--labels", "train/masks", "--eval.benchmarks", TRUTH[1], "--eval.at_start")
     return folder
 
 
-def train(folder, name, *flags):
-    small = ["--encoder.size", 168, "--predict.size", 140, "--scenes.count", 96, "--train.steps", 200]
-    places = ["--data.train", "train/images", "--cache.dir", "cache", "--run.dir", name]
-    run("move_dist", "--config", "instances-quick.yaml", *small, *places, *flags, cwd=folder, ranks=2)
-
-
 def predict(folder, out, *flags):
-    run("move_predict", "--model", "run", "--out", out, *flags, cwd=folder)
+    run("move_predict", *SHIPPED, "--out", out, *flags, cwd=folder)
     return COCO(out / "instances.json")
 
 
-def test_it_learns_to_part_objects_that_touch(folder):
+@pytest.mark.long
+def test_it_learns_to_part_objects_that_touch_from_images_with_one_each(folder):
+    run("move_scenes", "--out", folder / "train", "--count", 32)
+    small = ["--encoder.size", 168, "--predict.size", 140, "--scenes.count", 96, "--train.steps", 200]
+    data = ["--data.train", "train/images", "--labels", "train/masks", "--cache.dir", "cache"]
+    scoring = ["--eval.benchmarks", TRUTH[1], "--eval.at_start", "--run.dir", "run"]
+    run("move_dist", "--config", "instances-quick.yaml", *small, *data, *scoring, cwd=folder, ranks=2)
     lines = map(json.loads, (folder / "run/metrics.jsonl").read_text().splitlines())
     before, after = (line["eval/boxes/mask_ap50"] for line in lines if "eval/boxes/mask_ap50" in line)
     assert before < 0.3
@@ -77,9 +75,8 @@ def test_it_learns_to_part_objects_that_touch(folder):
 def test_its_labels_score_as_the_model_does(folder, tmp_path):
     predict(folder, tmp_path, "--objects.min_score", 1e-6, "pairs")
     scores, _ = evaluate(folder, "--predictions", tmp_path / "instances.json", *TRUTH)
-    assert scores["boxes"] == pytest.approx(
-        json.loads((folder / "run/scores.json").read_text())["boxes"], abs=0.01
-    )
+    assert scores["boxes"]["mask_ap50"] > 0.5
+    assert scores["boxes"] == pytest.approx(evaluate(folder, *SHIPPED, *TRUTH)[0]["boxes"], abs=0.01)
 
 
 def test_every_format_has_each_object_on_its_own(folder, tmp_path):
@@ -112,7 +109,16 @@ def test_every_format_has_each_object_on_its_own(folder, tmp_path):
 
 
 def test_as_a_teacher_it_keeps_its_objects_apart(folder, tmp_path):
-    teacher = ["--teacher", "run", "--labelling.size", 0, "--cache.level", "none", "--cache.dir", tmp_path]
+    teacher = [
+        "--teacher",
+        "move-instances",
+        "--labelling.size",
+        140,
+        "--cache.level",
+        "none",
+        "--cache.dir",
+        tmp_path,
+    ]
     run("move_cache", "--config", "cad.yaml", *teacher, "--data.train", "pairs", cwd=folder)
     counts = [np.array(Image.open(file)).max() for file in tmp_path.glob("labels/*/*.png")]
     assert len(counts) == 8

@@ -174,17 +174,11 @@ def test_the_check_runs_and_a_run_can_start_from_a_model(trained, stage):
 @pytest.mark.parametrize(
     ("stage", "flags", "cure"),
     [
-        ("cad", ["--labels", ""], "Pass either --teacher"),
-        ("cad", ["--task", "move"], "MOVE learns without labels"),
-        ("cad", ["--eval.refine", "both"], "Leave out --eval.refine"),
-        ("selfmask", ["--cache.level", "features"], "Set cache.level to none"),
         ("selfmask-quick", ["--selfmask.heads", 3], "must divide the decoder's width, 8"),
         ("distill", ["--distill.width", 40], "must be a multiple of 32"),
-        ("selfmask", ["--encoder.blocks", 1], "needs a frozen encoder"),
         ("instances-quick", ["--encoder.blocks", 2], "this encoder runs 1 blocks"),
-        ("instances-quick", ["--task", "move", "--labels", ""], "Set scenes.count to 0"),
         ("cad-quick", ["--segmenter.init", "move-small"], "--teacher takes a model"),
     ],
 )
-def test_wrong_usage_names_its_cure(trained, stage, flags, cure):
+def test_wrong_usage_that_only_the_networks_show_names_its_cure(trained, stage, flags, cure):
     assert cure in only_error(trained[stage].train("wrong", *flags, status=2).stderr)

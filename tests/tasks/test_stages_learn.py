@@ -8,6 +8,8 @@ from PIL import Image
 from support.programs import run
 from support.stages import write_bottleneck_resnet
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture(scope="module")
 def scenes(tmp_path_factory):
@@ -77,7 +79,6 @@ def test_the_quick_detector_learns_and_its_labels_score_alike(scenes):
     assert sure == [score for score in every if score >= 0.5]
 
 
-@pytest.mark.long
 def test_selfmask_learns_with_a_tuned_encoder(scenes):
     encoder = [
         "--encoder.kind",

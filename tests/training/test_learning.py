@@ -28,5 +28,6 @@ def test_training_finds_the_objects(iou_after_training):
     assert iou_after_training("with") > 0.65  # Calling everything foreground scores about 0.25.
 
 
+@pytest.mark.long
 def test_it_does_not_without_the_adversary(iou_after_training):
     assert iou_after_training("without", "--loss.adversarial_weight", 0) < 0.3

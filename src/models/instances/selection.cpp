@@ -13,7 +13,7 @@ using at::Tensor;
 
 constexpr double kHalvingArea = 4;  // In tokens. The seeds of a tiny mask agree by chance.
 constexpr double kSameObjectIou = 0.6;
-constexpr float kMinScore = 1e-4;
+constexpr float kLeastMaskScore = 1e-4;
 constexpr size_t kMostObjects = 100;
 
 struct Kept {
@@ -29,7 +29,7 @@ Kept soft_nms(const Tensor& initial_scores, const Tensor& pairwise_decays) {
   Kept kept;
   while (kept.indices.size() < kMostObjects) {
     const auto best = std::ranges::max_element(scores);
-    if (!(*best > kMinScore)) break;
+    if (!(*best > kLeastMaskScore)) break;
     kept.scores.push_back(*best);
     const auto row = decays.accessor<float, 2>()[kept.indices.emplace_back(best - scores.begin())];
     for (int64_t i = 0; auto& score : scores) score *= row[i++];

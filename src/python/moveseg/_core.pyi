@@ -48,6 +48,13 @@ class MaskScorer:
     def scores(self) -> ScoreSheet: ...
 
 def load(
-    model: _Path, encoder_weights: _Path, device: str, refine: str, size: int, threads: int, /
+    model: _Path,
+    encoder_weights: _Path,
+    device: str,
+    refine: str,
+    size: int,
+    threads: int,
+    skip: tuple[str, ...],
+    /,
 ) -> Segmenter: ...
 def evaluate(predictions: Segmenter | _Path, truth: _Path, formats: MaskFormats, /) -> ScoreSheet: ...

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import io
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, TypeAlias, runtime_checkable
 
@@ -62,7 +63,7 @@ def image_of(photo: Photo) -> _core.Image:
     return _core.Image.decode(np.frombuffer(photo, np.uint8))
 
 
-Arguments: TypeAlias = tuple[str, str, str, str, int, int]
+Arguments: TypeAlias = tuple[str, str, str, str, int, int, tuple[str, ...]]
 """Those of _core.load."""
 
 
@@ -105,8 +106,17 @@ class Segmenter:
         size: int = 0,
         threads: int = 0,
         encoder_weights: Path | None = None,
+        skip: Iterable[Literal["propagation", "zoom", "no-object", "holes"]] = (),
     ) -> None:
-        self._arguments = (anchored(model), anchored(encoder_weights), str(device), refine, size, threads)
+        files = anchored(model), anchored(encoder_weights)
+        self._arguments = (
+            *files,
+            str(device),
+            refine,
+            size,
+            threads,
+            (skip,) if isinstance(skip, str) else tuple(skip),
+        )
         self._model = _core.load(*self._arguments)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 
 #include <ATen/core/Generator.h>
 
-#include "models/detection/detector.h"
+#include "models/detector/detector.h"
 
 namespace moveseg {
 

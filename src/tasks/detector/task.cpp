@@ -9,10 +9,10 @@
 #include <algorithm>
 
 #include "data/pixels.h"
-#include "data/resample.h"
 #include "inference/detections.h"
 #include "io/error.h"
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
+#include "media/resample.h"
 #include "postprocess/instance_masks.h"
 #include "tasks/detector/loss.h"
 #include "tasks/detector/views.h"

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "data/resample.h"
+#include "media/resample.h"
 #include "postprocess/objects.h"
 
 namespace moveseg {

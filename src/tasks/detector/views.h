@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "data/views.h"
-#include "tasks/pseudo_labels.h"
+#include "supervision/pseudo_labels.h"
 
 namespace moveseg {
 

@@ -4,7 +4,7 @@
 #include <ATen/core/grad_mode.h>
 
 #include "data/pixels.h"
-#include "models/distilled_head.h"
+#include "models/distill/head.h"
 #include "tasks/mask_views.h"
 #include "tasks/student.h"
 #include "tasks/tasks.h"
@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kCoarseWeight = 0.3;  // Deep supervision.
 
-Tensor targets_of(const Views& views) {
+Tensor soft_targets(const Views& views) {
   return views.masks.unsqueeze(1) / 255;
 }
 
@@ -32,14 +32,14 @@ class DistillLearner final : public Student {
     const at::NoGradGuard no_grad;
     const auto images = normalize(batch.views.pixels);
     const auto masks = head_.predict({.images = images, .tokens = frozen_tokens(batch, false)});
-    return image_grid({denormalize(images), targets_of(batch.views), masks});
+    return image_grid({denormalize(images), soft_targets(batch.views), masks});
   }
 
  private:
   // Cross-entropy with an IoU loss, as in BASNet (Qin et al. 2019).
   NamedTensors losses(const Batch& batch) const override {
     const auto [coarse, fine] = head_.logits(frozen_tokens(batch, true));
-    const auto targets = at::adaptive_avg_pool2d(targets_of(batch.views), fine.sizes().slice(2));
+    const auto targets = at::adaptive_avg_pool2d(soft_targets(batch.views), fine.sizes().slice(2));
     const auto coarse_targets = at::adaptive_avg_pool2d(targets, coarse.sizes().slice(2));
     return {{"bce", at::binary_cross_entropy_with_logits(fine, targets)},
             {"iou", soft_iou_loss(fine.sigmoid(), targets)},

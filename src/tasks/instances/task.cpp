@@ -30,7 +30,7 @@ class InstanceLearner final : public Student {
       const NetworkInput input{images[i], tokens[i], size_of(images[i])};
       const auto image = to_image(denormalize(images[i])[0]);
       const auto found =
-          confident_objects(to_detections(head_.predict(input), input), image, Refinement::kNone, 0);
+          confident_objects(to_detections(head_.predict(input), input), image, Refinement::kNone, {}, 0);
       const cv::Mat instances(image.size(), CV_8U, labels[i].data_ptr());
       cv::vconcat(draw_overlay(image, objects_of_instances(instances)), draw_overlay(image, found),
                   columns[i]);

@@ -64,36 +64,26 @@ void MoveLearner::train(int64_t step, const NextBatch& next_batch) {
   }
 }
 
-// The paper's step: first the discriminator and then the segmenter, each on a batch of its own.
+// The paper's step (equation 8): each network in turn, on a batch of its own.
 void MoveLearner::train_in_turns(int64_t step, const NextBatch& next_batch) {
-  const auto discriminators = [&] { return Turn{next(next_batch, frozen_work_for(options_.method)), false}; };
-  const auto segmenters = [&] { return Turn{next(next_batch, FrozenWork::kInpainterTokens), true}; };
-  for (int64_t i = 1; i < context_.batch.micro_batches; ++i) {
-    const auto turn = prepare({discriminators()})[0];
-    backward_discriminator(composite(turn), turn.batch);
+  for (int64_t i = 0; i < context_.batch.micro_batches; ++i) {
+    const auto batch = next(next_batch, frozen_work_for(options_.method));
+    backward_discriminator(without_gradients([&] { return composite(batch); }), batch);
   }
-  {
-    // The segmenter's composite does not depend on the discriminator's update. So it is prepared along with
-    // the discriminator's, and completed while the gradients cross ranks.
-    const auto turns = prepare({discriminators(), segmenters()});
-    backward_discriminator(composite(turns[0]), turns[0].batch);
-    Composite next_composite;
-    update_discriminator(step, [&] { next_composite = composite(turns[1]); });
-    backward_segmenter(next_composite, turns[1].batch, step);
-  }
-  for (int64_t i = 1; i < context_.batch.micro_batches; ++i) {
-    const auto turn = prepare({segmenters()})[0];
-    backward_segmenter(composite(turn), turn.batch, step);
+  update_discriminator(step);
+  for (int64_t i = 0; i < context_.batch.micro_batches; ++i) {
+    const auto batch = next(next_batch, FrozenWork::kInpainterTokens);
+    backward_segmenter(composite(batch), batch, step);
   }
   update_segmenter(step);
 }
 
 void MoveLearner::train_on_shared_batch(int64_t step, const NextBatch& next_batch) {
   for (int64_t i = 0; i < context_.batch.micro_batches; ++i) {
-    const auto turn = prepare({{next(next_batch, frozen_work_for(options_.method)), true}})[0];
-    const auto shared = composite(turn);
-    backward_segmenter(shared, turn.batch, step);
-    backward_discriminator(shared, turn.batch);
+    const auto batch = next(next_batch, frozen_work_for(options_.method));
+    const auto shared = composite(batch);
+    backward_segmenter(shared, batch, step);
+    backward_discriminator(shared, batch);
   }
   update_segmenter(step);
   update_discriminator(step);
@@ -104,8 +94,7 @@ void MoveLearner::train_without_adversary(int64_t step, const NextBatch& next_ba
   for (int64_t i = 0; !options_.additions.shared_batch && i < context_.batch.micro_batches; ++i) next_batch();
   for (int64_t i = 0; i < context_.batch.micro_batches; ++i) {
     const auto batch = next(next_batch, FrozenWork::kTokens);
-    const auto mask =
-        head_.train({head_pass(batch, true)}, view_size(batch.views), objective_.batch_norm_ranks)[0];
+    const auto mask = segment(batch);
     const auto shifted = shift(mask, Draws::of(batch, options_.method.max_shift).shifts);
     backward_with_additions(mask_losses(shifted, inpainter_->tile(), step, options_.loss), mask, batch, step);
   }
@@ -126,35 +115,15 @@ SourceImages MoveLearner::source_images(const Views& views) const {
   return source;
 }
 
-Head::Pass MoveLearner::head_pass(const Batch& batch, bool with_gradients) const {
+Tensor MoveLearner::segment(const Batch& batch) const {
   const auto& tokens = batch.views.tokens;
-  return {tokens, drop_channels(tokens, batch.keys, options_.additions.dropout), with_gradients};
+  return head_.train(tokens, drop_channels(tokens, batch.keys, options_.additions.dropout),
+                     view_size(batch.views), objective_.batch_norm_ranks);
 }
 
-std::vector<MoveLearner::Turn> MoveLearner::prepare(std::vector<Turn> turns) const {
-  std::vector<Tensor> images;
-  std::vector<int64_t> counts;
-  std::vector<Shift> shifts;
-  std::vector<Head::Pass> passes;
-  for (auto& turn : turns) {
-    turn.source = source_images(turn.batch.views);
-    turn.draws = Draws::of(turn.batch, options_.method.max_shift);
-    counts.push_back(images.emplace_back(turn.source.images).size(0));
-    shifts.insert(shifts.end(), turn.draws.shifts.begin(), turn.draws.shifts.end());
-    passes.push_back(head_pass(turn.batch, turn.trains_segmenter));
-  }
-  const auto foregrounds =
-      shifted_foregrounds(at::cat(images), shifts, *inpainter_, options_.method).split_with_sizes(counts);
-  const auto masks = head_.train(passes, view_size(turns[0].batch.views), objective_.batch_norm_ranks);
-  for (size_t i = 0; i < turns.size(); ++i) {
-    turns[i].foreground = foregrounds[i];
-    turns[i].mask = masks[i];
-  }
-  return turns;
-}
-
-Composite MoveLearner::composite(const Turn& turn) const {
-  return objective_.composite(turn.source, turn.mask, turn.draws, turn.foreground);
+Composite MoveLearner::composite(const Batch& batch) const {
+  return objective_.composite(source_images(batch.views), segment(batch),
+                              Draws::of(batch, options_.method.max_shift));
 }
 
 void MoveLearner::backward_discriminator(const Composite& composite, const Batch& batch) {
@@ -189,8 +158,8 @@ void MoveLearner::backward_with_additions(Tensor loss, const Tensor& mask, const
   statistics_.add("mask/edge_contrast", edge_contrast(mask, images), batch.share);
 }
 
-void MoveLearner::update_discriminator(int64_t step, const std::function<void()>& meanwhile) {
-  discriminator_optimizer_.update(step, options_.additions.adversary.count_in(step), meanwhile);
+void MoveLearner::update_discriminator(int64_t step) {
+  discriminator_optimizer_.update(step, options_.additions.adversary.count_in(step));
 }
 
 void MoveLearner::update_segmenter(int64_t step) {

@@ -29,16 +29,6 @@ class MoveLearner final : public Learner {
   void start_from(const Model& other, const std::string& origin) const override;
 
  private:
-  // A micro-batch, with all that precedes its composite.
-  struct Turn {
-    Batch batch;
-    bool trains_segmenter = false;
-    SourceImages source;
-    Draws draws;
-    Tensor foreground;
-    Tensor mask;
-  };
-
   void train_in_turns(int64_t step, const NextBatch& next_batch);
   void train_on_shared_batch(int64_t step, const NextBatch& next_batch);
   void train_without_adversary(int64_t step, const NextBatch& next_batch);
@@ -46,15 +36,14 @@ class MoveLearner final : public Learner {
   // The next micro-batch, after adding the frozen outputs that it lacks.
   Batch next(const NextBatch& next_batch, FrozenWork frozen) const;
   SourceImages source_images(const Views& views) const;
-  Head::Pass head_pass(const Batch& batch, bool with_gradients) const;
-  // Collective. Completes the turns together: in one pass of the autoencoder, and one of the head.
-  std::vector<Turn> prepare(std::vector<Turn> turns) const;
-  Composite composite(const Turn& turn) const;
+  // Collective. The segmenter's masks, with dropout and with BatchNorm in training mode.
+  Tensor segment(const Batch& batch) const;
+  Composite composite(const Batch& batch) const;
 
   void backward_discriminator(const Composite& composite, const Batch& batch);
   void backward_segmenter(const Composite& composite, const Batch& batch, int64_t step);
   void backward_with_additions(Tensor loss, const Tensor& mask, const Batch& batch, int64_t step);
-  void update_discriminator(int64_t step, const std::function<void()>& meanwhile = {});
+  void update_discriminator(int64_t step);
   void update_segmenter(int64_t step);
 
   MoveOptions options_;

@@ -19,7 +19,7 @@ Tensor augmented_sets(std::span<const ImageSet> sets, const Composite& composite
     images.push_back(compose(set, composite.layers, method));
     draws.push_back(composite.colours[static_cast<int64_t>(set)]);
   }
-  return sets.size() == 1 ? diff_augment(images[0], draws[0]) : diff_augment(at::cat(images), at::cat(draws));
+  return diff_augment(at::cat(images), at::cat(draws));
 }
 
 }  // namespace
@@ -41,33 +41,23 @@ Draws Draws::of(const Batch& batch, double max_shift) {
   return draws;
 }
 
-Composite Objective::composite(const SourceImages& source, const Tensor& mask, const Draws& draws,
-                               const Tensor& foreground) const {
-  Composite result{.layers = move_objects(source, mask, draws.shifts, inpainter, options.method, foreground),
-                   .colours = draws.colours};
-  if (mask.requires_grad())
-    result.features =
-        discriminator.project(augmented_sets(std::array{ImageSet::kComposed}, result, options.method));
-  return result;
+Composite Objective::composite(const SourceImages& source, const Tensor& mask, const Draws& draws) const {
+  return {.layers = move_objects(source, mask, draws.shifts, inpainter, options.method),
+          .colours = draws.colours};
 }
 
 AdversarialLoss Objective::discriminator_loss(const Composite& composite) const {
   const auto sets = options.method.sets();
-  Discriminator::Levels features;
-  {
-    const at::NoGradGuard no_grad;
-    const auto& known = composite.features;
-    features = discriminator.project(
-        augmented_sets(std::span(sets).subspan(known.empty() ? 0 : 1), composite, options.method));
-    for (size_t i = 0; i < known.size(); ++i) features[i] = at::cat({known[i], features[i]});
-  }
+  auto features = without_gradients(
+      [&] { return discriminator.project(augmented_sets(sets, composite, options.method)); });
   const auto logits = discriminator.logits(std::move(features), std::ssize(sets), batch_norm_ranks);
   const auto fakes = std::ssize(options.method.fake);
   return {logits, hinge_loss(logits.slice(0, 0, fakes), logits.slice(0, fakes))};
 }
 
 Objective::SegmenterLoss Objective::segmenter_loss(const Composite& composite, int64_t step) const {
-  const auto logits = discriminator.logits(composite.features, 1, batch_norm_ranks);
+  const auto composed = augmented_sets(std::array{ImageSet::kComposed}, composite, options.method);
+  const auto logits = discriminator.logits(discriminator.project(composed), 1, batch_norm_ranks);
   const auto adversarial = adversarial_loss(logits);
   // As in the authors' program, L_min and L_bin act on m_delta; the paper writes m.
   const auto regularisers = mask_losses(composite.layers.shifted_mask, inpainter.tile(), step, options.loss);

@@ -18,8 +18,6 @@ struct Draws {
 struct Composite {
   Layers layers;
   Tensor colours;
-  // Of ImageSet::kComposed, from the discriminator's frozen part. Only if the mask takes gradients.
-  Discriminator::Levels features;
 };
 
 struct AdversarialLoss {
@@ -34,10 +32,8 @@ struct Objective {
   const Discriminator& discriminator;
   Communicator* batch_norm_ranks;
 
-  // Equations 3 and 4. Gradients reach `mask` through the composite, and through the inpainter. It makes
-  // no collective call. For `foreground`, see move_objects.
-  Composite composite(const SourceImages& source, const Tensor& mask, const Draws& draws,
-                      const Tensor& foreground = {}) const;
+  // Equations 3 and 4. Gradients reach `mask` through the composite, and through the inpainter.
+  Composite composite(const SourceImages& source, const Tensor& mask, const Draws& draws) const;
 
   // Equation 5: the hinge loss on all fake and real sets. No gradient reaches the segmenter.
   AdversarialLoss discriminator_loss(const Composite& composite) const;

@@ -3,8 +3,8 @@
 
 #include "method/composite.h"
 #include "method/losses.h"
-#include "models/discriminator.h"
-#include "models/head.h"
+#include "models/discriminator/discriminator.h"
+#include "models/move/head.h"
 #include "tasks/move/additions.h"
 #include "tasks/optimizer.h"
 

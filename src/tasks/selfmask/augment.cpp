@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "data/resample.h"
+#include "media/resample.h"
 
 namespace moveseg {
 namespace {

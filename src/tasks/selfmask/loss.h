@@ -2,7 +2,7 @@
 // loss that makes objectness order the queries by their Dice.
 #pragma once
 
-#include "models/selfmask.h"
+#include "models/selfmask/network.h"
 
 namespace moveseg {
 

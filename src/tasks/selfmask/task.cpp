@@ -4,7 +4,7 @@
 #include <ATen/core/grad_mode.h>
 
 #include "data/pixels.h"
-#include "io/sealed_file.h"
+#include "io/tensors/sealed_file.h"
 #include "postprocess/objects.h"
 #include "tasks/mask_views.h"
 #include "tasks/selfmask/loss.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "data/views.h"
-#include "tasks/pseudo_labels.h"
+#include "supervision/pseudo_labels.h"
 
 namespace moveseg {
 

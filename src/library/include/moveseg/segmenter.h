@@ -72,6 +72,8 @@ struct SegmenterOptions {
 class Segmenter {
  public:
   explicit Segmenter(const SegmenterOptions& options);
+  // Leaves out those steps, as move_predict --skip does.
+  Segmenter(const SegmenterOptions& options, const std::vector<std::string>& skip);
   Segmenter(Segmenter&&) noexcept;
   Segmenter& operator=(Segmenter&&) noexcept;
   ~Segmenter();

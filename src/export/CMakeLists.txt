@@ -1,1 +1,0 @@
-move_layer(export TENSOR_SOURCES *.cpp USES move_inference)

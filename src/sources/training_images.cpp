@@ -1,0 +1,130 @@
+#include "sources/training_images.h"
+
+#include <spdlog/spdlog.h>
+
+#include <algorithm>
+#include <set>
+
+#include "io/text.h"
+#include "sources/archives/members.h"
+#include "sources/datasets/packed_imagenet.h"
+#include "sources/folders.h"
+#include "sources/search.h"
+
+namespace moveseg {
+namespace {
+
+std::vector<fs::path> images_of_classes(const DatasetFolder& folder, const ArchiveScanner& scanner) {
+  const auto classes = read_lines(folder.classes);
+  if (std::ranges::none_of(classes,
+                           [&](const auto& name) { return fs::is_directory(folder.images / name); })) {
+    const auto& source = fs::is_regular_file(folder.images) ? folder.images : folder.folder;
+    auto [images, missing] = find_packed_classes(source, classes, scanner);
+    if (!images.empty() && !missing.empty())
+      spdlog::warn("{} has no photo of the classes {}.", source.string(), first_few(missing));
+    if (!images.empty()) return std::move(images);
+    if (holds_archives(source)) {
+      throw Error(
+          "no photo in the archives of {} has the WordNet id of a wanted class, such as {}, in its name. Use "
+          "archives that keep ImageNet's names, or give these as --data.train to train on all their photos.",
+          source.string(), first_few(missing));
+    }
+  }
+  std::vector<fs::path> images;
+  std::vector<std::string> missing;
+  for (const auto& name : classes) {
+    if (!fs::is_directory(folder.images / name)) missing.push_back(name);
+    for (const auto& part : {folder.images, folder.more_images}) {
+      if (part.empty() || !fs::is_directory(part / name)) continue;
+      std::ranges::move(find_images(part / name), std::back_inserter(images));
+    }
+  }
+  if (!missing.empty()) {
+    spdlog::warn("{} has no folder for the classes {}.", folder.images.string(), first_few(missing));
+  }
+  return images;
+}
+
+std::vector<fs::path> images_in_list(const fs::path& list) {
+  if (classify(list, Wanted::kImages) != FileKind::kOther) {
+    throw Error("{} is one photo or video. Train on a folder of photos, or on a text file that lists them.",
+                list.string());
+  }
+  std::vector<fs::path> images;
+  std::vector<std::string> missing;
+  std::set<fs::path> seen;
+  for (const auto& image : read_image_list(list)) {
+    std::error_code unreadable;
+    if (!fs::is_regular_file(containing_file(image), unreadable)) missing.push_back(image);
+    if (seen.insert(fs::absolute(image).lexically_normal()).second) images.push_back(image);
+  }
+  if (!missing.empty()) {
+    throw Error(
+        "{} lists files that do not exist: {}. Give one path a line, absolute or from the list's folder.",
+        list.string(), first_few(missing));
+  }
+  return images;
+}
+
+std::vector<fs::path> users_images(const fs::path& source, const ArchiveScanner& scanner,
+                                   int decoder_version) {
+  const Search search{.scanner = scanner, .version = decoder_version};
+  const auto found = fs::is_directory(source) ? search.in_folder(source)
+                                              : search.in_files(kind_by_name(source) == FileKind::kArchive
+                                                                    ? std::vector{source}
+                                                                    : images_in_list(source),
+                                                                source);
+  std::vector<fs::path> images;
+  for (const auto& [path, kind] : found) images.push_back(path);
+  return images;
+}
+
+std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
+                                const ArchiveScanner& scanner, int decoder_version) {
+  if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
+  std::error_code unreadable;
+  if (!fs::is_directory(source, unreadable) && names_dataset(source)) {
+    const auto request = request_dataset(source);
+    const auto folder = locate_dataset(request, root, {.images = true});
+    auto images = dataset_images(request.dataset, folder, Split::kTrain, scanner);
+    warn_of_count(request.dataset, folder, std::ssize(images), request.dataset.train_count);
+    return images;
+  }
+  if (fs::exists(source, unreadable)) return users_images(source, scanner, decoder_version);
+  const auto nearest = nearest_word(source.substr(0, source.find('=')), dataset_names());
+  throw Error(
+      "{} does not exist. Give --data.train a folder of photos, an archive, a list file, or a data set{}.",
+      source, nearest.empty() ? " that move_data lists" : " such as '" + nearest + "'");
+}
+
+}  // namespace
+
+std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,
+                                     const ArchiveScanner& scanner) {
+  if (!folder.classes.empty()) return images_of_classes(folder, scanner);
+  if (folder.list.empty()) return find_images(folder.images);
+  const NamedFiles files(folder.images, FileRole::kImage);
+  auto names = listed_names(dataset, folder, split);
+  std::erase_if(names, [&](const std::string& name) { return !files.contains(name); });
+  return files.files_for(names);
+}
+
+std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
+                                      const ArchiveScanner& scanner, int decoder_version) {
+  auto images = images_of(source, root, scanner, decoder_version);
+  if (images.empty() && fs::is_directory(source) &&
+      std::ranges::count(find_files(source), FileKind::kVideo, kind_by_name) > 0) {
+    throw Error(
+        "{0} has videos and no photos, and training takes photos. Save frames with move_predict "
+        "--video.every 10 --out DIR {0}, and give --data.train DIR/frames.",
+        source);
+  }
+  if (images.empty()) {
+    throw Error(
+        "there are no photos in {}. Give --data.train a folder with JPEG, PNG, WebP, BMP or TIFF files.",
+        source);
+  }
+  return images;
+}
+
+}  // namespace moveseg

@@ -1,0 +1,24 @@
+// The images that `data.train` stands for.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "io/files.h"
+#include "sources/archives/scanner.h"
+#include "sources/datasets/image_names.h"
+#include "sources/training_set.h"
+
+namespace moveseg {
+
+// `source` is a folder, an archive, a list file, or a data set as NAME (under `root`) or NAME=DIR.
+// The order is always the same. Warns of an unexpected count; throws, with the cure, if there is no image.
+std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
+                                      const ArchiveScanner& scanner = {},
+                                      int decoder_version = kDecoderVersion);
+
+// Those of a set's images that are on the disk.
+std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,
+                                     const ArchiveScanner& scanner = {});
+
+}  // namespace moveseg

@@ -1,0 +1,1 @@
+move_layer(supervision USES move_annotations move_inference)

@@ -1,0 +1,59 @@
+#include "supervision/composed_set.h"
+
+#include "io/digest.h"
+#include "sources/image_file.h"
+#include "supervision/copy_paste.h"
+#include "supervision/file_cache.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int kSceneVersion = 1;  // Raise it when compose_scene gives other scenes.
+constexpr int kJpegQuality = 90;
+
+}  // namespace
+
+void SceneOptions::declare(Schema& schema) {
+  schema
+      .add("scenes.count", count,
+           "Train a second stage on this many scenes, composed from the labelled photos by mosaic and "
+           "copy-paste; 0 for the photos themselves")
+      .between(0, 1e8);
+  schema.add("scenes.seed", seed, "The random seed of those scenes").at_least(0);
+}
+
+Scenes open_scenes(const SceneOptions& options, int side, const TrainingSet& images,
+                   const PseudoLabels& labels, const fs::path& store, bool verify, World& world,
+                   const StopCheck& check_stop) {
+  const auto identity = fingerprint(
+      fmt::format("{} {} {} {} {}", kSceneVersion, options.seed, side, images.identity(), labels.identity()));
+  std::vector<fs::path> image_files;
+  std::vector<fs::path> label_files;
+  for (int64_t number = 0; number < options.count; ++number) {
+    image_files.push_back(store / identity / fmt::format("{:08}.jpg", number));
+    label_files.push_back(store / identity / fmt::format("{:08}.png", number));
+  }
+  const auto write_scene = [&](size_t number) {
+    Random random(Purpose::kComposition, {static_cast<uint64_t>(options.seed), number});
+    const auto draw_image = [&] {
+      const auto index = random.below(images.size());
+      const auto image = images.read(index);
+      return InstanceImage{image, labels.instances(index, image.size())};
+    };
+    const auto scene = compose_scene(static_cast<int64_t>(number), side, draw_image, random);
+    write_atomically(image_files[number], encode_jpeg(scene.image, kJpegQuality));
+    write_atomically(label_files[number], encode_png(scene.instances));
+  };
+  fill_file_cache({.title = "composing scenes",
+                   .contents = "the scenes",
+                   .files = {image_files, label_files},
+                   .make = write_scene},
+                  verify, world, check_stop);
+  auto scenes = scan_images(image_files, store / identity / "memo", world, check_stop);
+  if (scenes.unreadable > 0)
+    throw Error("scenes in {} cannot be read. Pass --cache.verify to make them again.",
+                (store / identity).string());
+  return {std::move(scenes), instance_file_labels(std::move(label_files), "scenes " + identity)};
+}
+
+}  // namespace moveseg

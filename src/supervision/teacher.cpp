@@ -1,0 +1,49 @@
+#include "supervision/teacher.h"
+
+#include "io/digest.h"
+#include "media/codec.h"
+#include "postprocess/instance_map.h"
+#include "supervision/file_cache.h"
+
+namespace moveseg {
+
+std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
+                                             const TrainingSet& images, const fs::path& store, bool verify,
+                                             World& world, const StopCheck& check_stop) {
+  const auto teacher = load_predictor({.model = source.teacher,
+                                       .encoder_weights = source.teacher_encoder_weights,
+                                       .size = source.teacher_size,
+                                       .skip = source.teacher_skip,
+                                       .device = device,
+                                       .encoder_key = "labelling.encoder_weights"},
+                                      world);
+  const auto refinement = teacher.resolve(source.teacher_refine, "labelling.refine");
+  const bool is_revised = refinement == Refinement::kEdges && source.version > 1;
+  const auto identity = fingerprint(teacher.identity + " " + name_of(refinement) + (is_revised ? " 2" : ""));
+  std::vector<fs::path> files;
+  for (const auto id : images.ids) files.push_back(store / identity / fmt::format("{:016x}.png", id));
+
+  const auto write_label = [&](size_t index) {
+    const auto image = images.read(static_cast<int64_t>(index));
+    const auto label = teacher.detects_masks
+                           ? paint_instances(teacher.objects(image, source.teacher_refine), image.size())
+                           : teacher.refined_mask(image, source.teacher_refine) > kForegroundAbove;
+    write_atomically(files[index], encode_png(label));
+  };
+  fill_file_cache({.title = "labelling",
+                   .contents = "the teacher's masks",
+                   .files = {files},
+                   .make = write_label,
+                   .sort = [&](auto& items) { images.sort_for_reading(items); }},
+                  verify, world, check_stop);
+  auto labels = teacher.detects_masks
+                    ? instance_file_labels(std::move(files), "teacher " + identity)
+                    : mask_file_labels(std::move(files), read_cached_label, "teacher " + identity);
+  if (!has_an_object(*labels, images, true, world)) {
+    throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-small.",
+                         source.teacher, images.size());
+  }
+  return labels;
+}
+
+}  // namespace moveseg

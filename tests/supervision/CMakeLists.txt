@@ -1,0 +1,1 @@
+move_test(supervision SOURCES copy_paste_test.cpp USES move_supervision)
