@@ -46,7 +46,7 @@ def test_each_rule_can_be_skipped_and_the_masks_are_then_made_anew(tmp_path):
     Image.fromarray(EVEN["checks"].astype(np.uint8)).save(tmp_path / "checks.png")
 
     def centre_and_area(*skip):
-        flags = ["--model", "move-fast", "--size", 112, "--skip", f"[{', '.join(skip)}]"]
+        flags = ["--model", "move-small", "--size", 224, "--skip", f"[{', '.join(skip)}]"]
         said = run("move_predict", *flags, "checks.png", EVERYDAY / "ring.png", cwd=tmp_path).stdout
         assert "(2 now" in said
         ring, checks = (pixels(tmp_path / f"labels/masks/{name}.png") > 127 for name in ("ring", "checks"))

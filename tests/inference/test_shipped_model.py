@@ -37,7 +37,7 @@ def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
     asked = {}
     for recipe in recipes:
         asked |= flattened(yaml.load((ROOT / "configs" / recipe).read_text(), yaml.SafeLoader))
-    unrecorded = ("extends", "data.", "log.", "checkpoint.", "labelling.", "discriminator.weights")
+    unrecorded = ("extends", "edition", "data.", "log.", "checkpoint.", "labelling.", "discriminator.weights")
     for key, value in asked.items():
         if key.endswith("learning_rate"):  # YAML 1.1 takes 1e-3 for a word.
             assert float(stored[key]) == float(value), key

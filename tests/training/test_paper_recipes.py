@@ -225,7 +225,7 @@ def test_training_can_start_from_the_authors_checkpoint(paper):
 def test_in100_caches_trains_and_evaluates_on_eight_ranks(paper, drawn_data):
     folder = paper.folder / "in100"
     flags = ["--data.root", drawn_data, "--train.steps", 2, "--train.batch", 8, "--eval.limit", 8]
-    flags += ["--predict.size", 96]
+    flags += ["--predict.size", 96, *NARROW]  # The next test has the full widths.
     result = run("move_dist", "--config", "in100.yaml", *flags, *paper.weights, "--run.dir", folder, ranks=8)
     assert "training on 100 photos" in result.stderr
     assert "dut-omron" in result.stderr  # Named as missing, and left out.

@@ -9,8 +9,8 @@ from support.programs import BUILD, MPIRUN, command
 from support.tiny import write_photos
 
 # What docs/performance.md states. They follow from the networks' depths, and not from their widths.
-OPERATIONS = 1974
-COLLECTIVES = 27
+OPERATIONS = 2342
+COLLECTIVES = 31
 
 
 def test_a_step_keeps_its_counts_at_any_batch(tmp_path, paper_weights):

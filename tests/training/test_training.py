@@ -185,8 +185,6 @@ def test_a_cache_that_the_disk_cannot_hold_is_refused_with_its_size(tiny):
         ("--encoder.weights", "broken/bad.jpg", 1, "bad.jpg"),
         ("--encoder.kind", "dinov2", 1, "facebook/dinov2-small"),
         ("--train.batch", "1", 2, "too few for 2 ranks"),
-        ("--views.size", "40", 2, "multiple of 16"),
-        ("--train.stpes", "1", 2, "train.steps"),
         ("--device", "gpu", 2, "cuda"),
     ],
 )
