@@ -20,10 +20,7 @@ from support.programs import ROOT
 pytestmark = pytest.mark.long
 
 SOURCES = {
-    "tensor_file": [
-        f"io/{name}.cpp"
-        for name in ("tensor_index", "safetensors_index", "pth_index", "pickle", "zip_directory")
-    ],
+    "tensor_file": ["io/tensors/*_index.cpp", "io/tensors/pickle.cpp", "io/zip_directory.cpp"],
     "config": ["config/*.cpp", "io/files.cpp", "io/places.cpp", "io/text.cpp"],
 }
 FLAGS = [
