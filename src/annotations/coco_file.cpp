@@ -81,7 +81,7 @@ class CocoEntry {
   size_t index_;
 };
 
-// A SAX handler, which builds one record at a time. CocoParser lie in the top array, or in the top
+// A SAX handler, which builds one record at a time. Records lie in the top array, or in the top
 // object's arrays "images" and "annotations".
 class CocoParser final : public Json::json_sax_t {
  public:
