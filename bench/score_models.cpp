@@ -56,7 +56,7 @@ Model read_variant(const std::string& variant) {
   return model;
 }
 
-int score_models(int argc, char** argv) {
+[[noreturn]] void score_models(int argc, char** argv) {
   const Usage usage{.program = "score_models",
                     .synopsis = "--benchmark NAME=DIR... RUN[,predict.KEY=VALUE...]...",
                     .summary = "Prints a table row for each model, with each benchmark's first score.",
@@ -69,7 +69,7 @@ int score_models(int argc, char** argv) {
   eval.declare_short(schema);
   device.declare(schema);
 
-  return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+  run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
     const Benchmarks benchmarks(eval, {}, world, {.require_all = true});
     const auto placement = take_device(device, world);
     std::shared_ptr<const Encoder> encoder;
@@ -95,5 +95,5 @@ int score_models(int argc, char** argv) {
 }  // namespace moveseg
 
 int main(int argc, char** argv) {
-  return moveseg::score_models(argc, argv);
+  moveseg::score_models(argc, argv);
 }

@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
           "Run again, it does only the photos that are missing.\n\n"
           "  mpirun -np 8 move_cache --config in100.yaml --cache.dir CACHE_DIR"};
   moveseg::Config config;
-  return moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
+  moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
     config.resolve(world);
     return moveseg::fill_cache(config, world);
   });

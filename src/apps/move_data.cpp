@@ -44,7 +44,7 @@ int fetch_all(const std::vector<Dataset>& datasets, const fs::path& root) {
   return status;
 }
 
-int run(std::span<char*> argv) {
+[[noreturn]] void run(std::span<char*> argv) {
   const Usage usage{
       .program = "move_data",
       .synopsis = "[--data.root DIR] [NAME...]",
@@ -59,7 +59,7 @@ int run(std::span<char*> argv) {
   schema.add("datasets", names, "Names, YAML files that describe a set, or 'all' for every public one.");
   schema.add("data.root", root, "The folder that holds the data sets.");
 
-  return run_program(argv, usage, schema, [&](World& world) {
+  run_program(argv, usage, schema, [&](World& world) {
     int status = 0;
     world.on_root([&] {
       if (names.empty()) list_datasets(root);
@@ -73,5 +73,5 @@ int run(std::span<char*> argv) {
 }  // namespace moveseg
 
 int main(int argc, char** argv) {
-  return moveseg::run({argv, argv + argc});
+  moveseg::run({argv, argv + argc});
 }

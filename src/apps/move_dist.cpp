@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
           "  mpirun -np 2 move_dist --config cad-quick.yaml --teacher runs/mine --data.train PHOTO_DIR\n"
           "  mpirun -np 8 move_dist --config in100.yaml --check"};
   moveseg::Config config;
-  return moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
+  moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
     config.resolve(world);
     if (!config.check) return moveseg::train(config, world);
     moveseg::check_job(config, world);

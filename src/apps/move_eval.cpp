@@ -110,6 +110,6 @@ int main(int argc, char** argv) {
   moveseg::Options options;
   moveseg::Schema schema;
   options.declare(schema);
-  return moveseg::run_program({argv, argv + argc}, usage, schema,
-                              [&](moveseg::World& world) { return moveseg::evaluate(options, world); });
+  moveseg::run_program({argv, argv + argc}, usage, schema,
+                       [&](moveseg::World& world) { return moveseg::evaluate(options, world); });
 }

@@ -20,11 +20,11 @@ int main(int argc, char** argv) {
   schema.add("out", out, "The file to write, whose name ends in .onnx");
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Replace that file even if move_export did not write it");
-  return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
+  moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
     if (!out.ends_with(".onnx"))
       throw moveseg::UsageError("out is '{}'. Name a file that ends in .onnx.", out);
     const auto names_our_producer = [](std::string_view start) {
-      return start.substr(0, 16).find("moveseg") != std::string_view::npos;
+      return start.substr(0, 16).find(moveseg::kOnnxProducer) != std::string_view::npos;
     };
     world.on_root([&] { moveseg::require_replaceable(out, overwrite, names_our_producer); });
     const auto predictor = moveseg::load_predictor(model, world);

@@ -46,7 +46,7 @@ int main(int argc, char** argv) {
   schema.add("json", json, "Write the errors to this file.");
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Let that replace a file that move_inpaint did not write.");
-  return moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
+  moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
     return moveseg::compare(options, json, overwrite, world);
   });
 }

@@ -9,7 +9,7 @@
 namespace moveseg {
 namespace {
 
-int move_predict(int argc, char** argv) {
+[[noreturn]] void move_predict(int argc, char** argv) {
   const Usage usage{
       .program = "move_predict",
       .synopsis = "[--model RUN] [--out DIR] PHOTO_OR_DIR...",
@@ -30,7 +30,7 @@ Under mpirun or srun, the ranks share the photos.
   options.declare(schema);
   model.declare(schema);
 
-  return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+  run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
     const auto load = [&] {
       auto predictor = load_predictor(model, world);
       catch_stop_signals();  // Only now, so that Ctrl-C still aborts a download at once.
@@ -58,5 +58,5 @@ Under mpirun or srun, the ranks share the photos.
 }  // namespace moveseg
 
 int main(int argc, char** argv) {
-  return moveseg::move_predict(argc, argv);
+  moveseg::move_predict(argc, argv);
 }

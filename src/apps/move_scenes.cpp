@@ -90,7 +90,7 @@ void write_scene(const DrawnScene& scene, const std::string& name, OwnedFolder& 
   folder.write(mask, encode_png(scene.mask));
 }
 
-int move_scenes(int argc, char** argv) {
+[[noreturn]] void move_scenes(int argc, char** argv) {
   const Usage usage{
       .program = "move_scenes",
       .synopsis = "--out DIR",
@@ -106,7 +106,7 @@ int move_scenes(int argc, char** argv) {
   schema.add("seed", seed, "The random seed; another gives other scenes").at_least(0);
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Also replace scenes whose image or mask a person has changed or added");
-  return run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+  run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
     if (out.empty()) throw UsageError("no folder is given. Pass --out DIR.");
     world.on_root([&] { begin_job(out, world.size()); });
     OwnedFolder folder(out, kLedger, {.overwrite = overwrite}, world.rank());
@@ -125,5 +125,5 @@ int move_scenes(int argc, char** argv) {
 }  // namespace moveseg
 
 int main(int argc, char** argv) {
-  return moveseg::move_scenes(argc, argv);
+  moveseg::move_scenes(argc, argv);
 }

@@ -89,7 +89,7 @@ Shard write_shard(const fs::path& folder, const Layout& layout, std::vector<uint
 
 Shard inspect_shard(const fs::path& file, const Layout& layout) {
   try {
-    const FileReader readable(file);
+    const FileReader readable(file);  // HDF5 fails alike on a damaged file and on one that it may not read.
   } catch (const Error& cause) {
     throw unreadable_shard(file, cause);
   }

@@ -5,6 +5,7 @@
 #include <spdlog/spdlog.h>
 
 #include <csignal>
+#include <cstdlib>
 #include <new>
 
 #include "io/error.h"
@@ -34,8 +35,8 @@ void start_logging() {
 
 }  // namespace
 
-int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
-                const std::function<int(World&)>& body) {
+void run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
+                 const std::function<int(World&)>& body) {
   start_logging();
   std::signal(SIGXFSZ, SIG_IGN);  // A write beyond the limit then fails with a cause.
   Deadlines deadlines;
@@ -50,7 +51,8 @@ int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
     const int status = request.empty() ? body(*world) : 0;
     if (std::fflush(stdout) != 0) throw Error("cannot write to standard output. Is its disk full?");
     world->finish();
-    return world->is_root() ? status : 0;
+    // Static destructors would only unregister libtorch's operators, which takes a tenth of a short run.
+    std::_Exit(world->is_root() ? status : 0);
   } catch (const std::exception&) {
     fail_with_current_exception(*world);
   }

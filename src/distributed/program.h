@@ -11,10 +11,10 @@
 namespace moveseg {
 
 // Joins the job, sets up spdlog (rank 0 logs from info up, the others from warnings up), adds the
-// job.* options, parses the command line, and returns the exit status that `body` returns on rank 0.
+// job.* options, parses the command line, and exits with the status that `body` returns on rank 0.
 // An exception on any rank ends all of them with one message and the status that io/error.h gives it.
-int run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
-                const std::function<int(World&)>& body);
+[[noreturn]] void run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
+                              const std::function<int(World&)>& body);
 
 // In a catch block: ends the job as run_program would, but without running any more destructors.
 [[noreturn]] void fail_with_current_exception(World& world);

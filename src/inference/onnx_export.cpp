@@ -6,6 +6,7 @@
 #include <map>
 
 #include "data/pixels.h"
+#include "inference/predictor.h"
 #include "models/onnx/resample.h"
 #include "postprocess/propagation.h"
 
@@ -80,7 +81,7 @@ std::string export_onnx(
   const auto levels = op("Floor", {op("Slice", {padded, Ints{0, 0}, sides, Ints{2, 3}}) * 255.0});
   const auto mask =
       op("Squeeze", {onnx::resample(levels, sides_of(pixels), Filter::kBilinear), Ints{0, 1}}) / 255.0;
-  return std::move(graph).model({"image", onnx::kUint8, {"height", "width", 3}},
+  return std::move(graph).model(kOnnxProducer, {"image", onnx::kUint8, {"height", "width", 3}},
                                 {"mask", onnx::kFloat, {"height", "width"}}, mask,
                                 {{"task", model.task},
                                  {"encoder", public_name(model.encoder.weights)},

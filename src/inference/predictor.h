@@ -17,6 +17,8 @@ namespace moveseg {
 
 using Images = std::vector<cv::Mat>;
 
+inline constexpr const char* kOnnxProducer = "moveseg";  // In the first bytes of an exported file.
+
 struct Predictor {
   // Upright RGB images to their soft 8-bit masks, at the size at which the network worked. The long side is
   // capped, so memory is bounded. Callers resize the mask with Pillow's bilinear filter.

@@ -65,6 +65,9 @@ struct KnownImage {
 
 KnownImage read_with_id(const std::string& file, int decoder_version) {
   const auto bytes = read_image_bytes(file);
+  const auto format = image_format(bytes);
+  if (decoder_version == 1 && (format == "HEIC" || format == "AVIF" || format == "JPEG XL"))
+    throw UnreadableImage("{} is {}, which this run began without. A new run.dir reads it.", file, format);
   auto stored = decode_image(bytes, file);
   const auto digest = std::max(hash64(bytes), kUnreadable + 1);
   if (decoder_version > 1) {
@@ -77,8 +80,6 @@ KnownImage read_with_id(const std::string& file, int decoder_version) {
     }
     return {network_image(original_of(std::move(stored))), id};
   }
-  if (const auto format = image_format(bytes); format == "HEIC" || format == "AVIF" || format == "JPEG XL")
-    throw UnreadableImage("{} is {}, which this run began without. A new run.dir reads it.", file, format);
   stored.profile.clear();
   return {flattened(original_of(std::move(stored)).pixels), digest};
 }

@@ -27,7 +27,9 @@ std::vector<std::string> stored_settings(const fs::path& run) try {
   for (const auto& option : stored.schema.options())
     settings.insert(settings.end(), {option.key(), option.value()});
   return settings;
-} catch (const Error&) {
+} catch (const Error& error) {
+  spdlog::warn("{}\nSo the run goes on with today's recipe, if its checkpoint agrees with that.",
+               error.what());
   return {};
 }
 

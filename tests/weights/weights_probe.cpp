@@ -8,11 +8,10 @@ int main(int argc, char** argv) {
   std::string source;
   moveseg::Schema schema;
   schema.add("probe.weights", source, "What to locate.");
-  return moveseg::run_program(
-      {argv, argv + argc}, {.program = "weights_probe"}, schema, [&](moveseg::World& world) {
-        const auto weights = moveseg::locate_weights("probe.weights", source, world);
-        const auto lines = fmt::format("{}\n{}\n{}\n", weights.source, weights.file.string(), weights.sha256);
-        for (const auto& of_rank : world.gather(lines)) fmt::print("{}", of_rank);
-        return 0;
-      });
+  moveseg::run_program({argv, argv + argc}, {.program = "weights_probe"}, schema, [&](moveseg::World& world) {
+    const auto weights = moveseg::locate_weights("probe.weights", source, world);
+    const auto lines = fmt::format("{}\n{}\n{}\n", weights.source, weights.file.string(), weights.sha256);
+    for (const auto& of_rank : world.gather(lines)) fmt::print("{}", of_rank);
+    return 0;
+  });
 }

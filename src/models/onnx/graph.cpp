@@ -122,14 +122,14 @@ Value Graph::add(const char* type, const std::vector<Operand>& inputs,
   return output;
 }
 
-std::string Graph::model(const Port& input, const Port& output, const Value& result,
+std::string Graph::model(const char* producer, const Port& input, const Port& output, const Value& result,
                          const Settings& metadata) && {
   add_node("Identity", {result.name}, output.name, {});
-  fields_ += bytes_field(kGraphName, "moveseg") + bytes_field(kGraphInput, encoded(input)) +
+  fields_ += bytes_field(kGraphName, producer) + bytes_field(kGraphInput, encoded(input)) +
              bytes_field(kGraphOutput, encoded(output));
   if (fields_.size() > INT32_MAX)
     throw Error("the model is over 2 GB, which one ONNX file cannot hold. Use a smaller encoder.");
-  auto bytes = integer_field(kModelIrVersion, kIrVersion) + bytes_field(kModelProducer, kProducer) +
+  auto bytes = integer_field(kModelIrVersion, kIrVersion) + bytes_field(kModelProducer, producer) +
                bytes_field(kModelOpset, integer_field(kOpsetVersion, kOpset));
   for (const auto& [key, value] : metadata)
     bytes += bytes_field(kModelMetadata, bytes_field(kEntryKey, key) + bytes_field(kEntryValue, value));

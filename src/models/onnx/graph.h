@@ -10,8 +10,6 @@
 
 namespace moveseg::onnx {
 
-inline constexpr const char* kProducer = "moveseg";
-
 class Graph;
 using Ints = std::vector<int64_t>;
 
@@ -44,7 +42,8 @@ class Graph {
             const std::vector<Attribute>& attributes = {});
   Value constant(const Operand& operand);
   // The bytes of a model whose one output is `result`.
-  std::string model(const Port& input, const Port& output, const Value& result, const Settings& metadata) &&;
+  std::string model(const char* producer, const Port& input, const Port& output, const Value& result,
+                    const Settings& metadata) &&;
 
  private:
   void add_node(const char* type, const std::vector<std::string>& inputs, const std::string& output,
