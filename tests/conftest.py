@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from support.drawn_data import write_data_root
-from support.image_probe import probe  # noqa: F401
+from support.image_probe import probe, shared_probe  # noqa: F401
 from support.programs import ROOT, run
 from support.tiny import Tiny, write_weights
 

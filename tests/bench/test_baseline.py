@@ -60,6 +60,7 @@ def replay(parity, record_name):
                     assert relative_error(parameter.grad, record[key]) < 3 * 5e-3, name
 
 
+@pytest.mark.long
 def test_the_baseline_and_our_mae_give_the_authors_record(real_data):
     parity = real_data / "parity"
     for record_name in ("steps", "steps-real-pixels"):

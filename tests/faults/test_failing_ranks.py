@@ -20,6 +20,7 @@ from support.faults import (
     train_with,
 )
 from support.programs import LOUD_MPIRUN, MPIRUN
+from support.tiers import cases
 from support.tiny import write_dino
 
 OFTEN = ("--log.every", 1, "--checkpoint.every", 2)
@@ -41,7 +42,7 @@ def break_rank(tiny, rank, number, **options):
     return job.process.returncode, output
 
 
-@pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.parametrize("rank", cases([0, 1], 0))
 def test_a_stopped_rank_is_named(tiny, rank):
     status, output = break_rank(tiny, rank, signal.SIGSTOP)
     assert status == 1

@@ -6,10 +6,10 @@ import time
 import pytest
 
 from support.faults import Fault, Job, assert_resumes, hold_before_shard, saved_steps, snapshot
+from support.tiers import cases
 
 SHARDS = 13
 STEPS = 6
-EVERYDAY_KILLS = 4
 FLAGS = ("--log.every", 1, "--checkpoint.every", 1, "--checkpoint.keep", 1)
 
 
@@ -38,10 +38,7 @@ def test_a_kill_inside_a_checkpoint_leaves_the_one_before(tiny):
     assert_nothing_is_lost(tiny, ranks=1)
 
 
-@pytest.mark.parametrize(
-    "seed",
-    [pytest.param(seed, marks=() if seed < EVERYDAY_KILLS else pytest.mark.long) for seed in range(100)],
-)
+@pytest.mark.parametrize("seed", cases(range(100), 0, 3))
 def test_a_kill_at_a_random_moment(tiny, seed, record_property):
     """The moment is a random time after a random shard or step, so that it suits a machine of any speed."""
     draws = random.Random(seed)

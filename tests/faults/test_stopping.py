@@ -18,6 +18,7 @@ from support.faults import (
     unbroken,
 )
 from support.programs import run, without_launcher
+from support.tiers import cases
 from support.tiny import metrics
 
 # The ranks of the job, and who gets what.
@@ -36,8 +37,7 @@ CACHING_SECONDS = 2
 
 
 def requests(*everyday):
-    cases = [pytest.param(name, marks=() if name in everyday else pytest.mark.long) for name in REQUESTS]
-    return pytest.mark.parametrize("how", cases)
+    return pytest.mark.parametrize("how", cases(REQUESTS, *everyday))
 
 
 def stop(tiny, how, hold, *flags, held_seconds=0):

@@ -3,6 +3,7 @@
 import numpy as np
 import onnx
 import onnxruntime
+import pytest
 from PIL import Image
 
 from support.media import EVERYDAY, pixels
@@ -36,6 +37,7 @@ def test_move_fast(tmp_path):
     assert_same_masks(tmp_path, "--model", "move-fast", sizes=SIZES[:3])
 
 
+@pytest.mark.long
 def test_the_manual_shrinks_a_file_without_changing_its_masks(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     run("move_export", "--model", "move-fast")

@@ -9,6 +9,8 @@ from PIL import Image
 from safetensors import safe_open
 from safetensors.numpy import load_file
 
+import moveseg
+from support.media import iou
 from support.programs import ROOT, run
 
 MODEL = ROOT / "models" / "move-small.safetensors"
@@ -88,10 +90,12 @@ def test_a_run_can_start_from_it(tmp_path):
     assert adapted["output.weight"] == pytest.approx(load_file(MODEL)["output.weight"], abs=0)
 
 
-def test_the_zoom_in_pass_changes_only_the_surroundings_of_a_small_object(tmp_path):
-    masks = []
-    for zoom in (0, 0.65):
-        adapt(tmp_path, "--predict.zoom", zoom, "--predict.size", 280, "--predict.refine", "none")
-        run("move_predict", "--model", "runs/quick", ASTRONAUT.with_stem("rocket"), cwd=tmp_path)
-        masks.append(np.asarray(Image.open(tmp_path / "labels/masks/rocket.png")))
-    assert 0.01 < (masks[0] != masks[1]).mean() < 0.36
+def test_zoom_changes_only_the_surroundings_of_a_small_object_and_propagation_can_be_skipped():
+    def rocket(*skip):
+        segmenter = moveseg.Segmenter("move-small", "cpu", refine="none", size=280, skip=skip)
+        return segmenter.segment(ASTRONAUT.with_stem("rocket"))
+
+    one_pass = rocket("zoom")
+    assert 0.01 < (rocket() != one_pass).mean() < 0.36
+    raw = rocket("zoom", "propagation")
+    assert 0.5 < iou(raw, one_pass) < 0.98

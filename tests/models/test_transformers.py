@@ -121,13 +121,9 @@ def folder(tmp_path):
     shutil.rmtree(tmp_path)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
-    "name",
-    [
-        "facebook/dinov2-small",
-        pytest.param("facebook/dinov2-with-registers-small", marks=pytest.mark.long),
-        pytest.param("facebook/dinov2-base", marks=pytest.mark.long),
-    ],
+    "name", ["facebook/dinov2-small", "facebook/dinov2-with-registers-small", "facebook/dinov2-base"]
 )
 def test_dinov2_agrees_with_hugging_face_on_the_released_weights(name):
     model = transformers.AutoModel.from_pretrained(name).requires_grad_(False)

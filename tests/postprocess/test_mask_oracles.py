@@ -7,6 +7,8 @@ from PIL import Image
 from pycocotools import mask as coco_mask
 from scipy import ndimage
 
+from support.tiers import cases
+
 
 def test_the_solver_gives_the_authors_output(probe, real_data):
     for number in ("0001", "0009"):
@@ -71,7 +73,7 @@ def test_edges_follow_a_large_photo_to_the_pixel(probe, tmp_path):
     assert ((fitted > 25) & (fitted < 230)).sum() < outline  # No haze around a cut-out.
 
 
-@pytest.mark.parametrize("size", [(400, 200), (2400, 1200), (8000, 300)])
+@pytest.mark.parametrize("size", cases([(400, 200), (2400, 1200), (8000, 300)], (400, 200), (8000, 300)))
 @pytest.mark.parametrize(("confidence", "right", "level"), [(175, 170, 220), (160, 190, 190), (160, 170, 0)])
 def test_edges_keep_confidence_and_drop_a_lesser_unconfident_object(
     probe, tmp_path, size, confidence, right, level

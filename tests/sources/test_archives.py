@@ -165,6 +165,7 @@ def imagenet_layouts(photos):
     }
 
 
+@pytest.mark.long
 def test_imagenet_trains_alike_and_from_one_cache_however_it_is_packed(tiny, photos):
     for name, files in imagenet_layouts(photos).items():
         root = write(tiny.folder / "roots" / name / "imagenet", files).parent

@@ -85,6 +85,23 @@ def test_a_teacher_gives_what_move_predict_writes(tiny):
     assert "labels was teacher" in only_error(tiny.train("taught", "--train.batch", 13, status=2).stderr)
 
 
+def test_a_teacher_with_skipped_steps_shares_its_labels_with_one_that_lacks_them(tiny):
+    def labels(cache, *flags):
+        tiny.fill_cache("--labels", "", "--cache.dir", tiny.folder / cache, *flags)
+        files = (tiny.folder / cache).glob("labels/*/*.png")
+        return {(file.parent.name, file.name): file.read_bytes() for file in files}
+
+    tiny.train("plain", "--train.seed", 1, "--predict.spread", 0, "--predict.zoom", 0)
+    shutil.copytree(tiny.folder / "plain", tiny.folder / "full")
+    tiny.train("full", "--train.seed", 1, "--predict.spread", 3, "--predict.zoom", 0.65)
+    use_stage(tiny, "distill")
+    plain, full = (["--teacher", tiny.folder / name] for name in ("plain", "full"))
+    expected = labels("a", *plain)
+    assert len(expected) == 13
+    assert labels("b", *full, "--labelling.skip", "[propagation, zoom]") == expected
+    assert not labels("c", *full).keys() & expected.keys()
+
+
 def test_a_teachers_masks_of_earlier_releases_serve_only_the_runs_that_began_with_them(tiny):
     tiny.train("teacher", "--train.seed", 1)
     use_stage(tiny, "distill")

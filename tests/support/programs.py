@@ -7,7 +7,15 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("MOVE_BUILD", ROOT / "build"))
-LOUD_MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none"]
+SHARED_MEMORY = [
+    "--mca",
+    "pml",
+    "ob1",
+    "--mca",
+    "btl",
+    "self,vader",
+]  # Spares a search for networks.
+LOUD_MPIRUN = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--bind-to", "none", *SHARED_MEMORY]
 MPIRUN = [*LOUD_MPIRUN, "--mca", "orte_execute_quiet", "1"]  # Open MPI 5 has no --quiet.
 
 
@@ -18,7 +26,8 @@ def without_launcher(output):
 
 def command(program, *arguments, ranks=1):
     """The words that start a program of build/bin, under mpirun if there are several ranks."""
-    launcher = [*MPIRUN, "-np", str(ranks)] if ranks > 1 else []
+    # Otherwise mpirun waits two seconds for the ranks of a failed job, although they have all exited.
+    launcher = [*MPIRUN, "--mca", "odls_base_sigkill_timeout", "0", "-np", str(ranks)] if ranks > 1 else []
     return [*launcher, str(BUILD / "bin" / program), *map(str, arguments)]
 
 

@@ -13,7 +13,10 @@ from support.faults import only_error, resumed_step
 from support.programs import run
 from support.scoring import evaluate, write
 from support.stages import STAGES, use_stage
+from support.tiers import cases
 from support.tiny import Tiny, metrics, moment_error
+
+ONE_OF_EACH_TASK = cases(STAGES, "selfmask-quick", "cad-quick", "distill", "instances-quick")
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +38,7 @@ def test_one_rank_takes_the_step_of_two(trained, stage):
     assert moment_error(second, first, "") > 1e-2
 
 
-@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("stage", ONE_OF_EACH_TASK)
 def test_a_run_resumes_bit_for_bit(trained, stage):
     tiny = trained[stage]
     tiny.train("resumed", "--train.steps", 2, ranks=2)
@@ -45,7 +48,7 @@ def test_a_run_resumes_bit_for_bit(trained, stage):
     assert Image.open(tiny.folder / "resumed/samples/step-00000004.jpg").getextrema()[0][1] > 0
 
 
-@pytest.mark.parametrize("stage", STAGES)
+@pytest.mark.parametrize("stage", ONE_OF_EACH_TASK)
 def test_a_rank_without_any_label_keeps_step(tiny, stage):
     use_stage(tiny, stage)
     for file in [*sorted(tiny.photos.iterdir())[2:], tiny.folder / "masks/0001.png"]:

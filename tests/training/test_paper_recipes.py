@@ -10,6 +10,7 @@ from PIL import Image
 from safetensors.numpy import load_file
 
 from support.programs import ROOT, run
+from support.tiers import cases
 from support.tiny import metrics, moment_error, write_photos
 
 # What each recipe changes in ablations/baseline.yaml.
@@ -131,7 +132,7 @@ def test_every_ablation_is_tested_and_quotes_the_paper():
     assert all(re.search(r"The paper reports IoU 0\.\d{3}", recipe.read_text()) for recipe in recipes)
 
 
-@pytest.mark.parametrize("name", ABLATIONS)
+@pytest.mark.parametrize("name", cases(ABLATIONS, "no-min-area", "real-photo", "hard-hole", "mae-features"))
 def test_an_ablation_changes_what_its_name_says(paper, baseline, name):
     before, after = settings("ablations/baseline.yaml"), settings(f"ablations/{name}.yaml")
     assert {key: value for key, value in after.items() if before[key] != value} == ABLATIONS[name]
@@ -149,7 +150,7 @@ def test_an_ablation_changes_what_its_name_says(paper, baseline, name):
     assert moment_error(ablated, baseline, "segmenter") > 0 or name.startswith(("real-", "fake-"))
 
 
-@pytest.mark.parametrize("recipe", ["duts.yaml", "duts-fast.yaml"])
+@pytest.mark.parametrize("recipe", cases(["duts.yaml", "duts-fast.yaml"], "duts-fast.yaml"))
 def test_each_cache_level_gives_the_live_losses(paper, recipe):
     # Every view of a symmetric photo's centre is the same, mirrored or not.
     folder = paper.folder / "symmetric"

@@ -22,6 +22,7 @@ from support.drawn_data import PHOTOS
 from support.full_size import random_mae
 from support.programs import run
 from support.small_paper import MAE
+from support.tiers import cases
 from support.tiny import metrics
 
 SIDE, BATCH, WIDTHS = 128, 2, (8, 8, 16, 16)
@@ -253,16 +254,15 @@ def comparison(tmp_path_factory, paper_weights):
         pytest.param(False, 1, 1, id="autoencoded"),
         pytest.param(True, 1, 2, id="real-pixels-two-ranks", marks=pytest.mark.long),
         pytest.param(False, 0, 2, id="adversarial-alone-two-ranks"),
-        pytest.param(True, 0, 1, id="real-pixels-adversarial-alone"),
+        pytest.param(True, 0, 1, id="real-pixels-adversarial-alone", marks=pytest.mark.long),
     ],
 )
 def test_losses_gradients_and_updates_are_the_baselines(comparison, real_pixels, mask_weight, ranks):
     assert comparison.disagreements(real_pixels, mask_weight, ranks) == {}
 
 
-@pytest.mark.parametrize(
-    ("real_pixels", "ranks"), [(False, 1), pytest.param(True, 2, marks=pytest.mark.long)]
-)
+@pytest.mark.long
+@pytest.mark.parametrize(("real_pixels", "ranks"), [(False, 1), (True, 2)])
 def test_the_strong_baseline_takes_the_same_steps(comparison, real_pixels, ranks):
     method = types.SimpleNamespace(Trainer=strong.StrongTrainer)
     assert comparison.disagreements(real_pixels, 1, ranks, method) == {}
@@ -298,11 +298,7 @@ MISTAKES = {
 }
 
 
-@pytest.mark.parametrize(
-    "mistake",
-    # The faintest mistake in a gradient alone, and one that shows in a loss.
-    [pytest.param(name, marks=() if i in (2, 3) else pytest.mark.long) for i, name in enumerate(MISTAKES)],
-)
+@pytest.mark.parametrize("mistake", cases(MISTAKES, "a maximum for the union"))
 def test_the_comparison_catches_a_wrong_term(comparison, monkeypatch, mistake):
     right, wrong = MISTAKES[mistake]
     source = inspect.getsource(training)

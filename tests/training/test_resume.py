@@ -7,6 +7,7 @@ import pytest
 from safetensors.numpy import load_file, save_file
 
 from support.faults import assert_resumes, only_error, resumed_step, saved_steps, snapshot, unbroken
+from support.tiers import cases
 from support.tiny import metrics, moment_error, write_dino, write_photos
 
 EVERY_STEP = ("--checkpoint.every", 1, "--checkpoint.keep", 9, "--log.every", 1)
@@ -46,11 +47,9 @@ def losses(run_folder):
     return [{key: line[key] for key in line if not key.startswith("speed/")} for line in metrics(run_folder)]
 
 
-@pytest.mark.parametrize(
-    ("mode", "ranks", "step"),
-    [pytest.param(*case, marks=() if case in EVERYDAY else pytest.mark.long) for case in CASES],
-)
-def test_a_resumed_run_ends_bit_for_bit_where_an_unbroken_one_ends(tiny, mode, ranks, step):
+@pytest.mark.parametrize("case", cases(CASES, *EVERYDAY), ids=str)
+def test_a_resumed_run_ends_bit_for_bit_where_an_unbroken_one_ends(tiny, case):
+    mode, ranks, step = case
     flags = EVERY_STEP + MODES[mode]
     copy_until(step, tiny, *flags, ranks=ranks)
     output = assert_resumes(tiny, "run", step, *flags, ranks=ranks)

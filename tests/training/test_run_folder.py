@@ -1,6 +1,7 @@
 """A run replaces no file of a person's, and takes none of its own for a photo."""
 
 import json
+import re
 import shutil
 
 import yaml
@@ -34,6 +35,14 @@ def test_an_edited_config_is_kept(tiny):
     config.write_text(edited)
     assert "step 4/4" in run("move_dist", "--config", config).stderr
     assert config.read_text() == edited
+
+
+def test_a_config_that_cannot_be_read_is_named_and_the_run_resumes(tiny):
+    tiny.train("run", "--train.steps", 2)
+    (tiny.folder / "run/config.yaml").write_text("train: {stpes: 4}\n")
+    said = tiny.train("run").stderr
+    assert re.search(r"warning: .*config\.yaml.*stpes.*\n.*today's recipe", said)
+    assert "resuming from step 2" in said
 
 
 def test_a_run_and_its_cache_may_lie_among_the_photos(tiny):
