@@ -1,6 +1,9 @@
 #include "evaluation/saliency.h"
 
+#include <opencv2/imgproc.hpp>
+
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "postprocess/objects.h"
@@ -19,9 +22,18 @@ double f_measure(double precision, double recall) {
   return denominator == 0 ? 0 : (1 + kBetaSquared) * precision * recall / denominator;
 }
 
+// The foreground within 2% of the image's diagonal from its outline (Boundary IoU; Cheng et al. 2021).
+cv::Mat boundary_region(const cv::Mat& mask) {
+  const int width = std::max(1, cvRound(0.02 * std::hypot(mask.rows, mask.cols)));
+  const cv::Mat foreground = mask > kForegroundAbove;
+  cv::Mat interior;
+  cv::erode(foreground, interior, {}, {-1, -1}, width, cv::BORDER_CONSTANT, 0);
+  return foreground - interior;
+}
+
 }  // namespace
 
-Histogram count_pixels(const cv::Mat& prediction, const MaskFile& truth_file) {
+PixelCounts count_pixels(const cv::Mat& prediction, const MaskFile& truth_file) {
   const auto& truth = truth_file.mask;
   CV_Assert(prediction.size() == truth.size() && prediction.type() == CV_8U && truth.type() == CV_8U);
   // Adjacent pixels mostly hit the same bin. Several histograms avoid that store-to-load dependency.
@@ -35,24 +47,30 @@ Histogram count_pixels(const cv::Mat& prediction, const MaskFile& truth_file) {
       ++lanes[x % kLanes][predicted[x] + (actual[x] > kForegroundAbove ? kGreyLevels : 0)];
     }
   }
-  Histogram histogram;
+  PixelCounts counts;
   for (const auto& lane : lanes) {
     for (size_t value = 0; value < kGreyLevels; ++value) {
-      histogram.background[value] += lane[value];
-      histogram.foreground[value] += lane[kGreyLevels + value];
+      counts.background[value] += lane[value];
+      counts.foreground[value] += lane[kGreyLevels + value];
     }
   }
   std::vector<cv::Point> ignored;
   if (!truth_file.ignored.empty()) cv::findNonZero(truth_file.ignored, ignored);
-  for (const auto& pixel : ignored) --histogram.background[prediction.at<uint8_t>(pixel)];
-  return histogram;
+  for (const auto& pixel : ignored) --counts.background[prediction.at<uint8_t>(pixel)];
+
+  auto predicted_boundary = boundary_region(prediction);
+  const auto true_boundary = boundary_region(truth);
+  if (!ignored.empty()) predicted_boundary.setTo(0, truth_file.ignored);
+  counts.boundary_intersection = cv::countNonZero(predicted_boundary & true_boundary);
+  counts.boundary_union = cv::countNonZero(predicted_boundary | true_boundary);
+  return counts;
 }
 
-SaliencyScores score_saliency(const Histogram& histogram) {
-  const auto& [background, foreground] = histogram;
+SaliencyScores score_saliency(const PixelCounts& counts) {
+  const auto& [background, foreground, boundary_intersection, boundary_union] = counts;
   const auto positives = std::reduce(foreground.begin(), foreground.end());
   const auto pixels = positives + std::reduce(background.begin(), background.end());
-  SaliencyScores scores;
+  SaliencyScores scores{.boundary_iou = ratio(boundary_intersection, boundary_union, 0)};
   int64_t hits = 0;
   int64_t false_alarms = 0;
   // value / 255 > k / 256 just when value >= k, except that 0 is above no threshold.
@@ -82,6 +100,7 @@ void SaliencyMeans::add(const SaliencyScores& scores) {
   sums_.iou += scores.iou;
   sums_.accuracy += scores.accuracy;
   sums_.mae += scores.mae;
+  sums_.boundary_iou += scores.boundary_iou;
   std::ranges::transform(sums_.f, scores.f, sums_.f.begin(), std::plus{});
 }
 
@@ -89,7 +108,8 @@ std::vector<Score> SaliencyMeans::scores() const {
   return {{"iou", sums_.iou / images_},
           {"accuracy", sums_.accuracy / images_},
           {"max_f", std::ranges::max(sums_.f) / images_},
-          {"mae", sums_.mae / images_}};
+          {"mae", sums_.mae / images_},
+          {"boundary_iou", sums_.boundary_iou / images_}};
 }
 
 }  // namespace moveseg

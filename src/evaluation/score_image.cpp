@@ -77,7 +77,7 @@ std::vector<Outcome> score_mask(const EvalJob& job, const cv::Mat& image, const 
     const auto mask = refine(predicted.mask, image, refinement, rules, size);
     auto& outcome =
         outcomes.emplace_back(job.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
-                                                : Outcome{.histogram = count_pixels(mask, truth)});
+                                                : Outcome{.counts = count_pixels(mask, truth)});
     outcome.truth = truth.traits;
     outcome.prediction = predicted.traits;
   }

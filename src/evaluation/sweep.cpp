@@ -37,12 +37,12 @@ std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) 
 
 Json pack(const std::vector<Outcome>& outcomes) {
   auto packed = Json::array();
-  for (const auto& [histogram, objects, has_masks, truth, prediction] : outcomes) {
+  for (const auto& [counts, objects, has_masks, truth, prediction] : outcomes) {
     auto rows = Json::array();
     for (const auto& [box, score, category, mask] : objects)
       rows.push_back({box.x, box.y, box.width, box.height, score, category, encode_rle(mask)});
-    packed.push_back({histogram.background, histogram.foreground, rows, has_masks, truth.has.to_ulong(),
-                      prediction.has.to_ulong()});
+    packed.push_back({counts.background, counts.foreground, rows, has_masks, truth.has.to_ulong(),
+                      prediction.has.to_ulong(), counts.boundary_intersection, counts.boundary_union});
   }
   return packed;
 }
@@ -51,7 +51,7 @@ std::vector<Outcome> unpack(const Json& packed) {
   std::vector<Outcome> outcomes;
   for (const auto& each : packed) {
     auto& objects = outcomes
-                        .emplace_back(Outcome{.histogram = {each[0], each[1]},
+                        .emplace_back(Outcome{.counts = {each[0], each[1], each[6], each[7]},
                                               .has_masks = each[3],
                                               .truth = {each[4].get<uint64_t>()},
                                               .prediction = {each[5].get<uint64_t>()}})

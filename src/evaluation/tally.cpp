@@ -37,9 +37,12 @@ void Tally::add(Outcome outcome) {
   auto& [values, boxes] = evaluation_.images.emplace_back();
   auto& objects = outcome.objects;
   if (measure == Measure::kSaliency) {
-    const auto scores = score_saliency(outcome.histogram);
+    const auto scores = score_saliency(outcome.counts);
     saliency_.add(scores);
-    values = {{"iou", scores.iou}, {"accuracy", scores.accuracy}, {"mae", scores.mae}};
+    values = {{"iou", scores.iou},
+              {"accuracy", scores.accuracy},
+              {"mae", scores.mae},
+              {"boundary_iou", scores.boundary_iou}};
   } else if (measure == Measure::kCorloc) {
     if (!objects.empty()) objects.resize(1);
     const auto [iou, hit] = objects.empty() ? Localisation() : localise(objects.front().box, truth);

@@ -16,7 +16,7 @@ namespace moveseg {
 
 // All that scoring needs of one prediction.
 struct Outcome {
-  Histogram histogram;                   // For saliency.
+  PixelCounts counts;                    // For saliency.
   std::vector<PredictedObject> objects;  // For the others. CorLoc takes the first.
   bool has_masks = false;                // Whether the objects do.
   MaskTraits truth;

@@ -6,6 +6,7 @@ import shutil
 import numpy as np
 import pytest
 import scipy.io
+import scipy.ndimage
 from PIL import Image
 
 from support.scoring import boxes_mask, evaluate, refusal, save, write
@@ -15,6 +16,16 @@ SQUARE = boxes_mask((10, 10, 20, 20))
 HALF = boxes_mask((10, 10, 20, 10))
 
 
+def boundary_iou(prediction, truth):
+    """Cheng et al.'s, by the distance to the background or to the image's edge."""
+    reach = max(1, round(0.02 * np.hypot(*truth.shape)))
+    a, b = (
+        mask & (scipy.ndimage.distance_transform_cdt(np.pad(mask, 1))[1:-1, 1:-1] <= reach)
+        for mask in (prediction, truth)
+    )
+    return (a & b).sum() / max((a | b).sum(), 1)
+
+
 def by_definition(pairs):
     rows, curves = [], []
     for prediction, truth in pairs:
@@ -22,15 +33,15 @@ def by_definition(pairs):
         g = truth / 255 > 0.5
         union = ((p > 0.5) | g).sum()
         rows.append([((p > 0.5) & g).sum() / max(union, 1), ((p > 0.5) == g).mean(), np.abs(p - g).mean()])
+        rows[-1].append(boundary_iou(p > 0.5, g))
         curves.append([])
         for k in range(256):
             chosen = p > k / 256
             precision = (chosen & g).sum() / chosen.sum() if chosen.any() else 1
             recall = (chosen & g).sum() / g.sum() if g.any() else 1
             curves[-1].append(1.3 * precision * recall / (0.3 * precision + recall or 1))
-    iou, accuracy, mae = np.mean(rows, axis=0)
-    max_f = np.mean(curves, axis=0).max()
-    return {"images": len(pairs), "iou": iou, "accuracy": accuracy, "max_f": max_f, "mae": mae}
+    means = dict(zip(["iou", "accuracy", "mae", "boundary_iou"], np.mean(rows, axis=0), strict=True))
+    return {"images": len(pairs), "max_f": np.mean(curves, axis=0).max()} | means
 
 
 def save_pairs(folder, pairs, names=None):
@@ -42,6 +53,8 @@ def save_pairs(folder, pairs, names=None):
 def random_pairs(count):
     rng = np.random.default_rng(0)
     pairs = [(0 * SQUARE, 0 * SQUARE), (SQUARE, 0 * SQUARE), (0 * SQUARE, SQUARE), (SQUARE // 255, SQUARE)]
+    large = np.kron(boxes_mask((0, 10, 25, 20)), np.ones((7, 9), np.uint8))  # Its boundary region is wide.
+    pairs.append((np.roll(large, (4, 6), (0, 1)), large))
     for i in range(count - len(pairs)):
         truth = rng.integers(0, 256, rng.integers(5, 30, 2), np.uint8)
         prediction = np.clip(truth + rng.normal(0, 60, truth.shape), 0, 255).astype(np.uint8)

@@ -42,7 +42,7 @@ def evaluate(
     truth_format: MaskFormat = "auto",
     predictions_format: MaskFormat = "auto",
 ) -> dict[str, float]:
-    """Such as {"images": 250, "iou": ..., "accuracy": ..., "max_f": ..., "mae": ...}.
+    """Such as {"images": 250, "iou": ..., "accuracy": ..., "max_f": ..., "mae": ..., "boundary_iou": ...}.
 
     Either both sides are masks as arrays. Or `truth` is a folder of masks, a COCO file or a benchmark as
     "NAME=DIR", and `predictions` a folder of masks, a COCO file or a Segmenter.
