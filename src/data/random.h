@@ -1,6 +1,7 @@
 // Counter-based random numbers: a draw depends only on its purpose and keys, never on a rank or a thread.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <initializer_list>
 
@@ -39,6 +40,8 @@ class Random {
   double uniform(double low = 0, double high = 1) {
     return low + (high - low) * static_cast<double>(next() >> 11U) * 0x1p-53;
   }
+
+  double log_uniform(double low, double high) { return std::exp(uniform(std::log(low), std::log(high))); }
 
   // From 0 to count - 1.
   int64_t below(int64_t count) { return static_cast<int64_t>(next() % static_cast<uint64_t>(count)); }

@@ -2,7 +2,6 @@
 
 #include "io/digest.h"
 #include "sources/image_file.h"
-#include "supervision/copy_paste.h"
 #include "supervision/file_cache.h"
 
 namespace moveseg {
@@ -11,22 +10,33 @@ namespace {
 constexpr int kSceneVersion = 1;  // Raise it when compose_scene gives other scenes.
 constexpr int kJpegQuality = 90;
 
+// Stored scenes depend on it, so the default layouts must not show in it.
+std::string identity_of(const SceneOptions& options, int side, const TrainingSet& images,
+                        const PseudoLabels& labels) {
+  auto identity =
+      fmt::format("{} {} {} {} {}", kSceneVersion, options.seed, side, images.identity(), labels.identity());
+  if (options.layouts != SceneOptions().layouts) {
+    for (const auto layout : options.layouts) identity += fmt::format(" {}", name_of(layout));
+  }
+  return fingerprint(identity);
+}
+
 }  // namespace
 
 void SceneOptions::declare(Schema& schema) {
   schema
       .add("scenes.count", count,
-           "Train a second stage on this many scenes, composed from the labelled photos by mosaic and "
-           "copy-paste; 0 for the photos themselves")
+           "Train a second stage on this many scenes, composed from the labelled photos by mosaic, "
+           "copy-paste and other augmentations; 0 for the photos themselves")
       .between(0, 1e8);
   schema.add("scenes.seed", seed, "The random seed of those scenes").at_least(0);
+  schema.add("scenes.layouts", layouts, "The augmentations, which the scenes take in turn");
 }
 
 Scenes open_scenes(const SceneOptions& options, int side, const TrainingSet& images,
                    const PseudoLabels& labels, const fs::path& store, bool verify, World& world,
                    const StopCheck& check_stop) {
-  const auto identity = fingerprint(
-      fmt::format("{} {} {} {} {}", kSceneVersion, options.seed, side, images.identity(), labels.identity()));
+  const auto identity = identity_of(options, side, images, labels);
   std::vector<fs::path> image_files;
   std::vector<fs::path> label_files;
   for (int64_t number = 0; number < options.count; ++number) {
@@ -40,7 +50,8 @@ Scenes open_scenes(const SceneOptions& options, int side, const TrainingSet& ima
       const auto image = images.read(index);
       return InstanceImage{image, labels.instances(index, image.size())};
     };
-    const auto scene = compose_scene(static_cast<int64_t>(number), side, draw_image, random);
+    const auto scene =
+        compose_scene(options.layouts.at(number % options.layouts.size()), side, draw_image, random);
     write_atomically(image_files[number], encode_jpeg(scene.image, kJpegQuality));
     write_atomically(label_files[number], encode_png(scene.instances));
   };

@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "supervision/layouts.h"
 #include "supervision/pseudo_labels.h"
 
 namespace moveseg {
@@ -11,6 +12,10 @@ namespace moveseg {
 struct SceneOptions {
   int64_t count = 0;
   int64_t seed = 0;
+  // Scenes take them in turn.
+  std::vector<SceneLayout> layouts = {
+      SceneLayout::kPhoto,  SceneLayout::kMosaic2,      SceneLayout::kMosaic3, SceneLayout::kCopies,
+      SceneLayout::kPasted, SceneLayout::kMosaicCopies, SceneLayout::kPasted,  SceneLayout::kMosaicCopies};
 
   void declare(Schema& schema);
 };

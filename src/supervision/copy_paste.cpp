@@ -2,29 +2,11 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include <array>
-#include <cmath>
-
 #include "media/resample.h"
 #include "postprocess/instance_map.h"
 
 namespace moveseg {
 namespace {
-
-struct Layout {
-  int tiles = 1;          // Along each side.
-  double own_copies = 0;  // The chance that a tile gets copies of its own object.
-  bool others_objects = false;
-};
-
-constexpr std::array kLayouts = {Layout{},
-                                 Layout{.tiles = 2},
-                                 Layout{.tiles = 3},
-                                 Layout{.own_copies = 1},
-                                 Layout{.others_objects = true},
-                                 Layout{.tiles = 2, .own_copies = 0.7},
-                                 Layout{.others_objects = true},
-                                 Layout{.tiles = 2, .own_copies = 0.7}};
 
 struct Cutout {
   cv::Mat image;
@@ -36,10 +18,6 @@ struct Paste {
   double long_side = 0;
   bool behind = false;  // Whether the scene's objects occlude it.
 };
-
-double log_uniform(Random& random, double low, double high) {
-  return std::exp(random.uniform(std::log(low), std::log(high)));
-}
 
 // Scales the source to a little more than covers `size`, crops it at random, and flips half.
 InstanceImage crop_to_tile(const InstanceImage& source, cv::Size size, Random& random) {
@@ -109,7 +87,7 @@ void paste_own_copies(InstanceImage& tile, const Cutout& cutout, Random& random)
   for (auto copies = 1 + random.below(3); copies > 0; --copies) {
     const Paste paste{.centre = cv::Point2d{random.uniform(0, tile.image.cols),
                                             around.y + (around.height * random.uniform(0.25, 0.75))},
-                      .long_side = largest * log_uniform(random, 0.25, 1),
+                      .long_side = largest * random.log_uniform(0.25, 1),
                       .behind = random.below(2) == 1};
     paste_into(tile, cutout, paste, random);
   }
@@ -121,7 +99,7 @@ void paste_row(InstanceImage& scene, const Cutout& cutout, Random& random) {
   const double side = scene.image.cols;
   const double width = 1.0 * cutout.mask.cols / std::max(cutout.mask.cols, cutout.mask.rows);
   Paste paste{.centre = cv::Point2d{random.uniform(0.05, 0.95), random.uniform(0.05, 0.95)} * side,
-              .long_side = side * log_uniform(random, 0.08, 0.6)};
+              .long_side = side * random.log_uniform(0.08, 0.6)};
   const double direction = paste.centre.x < side / 2 ? 1 : -1;
   for (auto copies = random.uniform() < 0.55 ? 1 : 2 + random.below(3); copies > 0; --copies) {
     paste.behind = random.uniform() < 0.25;
@@ -144,21 +122,19 @@ std::vector<cv::Range> divide(int side, int parts, Random& random) {
 
 }  // namespace
 
-InstanceImage compose_scene(int64_t number, int side, const std::function<InstanceImage()>& draw_image,
-                            Random& random) {
-  const auto& layout = kLayouts.at(static_cast<size_t>(number) % kLayouts.size());
+InstanceImage compose_mosaic(Mosaic mosaic, int side, const DrawImage& draw_image, Random& random) {
   InstanceImage scene{cv::Mat(side, side, CV_8UC3), cv::Mat::zeros(side, side, CV_8U)};
-  const auto columns = divide(side, layout.tiles, random);
-  for (const auto& rows : divide(side, layout.tiles, random)) {
+  const auto columns = divide(side, mosaic.tiles, random);
+  for (const auto& rows : divide(side, mosaic.tiles, random)) {
     for (const auto& cols : columns) {
       const auto source = draw_image();
       auto tile = crop_to_tile(source, {cols.size(), rows.size()}, random);
-      if (random.uniform() < layout.own_copies) paste_own_copies(tile, cut_out_one(source, random), random);
+      if (random.uniform() < mosaic.own_copies) paste_own_copies(tile, cut_out_one(source, random), random);
       tile.image.copyTo(scene.image(rows, cols));
       cv::add(tile.instances, count_instances(scene.instances), scene.instances(rows, cols), tile.instances);
     }
   }
-  if (!layout.others_objects) return scene;
+  if (!mosaic.others_objects) return scene;
   for (auto rows = 2 + random.below(4); rows > 0; --rows)
     paste_row(scene, cut_out_one(draw_image(), random), random);
   return scene;

@@ -2,23 +2,17 @@
 // are moved together: by mosaics (Bochkovskiy et al. 2020) and copy-paste augmentation (Ghiasi et al. 2021).
 #pragma once
 
-#include <opencv2/core.hpp>
-
-#include <functional>
-
-#include "data/random.h"
+#include "supervision/layouts.h"
 
 namespace moveseg {
 
-struct InstanceImage {
-  cv::Mat image;      // 8-bit RGB
-  cv::Mat instances;  // Its instance map
+struct Mosaic {
+  int tiles = 1;  // Along each side.
+  // The chance that a tile gets copies of its own object, so that like things touch in one light.
+  double own_copies = 0;
+  bool others_objects = false;  // Whether objects of other images are pasted over the whole.
 };
 
-// A square scene of the images that `draw_image` gives. Of every eight consecutive `number`s, one is a plain
-// image and two are plain mosaics. Three have copies of an image's own object beside it, so that like things
-// touch in one light, and two have objects of other images.
-InstanceImage compose_scene(int64_t number, int side, const std::function<InstanceImage()>& draw_image,
-                            Random& random);
+InstanceImage compose_mosaic(Mosaic mosaic, int side, const DrawImage& draw_image, Random& random);
 
 }  // namespace moveseg

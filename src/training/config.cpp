@@ -109,6 +109,7 @@ void Config::check_task() const {
   } else if (scenes.count > 0) {
     throw UsageError("scenes are composed from labels, and MOVE has none. Set scenes.count to 0.");
   }
+  if (scenes.layouts.empty()) throw UsageError("scenes.layouts is empty. Name at least one, such as photo.");
   task().check(views);
   if (!traits.frozen_encoder && !encoder.blocks.empty())
     throw UsageError("encoder.blocks needs a frozen encoder, and this {} has none. Set it to [].",

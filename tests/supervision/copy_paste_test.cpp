@@ -2,7 +2,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "postprocess/instance_map.h"
-#include "supervision/copy_paste.h"
+#include "supervision/composed_set.h"
 
 namespace moveseg {
 namespace {
@@ -17,7 +17,9 @@ InstanceImage disc() {
 
 InstanceImage compose(int64_t number, const InstanceImage& source, int side = 192) {
   Random random(Purpose::kComposition, {static_cast<uint64_t>(number)});
-  return compose_scene(number, side, [&] { return source; }, random);
+  const auto layouts = SceneOptions().layouts;
+  return compose_scene(
+      layouts[static_cast<size_t>(number) % layouts.size()], side, [&] { return source; }, random);
 }
 
 // Pixels of objects that lie next to an object of a higher number.
