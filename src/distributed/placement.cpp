@@ -147,8 +147,7 @@ Placement take_device(const DeviceOptions& options, World& world) {
   share_cores(options, world);
   if (!options.shares_process) keep_freed_pages();
 
-  Placement placement{.device = named_device(options.device, world),
-                      .dtype = options.precision == Precision::kBfloat16 ? c10::kBFloat16 : c10::kFloat};
+  Placement placement{.device = named_device(options.device, world), .dtype = dtype_of(options.precision)};
   world.require_same(c10::DeviceTypeName(placement.device.type()), "kind of device",
                      "Check its GPUs with nvidia-smi.");
   if (placement.device.is_cuda()) {

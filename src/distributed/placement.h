@@ -9,6 +9,10 @@
 
 namespace moveseg {
 
+inline c10::ScalarType dtype_of(Precision precision) {
+  return precision == Precision::kBfloat16 ? c10::kBFloat16 : c10::kFloat;
+}
+
 // A network takes and returns float32 on `device`. Inside, its matrix products and convolutions use `dtype`.
 struct Placement {
   c10::Device device = c10::kCPU;

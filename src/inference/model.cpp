@@ -5,9 +5,8 @@
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
-#include <algorithm>
-
 #include "inference/authors_checkpoint.h"
+#include "inference/shipped_models.h"
 #include "io/digest.h"
 #include "io/memo.h"
 #include "io/places.h"
@@ -48,8 +47,7 @@ void recall_encoder_place(Model& model, const fs::path& file) {
 }
 
 fs::path model_file(const fs::path& source) {
-  if (std::ranges::count(kShippedModels, source.native()) > 0 && !fs::exists(source))
-    return shipped_model_file(source.native());
+  if (is_shipped(source)) return shipped_model_file(source.native());
   if (!fs::exists(source))
     throw Error("there is no model at {}. Give a run folder or a model file, or {}.", source.string(),
                 fmt::join(kShippedModels, " or "));

@@ -52,9 +52,6 @@ struct Model {
 };
 
 inline constexpr const char* kModelFile = "model.safetensors";
-// The models that are installed with the programs. The first is the default.
-inline constexpr std::array<std::string_view, 3> kShippedModels = {"move-small", "move-fast",
-                                                                   "move-instances"};
 
 fs::path shipped_model_file(std::string_view name);
 

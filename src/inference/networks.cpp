@@ -146,22 +146,31 @@ std::vector<Entry> all_networks() {
           {"distill", mask_predictor<DistilledHead>}};
 }
 
+Entry entry_for(const Model& model, const std::string& origin) {
+  const auto networks = all_networks();
+  const auto entry = std::ranges::find(networks, model.task, &Entry::task);
+  if (entry == networks.end())
+    throw Error("{} is a model of the task {}, which this release lacks. Use a newer program.", origin,
+                model.task);
+  return *entry;
+}
+
+}  // namespace
+
 // Label folders and checkpoints store this, so a new setting must not change it while at its default.
-std::string identity_of(const Model& model, const Entry& entry, const Encoder* encoder, Placement placement) {
+std::string predictor_identity(const Model& model, const std::string& origin, const std::string& encoder,
+                               c10::ScalarType dtype) {
   const auto& settings = model.predict;
-  auto identity = fmt::format("{} {} {} {} {} {}", fingerprint(model.tensors),
-                              encoder != nullptr ? encoder->identity() : "", settings.size, settings.max_side,
-                              name_of(settings.fit), c10::toString(placement.dtype));
+  auto identity = fmt::format("{} {} {} {} {} {}", fingerprint(model.tensors), encoder, settings.size,
+                              settings.max_side, name_of(settings.fit), c10::toString(dtype));
   if (const int context = model.shape<HeadShape>().context; context > 0 || settings.spread > 0)
     identity += fmt::format(" {} {}", context, settings.spread);
   if (settings.zoom > 0) identity += fmt::format(" zoom {}", settings.zoom);
   if (!settings.rules.no_object) identity += " without no-object";
   if (!settings.rules.holes) identity += " without holes";
-  for (const auto& key : entry.identity_keys) identity += " " + model.architecture.at(key);
+  for (const auto& key : entry_for(model, origin).identity_keys) identity += " " + model.architecture.at(key);
   return fingerprint(identity);
 }
-
-}  // namespace
 
 void require_its_encoder(const Model& model, const std::string& origin, const Encoder& encoder) {
   if (model.encoder_identity == encoder.identity()) return;
@@ -182,14 +191,10 @@ void require_its_encoder(const Model& model, const std::string& origin, const En
 
 Predictor make_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
                          Placement placement) {
-  const auto networks = all_networks();
-  const auto entry = std::ranges::find(networks, model.task, &Entry::task);
-  if (entry == networks.end())
-    throw Error("{} is a model of the task {}, which this release lacks. Use a newer program.", origin,
-                model.task);
+  const auto entry = entry_for(model, origin);
   if (encoder) require_its_encoder(model, origin, *encoder);
-  auto predictor = entry->make(model, origin, encoder, placement);
-  predictor.identity = identity_of(model, *entry, encoder.get(), placement);
+  auto predictor = entry.make(model, origin, encoder, placement);
+  predictor.identity = predictor_identity(model, origin, encoder ? encoder->identity() : "", placement.dtype);
   predictor.rules = model.predict.rules;
   predictor.batch = placement.device.is_cpu() ? 1 : kImagesOnGpu;
   return predictor;

@@ -22,6 +22,10 @@ std::shared_ptr<const Network> load_network(const Model& model, const std::strin
   return network;
 }
 
+// Predictor::identity, given that of the model's frozen encoder, or "" if it has none.
+std::string predictor_identity(const Model& model, const std::string& origin, const std::string& encoder,
+                               c10::ScalarType dtype);
+
 // `encoder` is null for a network that has no frozen one.
 Predictor make_predictor(const Model& model, const std::string& origin,
                          const std::shared_ptr<const Encoder>& encoder, Placement placement);

@@ -1,10 +1,27 @@
 #include "inference/predictor.h"
 
 #include "inference/networks.h"
+#include "inference/shipped_models.h"
 #include "io/error.h"
 #include "postprocess/instance_masks.h"
 
 namespace moveseg {
+namespace {
+
+std::string source_of(const PredictorOptions& options) {
+  return options.model.empty() ? shipped_model_file(kDefaultModel).string() : options.model;
+}
+
+Model model_of(const PredictorOptions& options) {
+  auto model = read_model(source_of(options));
+  if (options.size > 0) model.predict.size = options.size;
+  if (options.skips(Step::kPropagation)) model.predict.spread = 0;
+  if (options.skips(Step::kZoom)) model.predict.zoom = 0;
+  model.predict.rules = options.without_skipped(model.predict.rules);
+  return model;
+}
+
+}  // namespace
 
 Refinement Predictor::resolve(Refinement asked, const char* key) const {
   if (detect && !detects_masks && asked != Refinement::kAuto && asked != Refinement::kNone)
@@ -42,14 +59,7 @@ void PredictorOptions::declare(Schema& schema) {
 }
 
 Predictor load_predictor(const PredictorOptions& options, World& world) {
-  const auto source =
-      options.model.empty() ? shipped_model_file(kShippedModels.front()).string() : options.model;
-  auto model = read_model(source);
-  if (options.size > 0) model.predict.size = options.size;
-  if (options.skips(Step::kPropagation)) model.predict.spread = 0;
-  if (options.skips(Step::kZoom)) model.predict.zoom = 0;
-  model.predict.rules = options.without_skipped(model.predict.rules);
-
+  const auto model = model_of(options);
   const auto placement = take_device(options.device, world);
   std::shared_ptr<const Encoder> encoder;
   if (const auto& [kind, weights, blocks] = model.encoder; !weights.empty()) {
@@ -57,9 +67,16 @@ Predictor load_predictor(const PredictorOptions& options, World& world) {
         options.encoder_key, options.encoder_weights.empty() ? weights : options.encoder_weights, world);
     encoder = load_encoder(kind, file, placement, blocks);
   }
-  auto predictor = make_predictor(model, source, encoder, placement);
+  auto predictor = make_predictor(model, source_of(options), encoder, placement);
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
+}
+
+Predictor describe_predictor(const PredictorOptions& options) {
+  const auto model = model_of(options);
+  return {.identity = predictor_identity(model, source_of(options), model.encoder_identity,
+                                         dtype_of(options.device.precision)),
+          .refinement = model.predict.refine};
 }
 
 }  // namespace moveseg

@@ -75,4 +75,7 @@ struct PredictorOptions {
 // Collective. Takes this rank's device.
 Predictor load_predictor(const PredictorOptions& options, World& world);
 
+// Only its identity and its refinement, for which no encoder is loaded.
+Predictor describe_predictor(const PredictorOptions& options);
+
 }  // namespace moveseg

@@ -11,6 +11,7 @@
 #include "io/progress.h"
 #include "io/text.h"
 #include "labelling/collections.h"
+#include "labelling/folder_model.h"
 #include "labelling/pipeline.h"
 #include "labelling/plan.h"
 
@@ -79,19 +80,23 @@ void write_collections(const Plan& plan, OutFolder& folder, const Background& ba
 
 }  // namespace
 
-Labelling label_images(const LabelOptions& options, const std::function<Predictor()>& load,
-                       const std::function<bool()>& must_stop, World& world) {
+Labelling label_images(const LabelOptions& options, PredictorOptions model,
+                       const std::function<void()>& on_loaded, const std::function<bool()>& must_stop,
+                       World& world) {
   const Background background(options.background);
   std::vector<Input> inputs;
   ArchiveScanner::run_on_root(world, [&](const auto& scanner) { inputs = find_inputs(options, scanner); });
-  const auto predictor = load();
+  if (model.model.empty()) model.model = world.from_root([&] { return model_of_folder(options, model); });
+  const auto predictor = load_predictor(model, world);
+  on_loaded();
 
   std::optional<OutFolder> folder;
   Plan plan;
   const auto jobs = world.from_root([&] {
-    const Method method{predictor.identity + " " + name_of(predictor.resolve(options.refine)),
-                        predictor.detect != nullptr, background.identity()};
+    const Method method{method_identity(predictor, options.refine), predictor.detect != nullptr,
+                        background.identity()};
     plan = make_plan(inputs, options, method, folder.emplace(options, inputs), world.size());
+    note_model(options.out, model.model);
     return std::move(plan.jobs);
   });
   auto rules = shared_rules(options, folder, world);

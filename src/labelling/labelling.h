@@ -10,9 +10,10 @@
 
 namespace moveseg {
 
-// Collective; the result is on rank 0. `load` is called on all ranks, once the inputs have been found.
+// Collective; the result is on rank 0. `on_loaded` is called on all ranks, once the model has been loaded.
 // Once `must_stop` is true on any rank, the images in hand are completed and Stopped is thrown.
-Labelling label_images(const LabelOptions& options, const std::function<Predictor()>& load,
-                       const std::function<bool()>& must_stop, World& world);
+Labelling label_images(const LabelOptions& options, PredictorOptions model,
+                       const std::function<void()>& on_loaded, const std::function<bool()>& must_stop,
+                       World& world);
 
 }  // namespace moveseg

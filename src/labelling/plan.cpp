@@ -87,14 +87,14 @@ class Planner {
 
   // The keys that the item's record must have.
   Record wanted_for(const Item& item) {
-    const auto image = size_and_time(containing_file(item.source));
     const auto over = method_.background.empty() ? "" : std::string(Record::kOver) + method_.background;
     if (writer_.owner(item.mask_file()) != Owner::kPerson || options_.overwrite) {
       const auto& [min_score, min_area, most] = options_.objects;
-      return {item, fingerprint(image + " " + method_.identity),
+      return {item, mask_key_of(item, method_.identity),
               fmt::format("{} {} {}{}", min_score, min_area, most, over)};
     }
     writer_.count_as_kept(item.mask_file());
+    const auto image = size_and_time(containing_file(item.source));
     const auto mask = writer_.path() / item.mask_file();
     const auto content = access(mask.c_str(), R_OK) == 0 && fs::is_regular_file(mask) ? hash_file(mask) : 0;
     return {item, std::string(Record::kCorrected) + fingerprint(fmt::format("{} {}", image, content)),
@@ -167,6 +167,14 @@ class Planner {
 };
 
 }  // namespace
+
+std::string method_identity(const Predictor& predictor, Refinement asked) {
+  return predictor.identity + " " + name_of(predictor.resolve(asked));
+}
+
+std::string mask_key_of(const Item& item, const std::string& method_identity) {
+  return fingerprint(size_and_time(containing_file(item.source)) + " " + method_identity);
+}
 
 Plan make_plan(const std::vector<Input>& inputs, const LabelOptions& options, const Method& method,
                OutFolder& folder, int ranks) {

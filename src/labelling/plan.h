@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "inference/predictor.h"
 #include "labelling/job.h"
 #include "labelling/out_folder.h"
 
@@ -26,6 +27,11 @@ struct Method {
   bool detects = false;  // Then the objects cannot be found again in a stored mask.
   std::string background;
 };
+
+std::string method_identity(const Predictor& predictor, Refinement asked);
+
+// Record::mask_key of a mask that no person has corrected.
+std::string mask_key_of(const Item& item, const std::string& method_identity);
 
 // The jobs also bring the files of earlier inputs up to date with masks that a person has corrected since.
 // Invalidates the records whose files the jobs will replace, so that a killed run leaves no stale record.

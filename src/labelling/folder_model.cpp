@@ -1,0 +1,58 @@
+#include "labelling/folder_model.h"
+
+#include <spdlog/spdlog.h>
+
+#include "annotations/record_log.h"
+#include "inference/shipped_models.h"
+#include "io/error.h"
+#include "labelling/plan.h"
+#include "sources/folders.h"
+
+namespace moveseg {
+namespace {
+
+fs::path note_file(const fs::path& out) {
+  return out / kPredictionRecords / "model";
+}
+
+// Releases 0.1 and 0.2 noted no model, but their records hold a digest of it. Their default was move-small.
+std::string model_of_records(const LabelOptions& options, PredictorOptions predictor) {
+  RecordLog log(options.out);
+  std::string model;
+  for (const auto* name : {"move-small", "move-fast", "move-instances"}) {
+    predictor.model = name;
+    const auto method = method_identity(describe_predictor(predictor), options.refine);
+    log.for_each([&](const Record& record) {
+      if (model.empty() || record.mask_key == mask_key_of(record.item, method)) model = name;
+    });
+    if (model.empty()) break;
+  }
+  return model;
+}
+
+}  // namespace
+
+std::string model_of_folder(const LabelOptions& options, PredictorOptions predictor) {
+  std::error_code absent;
+  if (!fs::exists(options.out / fs::path(kPredictionRecords), absent)) return "";
+  auto model = fs::exists(note_file(options.out), absent) ? read_bytes(note_file(options.out))
+                                                          : model_of_records(options, std::move(predictor));
+  if (model.empty() || model == kDefaultModel) return "";
+  if (!is_shipped(model) && !fs::exists(model, absent)) {
+    throw UsageError(
+        "{} was labelled by the model {}, which is gone. Pass --model with its new place, or with {}.",
+        options.out, model, kDefaultModel);
+  }
+  spdlog::info("{} keeps its model, {}. To label it anew with the default, pass --model {}.", options.out,
+               model, kDefaultModel);
+  return model;
+}
+
+void note_model(const fs::path& out, const std::string& model) {
+  const auto name = model.empty()       ? fs::path(kDefaultModel)
+                    : is_shipped(model) ? fs::path(model)
+                                        : fs::absolute(model);
+  write_atomically(note_file(out), name.string(), Survives::kProcess);
+}
+
+}  // namespace moveseg
