@@ -19,6 +19,7 @@ class RememberingEncoder final : public Encoder {
   explicit RememberingEncoder(std::unique_ptr<Encoder> encoder) : encoder_(std::move(encoder)) {}
 
   int64_t width() const override { return encoder_->width(); }
+  int64_t block_width() const override { return encoder_->block_width(); }
   int64_t patch_size() const override { return encoder_->patch_size(); }
   std::string identity() const override { return encoder_->identity(); }
 

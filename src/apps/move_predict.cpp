@@ -2,6 +2,7 @@
 #include "distributed/program.h"
 #include "distributed/stop.h"
 #include "io/error.h"
+#include "labelling/folder_model.h"
 #include "labelling/formats.h"
 #include "labelling/labelling.h"
 #include "labelling/single_output.h"
@@ -31,12 +32,16 @@ Under mpirun or srun, the ranks share the photos.
   model.declare(schema);
 
   run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+    const auto load = [&](const std::vector<Input>& inputs) {
+      if (model.model.empty())
+        model.model = world.from_root([&] { return model_of_folder(options, inputs, model); });
+      auto predictor = load_predictor(model, world);
+      catch_stop_signals();  // Only now, so that Ctrl-C still aborts a download at once.
+      return predictor;
+    };
     World this_rank;  // Ranks are not in lockstep between images, so each polls alone.
     StopRequests stop(this_rank);
-    // Signals are caught only once the model is loaded, so that Ctrl-C still aborts a download at once.
-    const auto label = [&] {
-      return label_images(options, model, catch_stop_signals, [&] { return stop.pending(); }, world);
-    };
+    const auto label = [&] { return label_images(options, load, [&] { return stop.pending(); }, world); };
     if (options.out == "-") {
       const SingleOutput output(options, world);
       output.print(label());

@@ -71,6 +71,12 @@ void PredictSettings::declare(Schema& schema) {
            "How the sides become multiples of the patch size: reflection padding, resizing, or padding with "
            "the mean colour")
       .operational();
+  schema
+      .add("predict.dominance", dominance,
+           "Drop the things in a mask of which the network is less sure than this fraction of its surest; 0 "
+           "keeps all")
+      .between(0, 1)
+      .operational();
   schema.add("predict.spread", spread, "Rounds of propagating the network's mask by token affinity")
       .between(0, 32)
       .operational();
@@ -82,17 +88,18 @@ void PredictSettings::declare(Schema& schema) {
       .operational();
   schema
       .add("predict.refine", refine,
-           "The model's default refinement: the bilateral solver, PAMR (smooth), or coarse-to-fine PAMR "
-           "(edges)")
+           "The model's default refinement: the bilateral solver, PAMR (smooth), coarse-to-fine PAMR "
+           "(edges), or closed-form matting (matte)")
       .except("auto")
       .except("both")
       .operational();
   schema
       .add("predict.no_object", rules.no_object,
-           "With edges, give a blank or evenly textured picture an empty mask")
+           "With edges or matte, give a blank or evenly textured picture an empty mask")
       .operational();
   schema
-      .add("predict.holes", rules.holes, "With edges, open the holes through which a plain background shows")
+      .add("predict.holes", rules.holes,
+           "With edges or matte, open the holes through which a plain background shows")
       .operational();
 }
 

@@ -20,6 +20,7 @@ struct PredictSettings {
   int size = 448;
   int max_side = 2048;
   Fit fit = Fit::kPad;
+  double dominance = 0;
   int spread = 0;
   double zoom = 0;
   Refinement refine = Refinement::kNone;

@@ -18,6 +18,7 @@
 #include "models/instances/head.h"
 #include "models/move/head.h"
 #include "models/selfmask/network.h"
+#include "postprocess/dominance.h"
 #include "postprocess/instance_masks.h"
 #include "postprocess/propagation.h"
 #include "postprocess/zoom.h"
@@ -44,20 +45,27 @@ const Encoder* encoder_of(const Network& network, const SharedEncoder& frozen) {
   return frozen.get();
 }
 
+// The steps that group a mask's patches by their tokens.
+Tensor regrouped(Tensor masks, const Tensor& tokens, const Encoder* encoder,
+                 const PredictSettings& settings) {
+  if (encoder == nullptr) return masks;
+  masks = keep_dominant(masks, last_block(tokens, encoder->block_width()), settings.dominance);
+  return propagate_masks(masks, tokens, settings.spread);
+}
+
 // For a network that gives one mask for an image.
 template <typename Network>
 Predictor mask_predictor(const Model& model, const std::string& origin, const SharedEncoder& encoder,
                          Placement placement) {
   const auto network = load_network<Network>(model, origin, encoder.get(), placement);
-  const auto one_pass = [=, spread = model.predict.spread](const std::vector<InputImage>& images) {
+  const auto one_pass = [=, settings = model.predict](const std::vector<InputImage>& images) {
     Images masks(images.size());
-    for_each_batch(images, encoder_of(*network, encoder), placement.device,
-                   [&](const NetworkInput& input, const auto& places) {
-                     const auto batch = propagate_masks(network->predict(input), input.tokens, spread).cpu();
-                     for (int64_t i = 0; const auto place : places)
-                       masks[place] = to_image(
-                           batch[i++].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
-                   });
+    const auto* tokenizer = encoder_of(*network, encoder);
+    for_each_batch(images, tokenizer, placement.device, [&](const NetworkInput& input, const auto& places) {
+      const auto batch = regrouped(network->predict(input), input.tokens, tokenizer, settings).cpu();
+      for (int64_t i = 0; const auto place : places)
+        masks[place] = to_image(batch[i++].narrow(1, 0, input.size.height).narrow(2, 0, input.size.width));
+    });
     return masks;
   };
   const auto segment = [one_pass, settings = model.predict](const Images& images) {
@@ -81,8 +89,8 @@ Predictor mask_predictor(const Model& model, const std::string& origin, const Sh
   Predictor predictor{.segment = segment, .refinement = model.predict.refine};
   if constexpr (requires { network->predict(onnx::Tokens(), onnx::Value()); }) {
     predictor.to_onnx = [=] {
-      return export_onnx(model, *encoder, [&](const auto& tokens, const auto& sides) {
-        return network->predict(tokens, sides);
+      return export_onnx(model, *encoder, [&](const auto& tokens, const auto& image) {
+        return network->predict(tokens, image);
       });
     };
   }
@@ -165,6 +173,7 @@ std::string predictor_identity(const Model& model, const std::string& origin, co
                               settings.max_side, name_of(settings.fit), c10::toString(dtype));
   if (const int context = model.shape<HeadShape>().context; context > 0 || settings.spread > 0)
     identity += fmt::format(" {} {}", context, settings.spread);
+  if (settings.dominance > 0) identity += fmt::format(" dominance {}", settings.dominance);
   if (settings.zoom > 0) identity += fmt::format(" zoom {}", settings.zoom);
   if (!settings.rules.no_object) identity += " without no-object";
   if (!settings.rules.holes) identity += " without holes";

@@ -8,6 +8,7 @@
 #include "data/pixels.h"
 #include "inference/predictor.h"
 #include "models/onnx/resample.h"
+#include "postprocess/dominance.h"
 #include "postprocess/propagation.h"
 
 namespace moveseg {
@@ -60,7 +61,7 @@ Value pad(const Value& image, Fit fit, int patch) {
 
 std::string export_onnx(
     const Model& model, const Encoder& encoder,
-    const std::function<onnx::Value(const onnx::Tokens&, const onnx::Value& sides)>& head) {
+    const std::function<onnx::Value(const onnx::Tokens&, const onnx::Value& image)>& head) {
   using onnx::op, onnx::Ints;
   if (model.predict.zoom > 0)
     spdlog::warn(
@@ -77,7 +78,9 @@ std::string export_onnx(
   const auto resized = onnx::resample(pixels, sides, Filter::kBicubic);
   const auto image = onnx::pad(((resized / 255.0) - mean) / deviation, model.predict.fit, patch);
   const auto tokens = encoder.tokens(image);
-  const auto padded = propagate_masks(head(tokens, sides_of(image)), tokens, patch, model.predict.spread);
+  const auto dominant = keep_dominant(head(tokens, image), last_block(tokens, encoder.block_width()), patch,
+                                      model.predict.dominance);
+  const auto padded = propagate_masks(dominant, tokens, patch, model.predict.spread);
   const auto levels = op("Floor", {op("Slice", {padded, Ints{0, 0}, sides, Ints{2, 3}}) * 255.0});
   const auto mask =
       op("Squeeze", {onnx::resample(levels, sides_of(pixels), Filter::kBilinear), Ints{0, 1}}) / 255.0;

@@ -10,6 +10,6 @@ namespace moveseg {
 // The file's bytes. `head` gives the mask of an image with those sides.
 std::string export_onnx(
     const Model& model, const Encoder& encoder,
-    const std::function<onnx::Value(const onnx::Tokens&, const onnx::Value& sides)>& head);
+    const std::function<onnx::Value(const onnx::Tokens&, const onnx::Value& image)>& head);
 
 }  // namespace moveseg

@@ -15,6 +15,7 @@ std::string source_of(const PredictorOptions& options) {
 Model model_of(const PredictorOptions& options) {
   auto model = read_model(source_of(options));
   if (options.size > 0) model.predict.size = options.size;
+  if (options.skips(Step::kDominance)) model.predict.dominance = 0;
   if (options.skips(Step::kPropagation)) model.predict.spread = 0;
   if (options.skips(Step::kZoom)) model.predict.zoom = 0;
   model.predict.rules = options.without_skipped(model.predict.rules);
@@ -49,8 +50,8 @@ void PredictorOptions::declare_model(Schema& schema) {
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
   schema.add("skip", skip,
-             "Steps to leave out: propagation by token affinity, the zoom-in pass, and the two rules of "
-             "--refine edges");
+             "Steps to leave out: keeping only the dominant objects, propagation by token affinity, the "
+             "zoom-in pass, and the two rules of --refine edges and matte");
 }
 
 void PredictorOptions::declare(Schema& schema) {
@@ -68,6 +69,7 @@ Predictor load_predictor(const PredictorOptions& options, World& world) {
     encoder = load_encoder(kind, file, placement, blocks);
   }
   auto predictor = make_predictor(model, source_of(options), encoder, placement);
+  predictor.source = options.model;
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
 }

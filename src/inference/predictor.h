@@ -37,6 +37,8 @@ struct Predictor {
 
   // The bytes of an ONNX file. Null for a network that has no graph.
   std::function<std::string()> to_onnx;
+  // What load_predictor was given as the model: "" for the default.
+  std::string source;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
   Refinement resolve(Refinement asked, const char* key = "refine") const;
@@ -48,9 +50,9 @@ struct Predictor {
 };
 
 // The steps of a prediction that can be left out.
-enum class Step { kPropagation, kZoom, kNoObject, kHoles };
+enum class Step { kDominance, kPropagation, kZoom, kNoObject, kHoles };
 constexpr auto names_of(Step /*choice*/) {
-  return std::array{"propagation", "zoom", "no-object", "holes"};
+  return std::array{"dominance", "propagation", "zoom", "no-object", "holes"};
 }
 
 struct PredictorOptions {

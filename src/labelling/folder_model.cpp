@@ -2,6 +2,8 @@
 
 #include <spdlog/spdlog.h>
 
+#include <map>
+
 #include "annotations/record_log.h"
 #include "inference/shipped_models.h"
 #include "io/error.h"
@@ -16,14 +18,22 @@ fs::path note_file(const fs::path& out) {
 }
 
 // Releases 0.1 and 0.2 noted no model, but their records hold a digest of it. Their default was move-small.
-std::string model_of_records(const LabelOptions& options, PredictorOptions predictor) {
+std::string model_of_records(const LabelOptions& options, const std::vector<Input>& inputs,
+                             PredictorOptions predictor) {
+  std::map<fs::path, fs::path> places;  // The digest also covers the photo, which may have been moved.
+  for (const auto& input : inputs) places[input.source.filename()] = input.source;
+  const auto is_made_by = [&](const Record& record, const std::string& method) {
+    const auto place = places.find(record.item.source.filename());
+    return record.mask_key == mask_key_of(record.item, method) ||
+           (place != places.end() && record.mask_key == mask_key_of({.source = place->second}, method));
+  };
   RecordLog log(options.out);
   std::string model;
   for (const auto* name : {"move-small", "move-fast", "move-instances"}) {
     predictor.model = name;
     const auto method = method_identity(describe_predictor(predictor), options.refine);
     log.for_each([&](const Record& record) {
-      if (model.empty() || record.mask_key == mask_key_of(record.item, method)) model = name;
+      if (model.empty() || is_made_by(record, method)) model = name;
     });
     if (model.empty()) break;
   }
@@ -32,11 +42,13 @@ std::string model_of_records(const LabelOptions& options, PredictorOptions predi
 
 }  // namespace
 
-std::string model_of_folder(const LabelOptions& options, PredictorOptions predictor) {
+std::string model_of_folder(const LabelOptions& options, const std::vector<Input>& inputs,
+                            PredictorOptions predictor) {
   std::error_code absent;
   if (!fs::exists(options.out / fs::path(kPredictionRecords), absent)) return "";
-  auto model = fs::exists(note_file(options.out), absent) ? read_bytes(note_file(options.out))
-                                                          : model_of_records(options, std::move(predictor));
+  auto model = fs::exists(note_file(options.out), absent)
+                   ? read_bytes(note_file(options.out))
+                   : model_of_records(options, inputs, std::move(predictor));
   if (model.empty() || model == kDefaultModel) return "";
   if (!is_shipped(model) && !fs::exists(model, absent)) {
     throw UsageError(

@@ -80,23 +80,20 @@ void write_collections(const Plan& plan, OutFolder& folder, const Background& ba
 
 }  // namespace
 
-Labelling label_images(const LabelOptions& options, PredictorOptions model,
-                       const std::function<void()>& on_loaded, const std::function<bool()>& must_stop,
-                       World& world) {
+Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
+                       const std::function<bool()>& must_stop, World& world) {
   const Background background(options.background);
   std::vector<Input> inputs;
   ArchiveScanner::run_on_root(world, [&](const auto& scanner) { inputs = find_inputs(options, scanner); });
-  if (model.model.empty()) model.model = world.from_root([&] { return model_of_folder(options, model); });
-  const auto predictor = load_predictor(model, world);
-  on_loaded();
+  const auto predictor = load(inputs);
 
   std::optional<OutFolder> folder;
   Plan plan;
   const auto jobs = world.from_root([&] {
-    const Method method{method_identity(predictor, options.refine), predictor.detect != nullptr,
-                        background.identity()};
+    const Method method{predictor.identity + " " + name_of(predictor.resolve(options.refine)),
+                        predictor.detect != nullptr, background.identity()};
     plan = make_plan(inputs, options, method, folder.emplace(options, inputs), world.size());
-    note_model(options.out, model.model);
+    note_model(options.out, predictor.source);
     return std::move(plan.jobs);
   });
   auto rules = shared_rules(options, folder, world);

@@ -5,15 +5,18 @@
 
 #include "distributed/world.h"
 #include "inference/predictor.h"
+#include "labelling/inputs.h"
 #include "labelling/options.h"
 #include "labelling/summary.h"
 
 namespace moveseg {
 
-// Collective; the result is on rank 0. `on_loaded` is called on all ranks, once the model has been loaded.
+// Called on all ranks, once the inputs have been found. Only rank 0 is given them.
+using LoadPredictor = std::function<Predictor(const std::vector<Input>&)>;
+
+// Collective; the result is on rank 0.
 // Once `must_stop` is true on any rank, the images in hand are completed and Stopped is thrown.
-Labelling label_images(const LabelOptions& options, PredictorOptions model,
-                       const std::function<void()>& on_loaded, const std::function<bool()>& must_stop,
-                       World& world);
+Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
+                       const std::function<bool()>& must_stop, World& world);
 
 }  // namespace moveseg

@@ -8,7 +8,6 @@
 namespace moveseg {
 namespace {
 
-constexpr double kAffinityTemperature = 0.1;
 constexpr int64_t kMostWeights = int64_t{1} << 24;  // Affinities held at once, for each image.
 
 at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
@@ -19,10 +18,11 @@ at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
 
 }  // namespace
 
-at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& tokens, int rounds) {
+at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& tokens, int rounds,
+                                 double temperature) {
   const auto directions = centred_unit_tokens(tokens);
   const auto bands =
-      (directions / kAffinityTemperature).split(std::max<int64_t>(1, kMostWeights / directions.size(1)), 1);
+      (directions / temperature).split(std::max<int64_t>(1, kMostWeights / directions.size(1)), 1);
   auto values = maps.flatten(2).transpose(1, 2).to(at::kFloat);
   at::Tensor weights;
   for (int round = 0; round < rounds; ++round) {
@@ -36,12 +36,13 @@ at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& token
   return values.transpose(1, 2).reshape(maps.sizes()).to(maps.scalar_type());
 }
 
-onnx::Value propagate_by_affinity(const onnx::Value& maps, const onnx::Tokens& tokens, int rounds) {
+onnx::Value propagate_by_affinity(const onnx::Value& maps, const onnx::Tokens& tokens, int rounds,
+                                  double temperature) {
   using onnx::op;
   const auto centred = tokens.values - op("ReduceMean", {tokens.values, onnx::Ints{1}});
   const auto directions = centred / op("Sqrt", {op("ReduceSumSquare", {centred, onnx::Ints{2}}) + 1e-12});
   const auto weights =
-      op("Softmax", {op("MatMul", {directions / kAffinityTemperature, permute(directions, {0, 2, 1})})});
+      op("Softmax", {op("MatMul", {directions / temperature, permute(directions, {0, 2, 1})})});
   auto values = as_tokens(maps);
   for (int round = 0; round < rounds; ++round) values = op("MatMul", {weights, values});
   return as_maps(values, tokens.grid);

@@ -2,7 +2,7 @@
 //
 // Each has `struct Shape` with `declare(Schema&)`, a constructor (const Shape&, const NetworkSetup&),
 // `parameters()`, and `predict(const NetworkInput&)`, which gives masks [N, 1, H, W] or Detections. One that
-// also has `predict(const onnx::Tokens&, const onnx::Value& sides)` can be exported.
+// also has `predict(const onnx::Tokens&, const onnx::Value& image)` can be exported.
 #pragma once
 
 #include <opencv2/core.hpp>

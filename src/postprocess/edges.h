@@ -10,7 +10,4 @@ namespace moveseg {
 // low-confidence objects, and grey values away from outlines.
 cv::Mat refine_edges(const cv::Mat& mask, const cv::Mat& image, EdgeRules rules, cv::Size size);
 
-// Stretches an 8-bit mask's values away from one half, which leaves its foreground unchanged.
-cv::Mat with_contrast(const cv::Mat& mask, double gain);
-
 }  // namespace moveseg

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "media/resample.h"
-#include "postprocess/edges.h"
+#include "postprocess/clean_up.h"
 #include "postprocess/evenness.h"
 #include "postprocess/pamr.h"
 
@@ -51,9 +51,10 @@ Object object_of(const Detection& detection, const cv::Mat& image, Refinement re
   const auto seen = box & cv::Rect({}, image.size());
   if (seen.empty()) return {};
   const auto mask = at_size(detection.mask, box.size())(seen - box.tl());
-  const auto fitted = refinement == Refinement::kEdges
-                          ? fitted_to_edges(mask, image(seen), detection.mask.size())
-                          : refine(mask, image(seen), refinement, {}, seen.size());
+  const auto fitted =
+      refinement == Refinement::kEdges
+          ? fitted_to_edges(mask, image(seen), detection.mask.size())
+          : refine(mask, image(seen), refinement, {.no_object = false, .holes = false}, seen.size());
   return object_in(fitted, seen.tl(), detection.score);
 }
 
@@ -66,7 +67,8 @@ std::vector<Object> confident_objects(const std::vector<Detection>& detections, 
     if (auto object = object_of(detection, image, refinement); object.area > 0)
       objects.push_back(std::move(object));
   }
-  if (refinement == Refinement::kEdges && rules.no_object && !objects.empty() &&
+  const bool has_rules = refinement == Refinement::kEdges || refinement == Refinement::kMatte;
+  if (has_rules && rules.no_object && !objects.empty() &&
       is_too_even(image, static_cast<double>(objects.front().area) / static_cast<double>(image.total()), 1)) {
     objects.clear();
   }

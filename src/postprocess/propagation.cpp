@@ -16,8 +16,7 @@ at::Tensor propagate_masks(const at::Tensor& masks, const at::Tensor& tokens, in
 
 onnx::Value propagate_masks(const onnx::Value& mask, const onnx::Tokens& tokens, int64_t patch, int rounds) {
   if (rounds == 0) return mask;
-  const onnx::Ints window(2, patch);
-  const auto coarse = onnx::op("AveragePool", {mask}, {{"kernel_shape", window}, {"strides", window}});
+  const auto coarse = patch_means(mask, patch);
   const auto change = propagate_by_affinity(coarse, tokens, rounds) - coarse;
   return onnx::op("Clip", {mask + resize(change, sides_of(mask)), 0.0, 1.0});
 }

@@ -3,6 +3,7 @@
 #include "media/resample.h"
 #include "postprocess/bilateral.h"
 #include "postprocess/edges.h"
+#include "postprocess/matte.h"
 #include "postprocess/pamr.h"
 
 namespace moveseg {
@@ -18,6 +19,8 @@ cv::Mat refine(const cv::Mat& mask, const cv::Mat& image, Refinement refinement,
     refined = pamr(at_size(image, working), at_size(mask, working));
   } else if (refinement == Refinement::kEdges) {
     refined = refine_edges(mask, image, rules, size);
+  } else if (refinement == Refinement::kMatte) {
+    refined = refine_matte(mask, image, rules, size);
   } else {
     CV_Assert(refinement == Refinement::kNone);
     refined = mask;

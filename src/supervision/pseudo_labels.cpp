@@ -79,6 +79,9 @@ void LabelSource::declare(Schema& schema) {
       .path();
   add("labels", given, "Ready-made labels, in place of a teacher: a folder of masks, or a COCO JSON file")
       .path();
+  add("labelling.second_teacher", second_teacher,
+      "Another model, whose masks are averaged with the teacher's before refinement")
+      .path();
   add("labelling.format", given_format, "What the masks of --labels hold, as for eval.truth_format");
   add("labelling.encoder_weights", teacher_encoder_weights,
       "The teacher's encoder, if it is not where the model says")

@@ -23,6 +23,7 @@ inline constexpr int kLabelVersion = 2;
 
 struct LabelSource {
   std::string teacher;
+  std::string second_teacher;
   std::string given;
   MaskFormat given_format = MaskFormat::kAuto;
   std::string teacher_encoder_weights;

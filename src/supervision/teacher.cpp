@@ -1,22 +1,40 @@
 #include "supervision/teacher.h"
 
+#include "inference/ensemble.h"
 #include "io/digest.h"
 #include "media/codec.h"
 #include "postprocess/instance_map.h"
 #include "supervision/file_cache.h"
 
 namespace moveseg {
+namespace {
+
+Predictor load_teacher(const LabelSource& source, const DeviceOptions& device, World& world) {
+  auto first = load_predictor({.model = source.teacher,
+                               .encoder_weights = source.teacher_encoder_weights,
+                               .size = source.teacher_size,
+                               .skip = source.teacher_skip,
+                               .device = device,
+                               .encoder_key = "labelling.encoder_weights"},
+                              world);
+  if (source.second_teacher.empty()) return first;
+  const auto second =
+      load_predictor({.model = source.second_teacher, .skip = source.teacher_skip, .device = device}, world);
+  if (first.detect || second.detect) {
+    throw UsageError(
+        "{} finds single objects, so its masks cannot be averaged with another teacher's. Pass "
+        "--labelling.second_teacher '', or choose a model such as move-small.",
+        first.detect ? source.teacher : source.second_teacher);
+  }
+  return ensemble_of(first, second);
+}
+
+}  // namespace
 
 std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const DeviceOptions& device,
                                              const TrainingSet& images, const fs::path& store, bool verify,
                                              World& world, const StopCheck& check_stop) {
-  const auto teacher = load_predictor({.model = source.teacher,
-                                       .encoder_weights = source.teacher_encoder_weights,
-                                       .size = source.teacher_size,
-                                       .skip = source.teacher_skip,
-                                       .device = device,
-                                       .encoder_key = "labelling.encoder_weights"},
-                                      world);
+  const auto teacher = load_teacher(source, device, world);
   const auto refinement = teacher.resolve(source.teacher_refine, "labelling.refine");
   const bool is_revised = refinement == Refinement::kEdges && source.version > 1;
   const auto identity = fingerprint(teacher.identity + " " + name_of(refinement) + (is_revised ? " 2" : ""));

@@ -45,6 +45,14 @@ def test_the_same_command_keeps_the_masks_and_mends_a_black_background(release, 
         assert np.abs(ours.mean((0, 1)) - photo.mean((0, 1))).max() < 3  # A blur keeps the mean.
 
 
+def test_a_command_without_a_model_keeps_the_folders(release, tmp_path):
+    before = contents(tmp_path / "labels/masks")
+    _, model, *flags = COMMANDS[release]
+    said = run("move_predict", *flags, "--size", 112, "photos", cwd=tmp_path).stderr
+    assert ("keeps its model, move-fast." in said) == (model == "move-fast")
+    assert contents(tmp_path / "labels/masks") == before
+
+
 def test_untouched_files_follow_another_model(release, predict, tmp_path):
     before = contents(tmp_path / "labels")
     assert "kept" not in predict("labels", "photos", cwd=tmp_path).stdout

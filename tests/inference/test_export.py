@@ -8,6 +8,7 @@ from PIL import Image
 
 from support.media import EVERYDAY, pixels
 from support.programs import ROOT, run
+from support.stages import use_stage
 
 SIZES = [(320, 320), (901, 533), (150, 700), (37, 29), (1, 90)]
 
@@ -81,6 +82,17 @@ def test_other_shapes_of_head_and_ways_to_fit(tiny):
     fast = ["--train.steps", 30, "--segmenter.learning_rate", 0.03]
     tiny.train("run", "--head.depth", 2, "--head.context", 1, *fast, *fit)
     assert_same_masks(tiny.folder, "--model", "run")
+
+
+def test_the_border_prior_the_pixel_decoder_and_dominance(tiny):
+    use_stage(tiny, "general")
+    tiny.train("run", "--train.steps", 20, "--predict.size", 80, "--predict.dominance", 0.9)
+    assert_same_masks(tiny.folder, "--model", "run")
+    flags = ["--model", "run", "--skip", "dominance", "--out", "all", "in/320.png"]
+    run("move_predict", *flags, cwd=tiny.folder)
+    dominant, whole = (pixels(tiny.folder / name / "masks/320.png") for name in ("labels", "all"))
+    assert (dominant <= whole).all()
+    assert whole.mean() - dominant.mean() > 1  # Five times the tolerance, so a graph without the step fails.
 
 
 def test_what_a_graph_cannot_do_is_said(tmp_path):

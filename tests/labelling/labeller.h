@@ -46,7 +46,9 @@ class Labeller : public ::testing::Test {
     World world;
     return label_images(
         options,
-        [&] { return Predictor{segment, std::to_string(brightness), Refinement::kNone, {}, detect}; },
+        [&](const auto& /*inputs*/) {
+          return Predictor{segment, std::to_string(brightness), Refinement::kNone, {}, detect};
+        },
         [] { return false; }, world);
   }
 

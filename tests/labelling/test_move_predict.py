@@ -57,6 +57,19 @@ def visible_files(folder):
     return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
+def test_a_folder_keeps_the_model_that_labelled_it_last(paper_weights, photos, tmp_path):
+    def label(*flags, **options):
+        shared = ["--encoder.weights", paper_weights / "dino.pth", "--size", 64, "--out", tmp_path / "labels"]
+        return run("move_predict", *shared, *flags, photos / "a.jpg", **options)
+
+    shutil.copy(paper_weights / "checkpoint.pth", tmp_path / "mine.pth")
+    label("--model", "mine.pth", cwd=tmp_path)
+    assert "(0 now" in label(ranks=2).stdout
+    (tmp_path / "mine.pth").rename(tmp_path / "moved.pth")
+    assert "mine.pth, which is gone. Pass --model" in label(status=2).stderr
+    assert "(0 now" in label("--model", tmp_path / "moved.pth").stdout
+
+
 def test_the_authors_checkpoint_gives_the_authors_masks(real_data, tmp_path):
     model = [
         "--model",
@@ -317,7 +330,7 @@ def peak_megabytes(words):
 
 @pytest.mark.long
 @pytest.mark.parametrize("size", [(8660, 5774), (1, 1000), (30000, 2)])
-@pytest.mark.parametrize("refinement", ["none", "bilateral", "smooth", "edges"])
+@pytest.mark.parametrize("refinement", ["none", "bilateral", "smooth", "edges", "matte"])
 def test_extreme_photos_work_in_bounded_memory(model, photos, tmp_path, size, refinement):
     Image.open(photos / "a.jpg").resize(size).save(tmp_path / "a.jpg")
     words = command(

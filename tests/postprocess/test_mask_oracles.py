@@ -22,13 +22,13 @@ def blobs(draws, shape, smoothness):
     return ndimage.gaussian_filter(draws.normal(size=shape), smoothness) > 0
 
 
-@pytest.mark.parametrize("refinement", ["bilateral", "smooth", "edges"])
+@pytest.mark.parametrize("refinement", ["bilateral", "smooth", "edges", "matte"])
 @pytest.mark.parametrize("level", [0, 255])
 @pytest.mark.parametrize("size", [(1, 1), (1, 3000), (40, 30)])
 def test_refinement_leaves_a_flat_mask_flat(probe, tmp_path, refinement, level, size):
     Image.radial_gradient("L").resize(size).save(tmp_path / "photo.png")
     Image.new("L", size, level).save(tmp_path / "mask.png")
-    if refinement == "edges" and size == (1, 1):
+    if refinement in ("edges", "matte") and size == (1, 1):
         level = 0  # One pixel is a blank picture, which has no object.
     assert_array_equal(
         probe(refinement, tmp_path / "photo.png", tmp_path / "mask.png"), np.full(size[::-1], level)

@@ -30,6 +30,18 @@ def test_other_labels_or_another_seed_give_other_scenes(tiny):
     assert len({file.read_bytes() for file in tiny.cache.glob("scenes/*/00000002.jpg")}) == 2
 
 
+def test_a_scene_follows_its_own_layout_alone(tiny):
+    def scenes(layouts):
+        shutil.rmtree(tiny.cache, ignore_errors=True)
+        tiny.fill_cache("--scenes.count", 4, "--scenes.layouts", layouts)
+        return scene_files(tiny)
+
+    use_stage(tiny, "instances-quick")
+    first, second = scenes("[close-up, moved]"), scenes("[close-up, plain-ground]")
+    assert [first[f"{n:08}.jpg"] == second[f"{n:08}.jpg"] for n in range(4)] == [True, False, True, False]
+    assert "4 to make" in tiny.fill_cache("--scenes.count", 4).stderr
+
+
 def test_lost_and_damaged_scenes_are_made_again_and_the_run_ends_alike(tiny):
     use_stage(tiny, "instances-quick")
     tiny.train("straight")

@@ -9,6 +9,7 @@ from PIL import Image
 from pycocotools import mask as coco_mask
 
 from support.faults import only_error
+from support.media import pixels
 from support.programs import ROOT, run
 from support.stages import use_stage
 from support.tiny import Tiny
@@ -83,6 +84,21 @@ def test_a_teacher_gives_what_move_predict_writes(tiny):
     assert (one_step(tiny, "folder", "--labels", tiny.folder / "predicted") == taught).all()
     assert (one_step(tiny, "json", "--labels", tiny.folder / "predicted/instances.json") == taught).all()
     assert "labels was teacher" in only_error(tiny.train("taught", "--train.batch", 13, status=2).stderr)
+
+
+def test_two_teachers_masks_are_averaged(tiny):
+    def taught_by(first, second):
+        teachers = ["--teacher", tiny.folder / first, "--labelling.second_teacher", tiny.folder / second]
+        return ["--labels", "", "--labelling.refine", "none", *teachers]
+
+    for level in "0.1", "0.4", "0.8":  # After one step, a mask is still near that level all over.
+        tiny.train(level, "--train.steps", 1, "--segmenter.initial_area", level)
+    use_stage(tiny, "distill")
+    tiny.fill_cache(*taught_by("0.4", "0.8"))
+    assert [pixels(file).min() for file in tiny.cache.glob("labels/*/*.png")] == [255] * 13
+    assert "finds no object" in only_error(tiny.train("empty", *taught_by("0.8", "0.1"), status=1).stderr)
+    boxes = taught_by("0.8", ROOT / "tests/formats/stages-1/cad/run")
+    assert "cannot be averaged" in only_error(tiny.train("refused", *boxes, status=2).stderr)
 
 
 def test_a_teacher_with_skipped_steps_shares_its_labels_with_one_that_lacks_them(tiny):

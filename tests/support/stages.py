@@ -19,6 +19,12 @@ STAGES = {
     "cad": DETECTOR | {"detector.sides": [40, 56], "detector.statistics_batches": 2},
     "cad-quick": DETECTOR | {"detector.width": 4, "scenes.count": 0},
     "distill": {"distill": {"width": 32, "warmup_steps": 0}, "encoder.blocks": [1]},
+    "general": {
+        "teacher": "",
+        "distill": {"width": 32, "pixel_width": 4, "warmup_steps": 0},
+        "encoder.blocks": [1, 1],
+        "scenes.count": 16,
+    },
     "instances-quick": {
         "instances": {"width": 8, "warmup_steps": 0},
         "encoder.blocks": [1, 1],

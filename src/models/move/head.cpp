@@ -82,12 +82,12 @@ Tensor Head::predict(const Tensor& tokens, cv::Size size) const {
   return mask_output(maps, size);
 }
 
-onnx::Value Head::predict(const onnx::Tokens& tokens, const onnx::Value& sides) const {
+onnx::Value Head::predict(const onnx::Tokens& tokens, const onnx::Value& image) const {
   auto maps = as_maps(scale_.defined() ? (tokens.values * scale_) + bias_ : tokens.values, tokens.grid);
   for (size_t done = 0;; ++done) {
     if (context_rounds_ > 0 && done == layers_before_context_)
       maps = onnx::concat({maps, propagate_by_affinity(maps, tokens, context_rounds_)}, 1);
-    if (done == layers_.size()) return onnx::op("Sigmoid", {resize(conv(maps, output_), sides)});
+    if (done == layers_.size()) return onnx::op("Sigmoid", {resize(conv(maps, output_), sides_of(image))});
     const auto& layer = layers_[done];
     if (layer.upsamples) maps = resize(maps, sides_of(maps) * 2, "nearest");
     maps = onnx::op("LeakyRelu", {conv(maps, fold_batch_norm(layer.conv, layer.norm))},

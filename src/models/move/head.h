@@ -33,7 +33,7 @@ class Head {
   Tensor predict(const Tensor& tokens, cv::Size size) const;
   Tensor predict(const NetworkInput& input) const { return predict(input.tokens, size_of(input.images)); }
 
-  onnx::Value predict(const onnx::Tokens& tokens, const onnx::Value& sides) const;
+  onnx::Value predict(const onnx::Tokens& tokens, const onnx::Value& image) const;
 
   // The same with BatchNorm in training mode. `dropped` is `tokens` after channel dropout; affinities come
   // from all channels.

@@ -37,6 +37,11 @@ inline Value linear(const Value& x, const WeightAndBias& layer) {
   return op("MatMul", {x, layer.weight.t()}) + layer.bias;
 }
 
+// The mean of each patch of maps [1, C, H, W].
+inline Value patch_means(const Value& maps, int64_t patch) {
+  return op("AveragePool", {maps}, {{"kernel_shape", Ints(2, patch)}, {"strides", Ints(2, patch)}});
+}
+
 // Padded to keep the size.
 inline Value conv(const Value& maps, const WeightAndBias& layer, int64_t dilation = 1) {
   return op("Conv", {maps, layer.weight, layer.bias},

@@ -62,6 +62,7 @@ class VitEncoder final : public Encoder {
       : network_(std::move(network)), identity_(std::move(identity)), blocks_(std::move(blocks)) {}
 
   int64_t width() const override { return network_.width() * std::max<int64_t>(1, std::ssize(blocks_)); }
+  int64_t block_width() const override { return network_.width(); }
   int64_t patch_size() const override { return network_.patch_size(); }
   std::string identity() const override { return identity_; }
 

@@ -34,6 +34,8 @@ class Encoder {
   virtual ~Encoder() = default;
 
   virtual int64_t width() const = 0;
+  // Of one block. A token is wider if it joins several blocks' outputs.
+  virtual int64_t block_width() const = 0;
   virtual int64_t patch_size() const = 0;
   // A digest of a frozen encoder's weights. It is the same for any file layout, device and precision.
   virtual std::string identity() const = 0;
@@ -45,6 +47,14 @@ class Encoder {
   // Throws UsageError unless `encoder.size` is a multiple of the patch size.
   void require_size(int64_t side) const;
 };
+
+// The last block's channels of an encoder's tokens. They say most about what a patch belongs to.
+inline Tensor last_block(const Tensor& tokens, int64_t block_width) {
+  return tokens.slice(3, -block_width);
+}
+inline onnx::Tokens last_block(const onnx::Tokens& tokens, int64_t block_width) {
+  return {slice(tokens.values, 2, -block_width), tokens.grid};
+}
 
 // A frozen encoder. Width, depth and patch size are the file's. DINO and DINOv2 give the output of the
 // penultimate block, through a LayerNorm without an affine part; MAE gives that of its final norm.

@@ -102,11 +102,11 @@ class Segmenter:
         model: Path | None = None,
         device: object = "auto",
         *,
-        refine: Literal["auto", "none", "bilateral", "smooth", "edges"] = "auto",
+        refine: Literal["auto", "none", "bilateral", "smooth", "edges", "matte"] = "auto",
         size: int = 0,
         threads: int = 0,
         encoder_weights: Path | None = None,
-        skip: Iterable[Literal["propagation", "zoom", "no-object", "holes"]] = (),
+        skip: Iterable[Literal["dominance", "propagation", "zoom", "no-object", "holes"]] = (),
     ) -> None:
         files = anchored(model), anchored(encoder_weights)
         self._arguments = (

@@ -12,7 +12,7 @@
 namespace moveseg {
 namespace {
 
-constexpr double kCoarseWeight = 0.3;  // Deep supervision.
+constexpr double kCoarseWeight = 0.3;  // Of the earlier stages' losses (deep supervision).
 
 Tensor soft_targets(const Views& views) {
   return views.masks.unsqueeze(1) / 255;
@@ -25,8 +25,11 @@ Tensor soft_iou_loss(const Tensor& masks, const Tensor& targets) {
 
 class DistillLearner final : public Student {
  public:
-  DistillLearner(DistilledHead head, const StudentOptions& options, const TaskContext& context)
-      : Student("distill", options, head.parameters(), context), head_(std::move(head)) {}
+  DistillLearner(DistilledHead head, double bce_weight, const StudentOptions& options,
+                 const TaskContext& context)
+      : Student("distill", options, head.parameters(), context),
+        head_(std::move(head)),
+        bce_weight_(bce_weight) {}
 
   cv::Mat draw_samples(const Batch& batch) const override {
     const at::NoGradGuard no_grad;
@@ -38,15 +41,22 @@ class DistillLearner final : public Student {
  private:
   // Cross-entropy with an IoU loss, as in BASNet (Qin et al. 2019).
   NamedTensors losses(const Batch& batch) const override {
-    const auto [coarse, fine] = head_.logits(frozen_tokens(batch, true));
-    const auto targets = at::adaptive_avg_pool2d(soft_targets(batch.views), fine.sizes().slice(2));
-    const auto coarse_targets = at::adaptive_avg_pool2d(targets, coarse.sizes().slice(2));
-    return {{"bce", at::binary_cross_entropy_with_logits(fine, targets)},
-            {"iou", soft_iou_loss(fine.sigmoid(), targets)},
-            {"coarse", kCoarseWeight * at::binary_cross_entropy_with_logits(coarse, coarse_targets)}};
+    const auto stages =
+        head_.logits({.images = normalize(batch.views.pixels), .tokens = frozen_tokens(batch, true)});
+    const auto targets = at::adaptive_avg_pool2d(soft_targets(batch.views), stages.back().sizes().slice(2));
+    const auto bce = [&](const Tensor& logits) {
+      return bce_weight_ * at::binary_cross_entropy_with_logits(
+                               logits, at::adaptive_avg_pool2d(targets, logits.sizes().slice(2)));
+    };
+    auto coarse = bce(stages.front());
+    for (size_t i = 1; i + 1 < stages.size(); ++i) coarse = coarse + bce(stages[i]);
+    return {{"bce", bce(stages.back())},
+            {"iou", soft_iou_loss(stages.back().sigmoid(), targets)},
+            {"coarse", kCoarseWeight * coarse}};
   }
 
   DistilledHead head_;
+  double bce_weight_;
 };
 
 class DistillTask final : public Task {
@@ -54,6 +64,8 @@ class DistillTask final : public Task {
   void declare(Schema& schema) override {
     shape_.declare(schema);
     student_.declare(schema, "distill");
+    schema.add("distill.bce_weight", bce_weight_, "The weight of the cross-entropy, beside the IoU loss")
+        .at_least(0);
   }
 
   void check(const ViewOptions& /*views*/) const override { student_.optimizer.check("distill"); }
@@ -68,12 +80,13 @@ class DistillTask final : public Task {
   }
 
   std::unique_ptr<Learner> start(const TaskContext& context) const override {
-    return std::make_unique<DistillLearner>(DistilledHead(shape_, context.network_setup()), student_,
-                                            context);
+    return std::make_unique<DistillLearner>(DistilledHead(shape_, context.network_setup()), bce_weight_,
+                                            student_, context);
   }
 
  private:
   DistilledShape shape_;
+  double bce_weight_ = 1;
   StudentOptions student_{.optimizer = {.learning_rate = 2e-3, .betas = {0.9, 0.999}, .weight_decay = 0.05}};
 };
 

@@ -1,0 +1,108 @@
+#include "supervision/restaging.h"
+
+#include <gtest/gtest.h>
+#include <opencv2/imgproc.hpp>
+
+#include "postprocess/instance_map.h"
+
+namespace moveseg {
+namespace {
+
+constexpr int kSceneSide = 192;
+constexpr uint64_t kDraws = 24;
+
+using Stage = InstanceImage (*)(int, const DrawImage&, Random&);
+constexpr std::array<Stage, 6> kStages = {random_crop,
+                                          close_up,
+                                          zoomed_out,
+                                          moved_to_another_image,
+                                          moved_to_plain_ground,
+                                          printed_on_plain_ground};
+
+// A red ball on blue, off the centre. It covers 0.15 of the image.
+InstanceImage ball() {
+  InstanceImage source{cv::Mat(120, 160, CV_8UC3, cv::Scalar(0, 0, 200)), cv::Mat::zeros(120, 160, CV_8U)};
+  cv::circle(source.instances, {65, 55}, 30, 1, cv::FILLED);
+  source.image.setTo(cv::Scalar(200, 0, 0), source.instances);
+  return source;
+}
+
+InstanceImage staged(Stage stage, uint64_t number, const InstanceImage& source, int side = kSceneSide) {
+  Random random(Purpose::kComposition, {number});
+  return stage(side, [&] { return source; }, random);
+}
+
+double mean_area(Stage stage) {
+  double sum = 0;
+  for (uint64_t number = 0; number < kDraws; ++number)
+    sum += cv::mean(staged(stage, number, ball()).instances)[0];
+  return sum / kDraws;
+}
+
+cv::Mat near_colour(const cv::Mat& image, const cv::Scalar& colour) {
+  cv::Mat found;
+  cv::inRange(image, colour - cv::Scalar::all(30), colour + cv::Scalar::all(30), found);
+  return found;
+}
+
+// Resampling and soft outlines blur a few pixels.
+int count_beyond_outlines(cv::Mat wrong) {
+  cv::erode(wrong, wrong, cv::Mat::ones(7, 7, CV_8U), {-1, -1}, 1, cv::BORDER_CONSTANT, 0);
+  return cv::countNonZero(wrong);
+}
+
+TEST(Restaging, LabelsFollowThePixelsAndNoCopyOfTheObjectStays) {
+  for (const auto stage : std::span(kStages).first(5)) {
+    for (uint64_t number = 0; number < kDraws; ++number) {
+      const auto scene = staged(stage, number, ball());
+      EXPECT_GT(cv::countNonZero(scene.instances), 100);
+      EXPECT_EQ(count_beyond_outlines(near_colour(scene.image, {200, 0, 0}) != (scene.instances > 0)), 0);
+    }
+  }
+}
+
+TEST(Restaging, ObjectsComeNearerAndGoFarther) {
+  EXPECT_GT(mean_area(close_up), 0.45);
+  EXPECT_NEAR(mean_area(random_crop), 0.25, 0.05);
+  EXPECT_LT(mean_area(zoomed_out), 0.06);
+}
+
+TEST(Restaging, APlainGroundReplacesTheBackgroundButAPrintShowsIt) {
+  for (uint64_t number = 0; number < kDraws; ++number) {
+    const auto moved = staged(moved_to_plain_ground, number, ball());
+    EXPECT_EQ(count_beyond_outlines(near_colour(moved.image, {0, 0, 200})), 0);
+    const auto printed = staged(printed_on_plain_ground, number, ball());
+    const auto from_photo = near_colour(printed.image, {0, 0, 200}) | near_colour(printed.image, {200, 0, 0});
+    EXPECT_EQ(count_beyond_outlines(from_photo != (printed.instances > 0)), 0);
+  }
+}
+
+TEST(Restaging, ColourJitterChangesAboutHalfTheScenesAndNoLabel) {
+  int changed = 0;
+  for (uint64_t number = 0; number < 100; ++number) {
+    Random random(Purpose::kComposition, {number});
+    const auto scene = with_colour_jitter(ball(), random);
+    changed += cv::norm(scene.image, ball().image) > 0 ? 1 : 0;
+    EXPECT_EQ(cv::norm(scene.instances, ball().instances), 0);
+  }
+  EXPECT_NEAR(changed, 50, 15);  // Three standard deviations.
+}
+
+TEST(Restaging, ExtremeSourcesWorkAndAreLeftAlone) {
+  for (const auto size : {cv::Size(1, 1), cv::Size(1, 300), cv::Size(300, 2), cv::Size(16, 16)}) {
+    for (const int label : {0, 1, kMostInstances}) {
+      const InstanceImage source{cv::Mat(size, CV_8UC3, cv::Scalar::all(9)),
+                                 cv::Mat(size, CV_8U, cv::Scalar(label))};
+      for (uint64_t number = 0; number < kDraws; ++number) {
+        Random random(Purpose::kComposition, {number});
+        const auto scene = with_colour_jitter(staged(kStages.at(number % 6), number, source, 16), random);
+        ASSERT_EQ(scene.image.size(), cv::Size(16, 16));
+        EXPECT_EQ(cv::countNonZero((scene.instances != 0) & (scene.instances != label)), 0);
+      }
+      EXPECT_EQ(cv::countNonZero(source.image.reshape(1) != 9), 0);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace moveseg
