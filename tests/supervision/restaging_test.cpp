@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 #include <opencv2/imgproc.hpp>
 
+#include <span>
+
 #include "postprocess/instance_map.h"
 
 namespace moveseg {
