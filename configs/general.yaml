@@ -3,6 +3,7 @@ task: distill
 teacher: move-small
 labelling:
   second_teacher: move-fast
+  dominance: 0.6
 scenes:
   count: 3200
   layouts: [crop, close-up, crop, zoomed-out, crop, moved, plain-ground, printed]

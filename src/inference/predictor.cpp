@@ -15,6 +15,7 @@ std::string source_of(const PredictorOptions& options) {
 Model model_of(const PredictorOptions& options) {
   auto model = read_model(source_of(options));
   if (options.size > 0) model.predict.size = options.size;
+  if (options.dominance > 0) model.predict.dominance = options.dominance;
   if (options.skips(Step::kDominance)) model.predict.dominance = 0;
   if (options.skips(Step::kPropagation)) model.predict.spread = 0;
   if (options.skips(Step::kZoom)) model.predict.zoom = 0;

@@ -59,6 +59,7 @@ struct PredictorOptions {
   std::string model;
   std::string encoder_weights;
   int size = 0;
+  double dominance = 0;  // Like `size`, it replaces the model's own unless it is 0.
   std::vector<Step> skip;
   DeviceOptions device;
   std::string encoder_key = "encoder.weights";  // The option that messages name.

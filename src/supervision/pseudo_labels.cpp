@@ -88,6 +88,8 @@ void LabelSource::declare(Schema& schema) {
       .path();
   add("labelling.size", teacher_size, "The short side at which the teacher predicts; 0 for its own")
       .between(0, 4096);
+  add("labelling.dominance", teacher_dominance, "The teachers' predict.dominance; 0 for their own")
+      .between(0, 1);
   add("labelling.refine", teacher_refine, "The refinement of the teacher's masks").except("both");
   add("labelling.skip", teacher_skip,
       "Steps of the teacher's prediction to leave out, as for move_predict --skip");

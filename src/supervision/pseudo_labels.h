@@ -28,6 +28,7 @@ struct LabelSource {
   MaskFormat given_format = MaskFormat::kAuto;
   std::string teacher_encoder_weights;
   int teacher_size = 0;
+  double teacher_dominance = 0;
   Refinement teacher_refine = Refinement::kAuto;
   std::vector<Step> teacher_skip;
   int version = kLabelVersion;

@@ -10,16 +10,19 @@ namespace moveseg {
 namespace {
 
 Predictor load_teacher(const LabelSource& source, const DeviceOptions& device, World& world) {
-  auto first = load_predictor({.model = source.teacher,
-                               .encoder_weights = source.teacher_encoder_weights,
-                               .size = source.teacher_size,
-                               .skip = source.teacher_skip,
-                               .device = device,
-                               .encoder_key = "labelling.encoder_weights"},
-                              world);
+  const PredictorOptions shared{.dominance = source.teacher_dominance,
+                                .skip = source.teacher_skip,
+                                .device = device,
+                                .encoder_key = "labelling.encoder_weights"};
+  auto options = shared;
+  options.model = source.teacher;
+  options.encoder_weights = source.teacher_encoder_weights;
+  options.size = source.teacher_size;
+  auto first = load_predictor(options, world);
   if (source.second_teacher.empty()) return first;
-  const auto second =
-      load_predictor({.model = source.second_teacher, .skip = source.teacher_skip, .device = device}, world);
+  options = shared;
+  options.model = source.second_teacher;
+  const auto second = load_predictor(options, world);
   if (first.detect || second.detect) {
     throw UsageError(
         "{} finds single objects, so its masks cannot be averaged with another teacher's. Pass "

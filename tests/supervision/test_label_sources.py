@@ -118,6 +118,17 @@ def test_a_teacher_with_skipped_steps_shares_its_labels_with_one_that_lacks_them
     assert not labels("c", *full).keys() & expected.keys()
 
 
+def test_a_teacher_can_be_given_dominance(tiny):
+    tiny.train("plain", "--train.seed", 1)
+    shutil.copytree(tiny.folder / "plain", tiny.folder / "strict")
+    tiny.train("strict", "--train.seed", 1, "--predict.dominance", 0.3)
+    use_stage(tiny, "distill")
+    plain, strict = (["--labels", "", "--teacher", tiny.folder / name] for name in ("plain", "strict"))
+    assert "; 13 to make" in tiny.fill_cache(*strict).stderr
+    assert "; 0 to make" in tiny.fill_cache(*plain, "--labelling.dominance", 0.3).stderr
+    assert "; 13 to make" in tiny.fill_cache(*plain).stderr
+
+
 def test_a_teachers_masks_of_earlier_releases_serve_only_the_runs_that_began_with_them(tiny):
     tiny.train("teacher", "--train.seed", 1)
     use_stage(tiny, "distill")
