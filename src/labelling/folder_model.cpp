@@ -7,11 +7,14 @@
 #include "annotations/record_log.h"
 #include "inference/shipped_models.h"
 #include "io/error.h"
+#include "io/memo.h"
 #include "labelling/plan.h"
 #include "sources/folders.h"
 
 namespace moveseg {
 namespace {
+
+constexpr std::string_view kNoteHeader = "move-predict model, version 1";
 
 fs::path note_file(const fs::path& out) {
   return out / kPredictionRecords / "model";
@@ -46,9 +49,8 @@ std::string model_of_folder(const LabelOptions& options, const std::vector<Input
                             PredictorOptions predictor) {
   std::error_code absent;
   if (!fs::exists(options.out / fs::path(kPredictionRecords), absent)) return "";
-  auto model = fs::exists(note_file(options.out), absent)
-                   ? read_bytes(note_file(options.out))
-                   : model_of_records(options, inputs, std::move(predictor));
+  const auto noted = read_memo(note_file(options.out), kNoteHeader);
+  auto model = noted ? *noted : model_of_records(options, inputs, std::move(predictor));
   if (model.empty() || model == kDefaultModel) return "";
   if (!is_shipped(model) && !fs::exists(model, absent)) {
     throw UsageError(
@@ -64,7 +66,7 @@ void note_model(const fs::path& out, const std::string& model) {
   const auto name = model.empty()       ? fs::path(kDefaultModel)
                     : is_shipped(model) ? fs::path(model)
                                         : fs::absolute(model);
-  write_atomically(note_file(out), name.string(), Survives::kProcess);
+  write_memo(note_file(out), kNoteHeader, name.string(), "the next command needs --model to keep this model");
 }
 
 }  // namespace moveseg

@@ -34,12 +34,6 @@ Colours local_means(const Colours& colours, const cv::Mat_<float>& depth, int re
   return weighted;
 }
 
-cv::Mat_<float> depth_in(const cv::Mat& region) {
-  cv::Mat depth;
-  cv::distanceTransform(region, depth, cv::DIST_L2, 3);
-  return depth;
-}
-
 // The parts of `candidates` that touch `seeds`.
 cv::Mat connected_to(const cv::Mat& candidates, const cv::Mat_<uint8_t>& seeds) {
   cv::Mat_<int> parts;

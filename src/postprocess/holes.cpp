@@ -38,8 +38,7 @@ struct Backdrop {
 
 // By least trimmed squares, since the band around an object may also hold its shadow.
 std::optional<Backdrop> plain_backdrop(const cv::Mat_<cv::Vec3b>& image, const cv::Mat& foreground) {
-  cv::Mat_<float> away;
-  cv::distanceTransform(~foreground, away, cv::DIST_L2, 3);
+  const auto away = depth_in(~foreground);
   const auto side = static_cast<float>(std::max(image.cols, image.rows));
   std::vector<std::pair<float, cv::Point>> band;
   for (int y = 0; y < image.rows; y += 4) {

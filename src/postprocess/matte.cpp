@@ -17,24 +17,18 @@ constexpr int kBandsInSide = 60;  // How far the band reaches to each side of an
 constexpr double kPriorPull = 0.5;
 constexpr double kAlphaContrast = 1.3;  // Clips the faint haze that texture leaves in the band.
 
-cv::Mat_<float> distances_in(const cv::Mat& region) {
-  cv::Mat distances;
-  cv::distanceTransform(region, distances, cv::DIST_L2, 3);
-  return distances;
-}
-
 // The band is narrower in a thin part, so that its core stays known.
 MattingProblem band_around(const cv::Mat& objects, const cv::Mat& image) {
   constexpr double kCoreDepth = 0.7;  // Of the deepest nearby.
   const int reach = std::max(2, std::max(image.cols, image.rows) / kBandsInSide);
   const cv::Mat foreground = objects > kForegroundAbove;
-  const auto depth = distances_in(foreground);
+  const auto depth = depth_in(foreground);
   cv::Mat deepest;
   cv::dilate(depth, deepest, {}, {-1, -1}, reach);
   const cv::Mat core = (depth > reach) | ((depth >= kCoreDepth * deepest) & (objects == 255));
   MattingProblem problem{.image = image,
                          .prior = foreground,
-                         .unknown = (distances_in(~foreground) <= reach) & ~core,
+                         .unknown = (depth_in(~foreground) <= reach) & ~core,
                          // The Laplacian's pull across the band falls with the square of its width.
                          .prior_weight = kPriorPull / (reach * reach)};
   objects.copyTo(problem.prior, problem.unknown);

@@ -27,6 +27,12 @@ cv::Rect box_around(const cv::Mat& foreground) {
   return {across.x, down.y, across.width, down.height};
 }
 
+cv::Mat_<float> depth_in(const cv::Mat& region) {
+  cv::Mat depth;
+  cv::distanceTransform(region, depth, cv::DIST_L2, 3);
+  return depth;
+}
+
 std::vector<Object> find_objects(const cv::Mat& mask) {
   const cv::Mat foreground = mask > kForegroundAbove;
   const auto around = box_around(foreground);

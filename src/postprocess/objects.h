@@ -24,6 +24,9 @@ struct Object {
 // Around the pixels that are not 0. OpenCV 4.6's boundingRect misses columns of a narrow mask.
 cv::Rect box_around(const cv::Mat& foreground);
 
+// For each pixel of an 8-bit region, its distance from the nearest pixel that is 0.
+cv::Mat_<float> depth_in(const cv::Mat& region);
+
 // The 8-connected components of an 8-bit mask's foreground, the largest area first.
 std::vector<Object> find_objects(const cv::Mat& mask);
 
