@@ -7,7 +7,7 @@
 
 namespace moveseg {
 
-// The file's bytes. `head` gives the mask of an image with those sides.
+// The file's bytes. `head` gives the mask of the normalised image, at its size.
 std::string export_onnx(
     const Model& model, const Encoder& encoder,
     const std::function<onnx::Value(const onnx::Tokens&, const onnx::Value& image)>& head);

@@ -90,8 +90,8 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
   std::optional<OutFolder> folder;
   Plan plan;
   const auto jobs = world.from_root([&] {
-    const Method method{predictor.identity + " " + name_of(predictor.resolve(options.refine)),
-                        predictor.detect != nullptr, background.identity()};
+    const Method method{method_identity(predictor, options.refine), predictor.detect != nullptr,
+                        background.identity()};
     plan = make_plan(inputs, options, method, folder.emplace(options, inputs), world.size());
     note_model(options.out, predictor.source);
     return std::move(plan.jobs);
