@@ -3,7 +3,6 @@
 #include <ATen/ATen.h>
 
 #include <algorithm>
-#include <vector>
 
 namespace moveseg {
 namespace {
@@ -16,36 +15,43 @@ at::Tensor centred_unit_tokens(const at::Tensor& tokens) {
   return centred * at::rsqrt(centred.square().sum(2, true) + 1e-12);
 }
 
+onnx::Value softmax_of_cosines(const onnx::Value& tokens, double temperature) {
+  using onnx::op;
+  const auto centred = tokens - op("ReduceMean", {tokens, onnx::Ints{1}});
+  const auto directions = centred / op("Sqrt", {op("ReduceSumSquare", {centred, onnx::Ints{2}}) + 1e-12});
+  return op("Softmax", {op("MatMul", {directions / temperature, permute(directions, {0, 2, 1})})});
+}
+
 }  // namespace
 
-at::Tensor propagate_by_affinity(const at::Tensor& maps, const at::Tensor& tokens, int rounds,
-                                 double temperature) {
-  const auto directions = centred_unit_tokens(tokens);
-  const auto bands =
-      (directions / temperature).split(std::max<int64_t>(1, kMostWeights / directions.size(1)), 1);
+TokenAffinity::TokenAffinity(const at::Tensor& tokens, double temperature)
+    : directions_(centred_unit_tokens(tokens)),
+      bands_((directions_ / temperature).split(std::max<int64_t>(1, kMostWeights / directions_.size(1)), 1)) {
+  if (bands_.size() == 1) weights_ = weights_of(bands_[0]);
+}
+
+at::Tensor TokenAffinity::weights_of(const at::Tensor& band) const {
+  return at::bmm(band, directions_.transpose(1, 2)).softmax(2);
+}
+
+at::Tensor TokenAffinity::propagate(const at::Tensor& maps, int rounds) const {
   auto values = maps.flatten(2).transpose(1, 2).to(at::kFloat);
-  at::Tensor weights;
   for (int round = 0; round < rounds; ++round) {
     std::vector<at::Tensor> means;
-    for (const auto& band : bands) {
-      if (round == 0 || bands.size() > 1) weights = at::bmm(band, directions.transpose(1, 2)).softmax(2);
-      means.push_back(at::bmm(weights, values));
-    }
+    for (const auto& band : bands_)
+      means.push_back(at::bmm(weights_.defined() ? weights_ : weights_of(band), values));
     values = at::cat(means, 1);
   }
   return values.transpose(1, 2).reshape(maps.sizes()).to(maps.scalar_type());
 }
 
-onnx::Value propagate_by_affinity(const onnx::Value& maps, const onnx::Tokens& tokens, int rounds,
-                                  double temperature) {
-  using onnx::op;
-  const auto centred = tokens.values - op("ReduceMean", {tokens.values, onnx::Ints{1}});
-  const auto directions = centred / op("Sqrt", {op("ReduceSumSquare", {centred, onnx::Ints{2}}) + 1e-12});
-  const auto weights =
-      op("Softmax", {op("MatMul", {directions / temperature, permute(directions, {0, 2, 1})})});
+onnx::TokenAffinity::TokenAffinity(const Tokens& tokens, double temperature)
+    : weights_(softmax_of_cosines(tokens.values, temperature)), grid_(tokens.grid) {}
+
+onnx::Value onnx::TokenAffinity::propagate(const Value& maps, int rounds) const {
   auto values = as_tokens(maps);
-  for (int round = 0; round < rounds; ++round) values = op("MatMul", {weights, values});
-  return as_maps(values, tokens.grid);
+  for (int round = 0; round < rounds; ++round) values = op("MatMul", {weights_, values});
+  return as_maps(values, grid_);
 }
 
 }  // namespace moveseg

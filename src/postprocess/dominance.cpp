@@ -11,7 +11,7 @@ namespace {
 constexpr int kGroupingRounds = 3;
 constexpr double kFadeSlope = 4;
 constexpr double kSurest = 1 - 1e-6;  // Nearer to 1, rounding would decide the logit.
-constexpr double kThin = 0.25;        // A line covers at most this share of any 3 x 3 patches.
+constexpr double kThin = 0.25;        // What covers at most this share of any 3 x 3 patches is kept whole.
 constexpr double kBulkSlope = 5;
 constexpr double kTiny = 1e-4;
 
@@ -21,7 +21,7 @@ at::Tensor keep_dominant(const at::Tensor& masks, const at::Tensor& tokens, doub
   if (level == 0) return masks;
   const auto logits = masks.clamp(0.5, kSurest).logit();
   const auto coarse = at::adaptive_avg_pool2d(at::cat({logits, masks}, 1), tokens.sizes().slice(1, 2));
-  const auto means = propagate_by_affinity(coarse, tokens, kGroupingRounds, kBroadAffinity);
+  const auto means = TokenAffinity(tokens, kBroadAffinity).propagate(coarse, kGroupingRounds);
   const auto confidence = means.slice(1, 0, 1) / (means.slice(1, 1) + kTiny);
   const auto covered = coarse.slice(1, 1);
   const auto highest = (confidence * covered).amax({2, 3}, true);
@@ -37,7 +37,7 @@ onnx::Value keep_dominant(const onnx::Value& mask, const onnx::Tokens& tokens, i
   const auto sure = op("Clip", {mask, 0.5, kSurest});
   const auto logits = op("Log", {sure / op("Sub", {1.0, sure})});
   const auto coarse = patch_means(onnx::concat({logits, mask}, 1), patch);
-  const auto means = propagate_by_affinity(coarse, tokens, kGroupingRounds, kBroadAffinity);
+  const auto means = onnx::TokenAffinity(tokens, kBroadAffinity).propagate(coarse, kGroupingRounds);
   const auto confidence = slice(means, 1, 0, 1) / (slice(means, 1, 1) + kTiny);
   const auto covered = slice(coarse, 1, 1);
   const auto highest = op("ReduceMax", {confidence * covered});

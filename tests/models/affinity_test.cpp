@@ -19,7 +19,7 @@ TEST(Affinity, FollowsItsDefinition) {
   const auto centred = (tokens - tokens.mean({1, 2}, true)).flatten(1, 2);
   const auto weights = (10 * at::cosine_similarity(centred.unsqueeze(1), centred.unsqueeze(2), 3)).softmax(2);
   const auto right = at::einsum("nij,njk,nck->nci", {weights, weights, maps.flatten(2)});
-  EXPECT_LT(relative_error(propagate_by_affinity(maps, tokens, 2), right), 1e-5);
+  EXPECT_LT(relative_error(TokenAffinity(tokens).propagate(maps, 2), right), 1e-5);
 }
 
 TEST(Affinity, PatchesTakeTheMeanOfTheirKindAlsoWhereTheWeightsAreTooManyToKeep) {
@@ -27,7 +27,7 @@ TEST(Affinity, PatchesTakeTheMeanOfTheirKindAlsoWhereTheWeightsAreTooManyToKeep)
   for (const int64_t side : {4, 66}) {
     const auto maps = at::rand({1, 1, side, side}) + striped_tokens(side).select(3, 0);
     const auto means = maps.view({-1, 2}).mean(0).repeat({side * side / 2});
-    EXPECT_LT(relative_error(propagate_by_affinity(maps, striped_tokens(side), 2), means), 1e-4) << side;
+    EXPECT_LT(relative_error(TokenAffinity(striped_tokens(side)).propagate(maps, 2), means), 1e-4) << side;
   }
 }
 

@@ -31,7 +31,7 @@ class TokenBody final : public DetectorBody {
   Tensor maps(const Tensor& input, Mode /*mode*/) const override {
     const auto own = apply_linear(input, projection_, dtype_).relu().permute({0, 3, 1, 2});
     auto map =
-        convolve(at::cat({own, propagate_by_affinity(own, input, kAffinityRounds)}, 1), mixing_, dtype_);
+        convolve(at::cat({own, TokenAffinity(input).propagate(own, kAffinityRounds)}, 1), mixing_, dtype_);
     for (size_t i = 0; i < convs_.size(); ++i) {
       map = map + convolve(map.relu(), convs_[i], dtype_, 1, kDilations.at(i), kDilations.at(i));
     }

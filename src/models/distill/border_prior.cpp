@@ -14,8 +14,9 @@ constexpr double kLeastConnectivity = 0.03;  // Patches that are spread evenly o
 at::Tensor border_prior(const at::Tensor& tokens) {
   const auto border = at::ones({tokens.size(0), 1, tokens.size(1), tokens.size(2)}, tokens.options());
   border.slice(2, 1, -1).slice(3, 1, -1).zero_();
-  const auto once = propagate_by_affinity(border / border.mean(), tokens, 1, kBroadAffinity);
-  const auto thrice = propagate_by_affinity(once, tokens, 2, kBroadAffinity);
+  const TokenAffinity affinity(tokens, kBroadAffinity);
+  const auto once = affinity.propagate(border / border.mean(), 1);
+  const auto thrice = affinity.propagate(once, 2);
   return (at::cat({once, thrice}, 1) + kLeastConnectivity).log().permute({0, 2, 3, 1});
 }
 
@@ -25,8 +26,9 @@ onnx::Value border_prior(const onnx::Tokens& tokens) {
   const auto ones = op("Expand", {1.0, onnx::concat({onnx::Ints{1, 1}, tokens.grid})});
   const auto neighbours = onnx::conv(ones, {at::ones({1, 1, 3, 3}), at::zeros({1})});
   const auto border = op("Clip", {op("Sub", {9.0, neighbours}), 0.0, 1.0});
-  const auto once = propagate_by_affinity(border / op("ReduceMean", {border}), tokens, 1, kBroadAffinity);
-  const auto thrice = propagate_by_affinity(once, tokens, 2, kBroadAffinity);
+  const onnx::TokenAffinity affinity(tokens, kBroadAffinity);
+  const auto once = affinity.propagate(border / op("ReduceMean", {border}), 1);
+  const auto thrice = affinity.propagate(once, 2);
   return as_tokens(op("Log", {onnx::concat({once, thrice}, 1) + kLeastConnectivity}));
 }
 

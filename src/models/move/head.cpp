@@ -86,7 +86,7 @@ onnx::Value Head::predict(const onnx::Tokens& tokens, const onnx::Value& image) 
   auto maps = as_maps(scale_.defined() ? (tokens.values * scale_) + bias_ : tokens.values, tokens.grid);
   for (size_t done = 0;; ++done) {
     if (context_rounds_ > 0 && done == layers_before_context_)
-      maps = onnx::concat({maps, propagate_by_affinity(maps, tokens, context_rounds_)}, 1);
+      maps = onnx::concat({maps, onnx::TokenAffinity(tokens).propagate(maps, context_rounds_)}, 1);
     if (done == layers_.size()) return onnx::op("Sigmoid", {resize(conv(maps, output_), sides_of(image))});
     const auto& layer = layers_[done];
     if (layer.upsamples) maps = resize(maps, sides_of(maps) * 2, "nearest");
@@ -123,7 +123,7 @@ void Head::start_from(const Head& other, const std::string& origin) const {
 
 Tensor Head::with_context(const Tensor& maps, const Tensor& tokens, size_t layers_done) const {
   if (context_rounds_ == 0 || layers_done != layers_before_context_) return maps;
-  return at::cat({maps, propagate_by_affinity(maps, tokens, context_rounds_)}, 1)
+  return at::cat({maps, TokenAffinity(tokens).propagate(maps, context_rounds_)}, 1)
       .contiguous(at::MemoryFormat::ChannelsLast);
 }
 
