@@ -58,7 +58,7 @@ cv::Mat refine_matte(const cv::Mat& mask, const cv::Mat& image, EdgeRules rules,
   // A wisp of fur stays visible, but does not count as an object, nor a gap in fur as a hole.
   fill_small_components(matte, kForegroundAbove);
   fill_small_components(matte, kForegroundAbove + 1);
-  cap_opacity_by_confidence(matte, at_size(mask, size));
+  cap_opacity_by_confidence(matte, at_size(original, size));
   return matte;
 }
 

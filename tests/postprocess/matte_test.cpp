@@ -51,13 +51,13 @@ TEST(Matte, FollowsASoftOutline) {
   EXPECT_LT(error(matte), 0.4 * error(disc_alpha(1)));
 }
 
-TEST(Matte, ShowsAHairThatTheNetworkMissed) {
+TEST(Matte, ShowsAMissedHairThatEndsWithinTheBand) {
   auto alpha = disc_alpha(1);
   const cv::Rect hair(200, 46, 1, 4);
   alpha(hair) = 255;
   const auto matte = refine_matte(disc_alpha(1), photo_of(alpha), {}, alpha.size());
-  EXPECT_EQ(cv::countNonZero(matte(hair)), hair.area());
-  EXPECT_EQ(cv::countNonZero(matte(hair + cv::Point(4, 0))), 0);
+  const cv::Rect around(190, 40, 21, 10);
+  EXPECT_LE(cv::norm(matte(around), alpha(around), cv::NORM_INF), 2);  // Rounding.
 }
 
 TEST(Matte, MakesNoObjectsOfTuftsOfFur) {

@@ -108,6 +108,17 @@ def test_every_format_has_each_object_on_its_own(folder, tmp_path):
     assert sorted(file.name for file in (tmp_path / "object-cutouts").iterdir()) == ["0-1.png", "0.json"]
 
 
+def test_matting_gives_each_object_a_soft_outline_of_its_own(folder, tmp_path):
+    coco = predict(folder, tmp_path, "--refine", "matte", "pairs/0.png")
+    found = [each["segmentation"] for each in coco.anns.values()]
+    truth = json.loads((folder / "pairs/truth.json").read_text())["annotations"][:2]
+    ious = coco_mask.iou(found, [each["segmentation"] for each in truth], [0, 0])
+    assert sorted(ious.argmax(1)) == [0, 1]
+    assert ious.max(1).min() > 0.8
+    mask = np.array(Image.open(tmp_path / "masks/0.png"))
+    assert 0 < ((mask > 0) & (mask < 255)).sum() < (mask == 255).sum()
+
+
 def test_as_a_teacher_it_keeps_its_objects_apart(folder, tmp_path):
     teacher = [
         "--teacher",
