@@ -7,19 +7,12 @@
 
 #include "media/resample.h"
 #include "postprocess/instance_map.h"
+#include "supervision/layer.h"
 
 namespace moveseg {
 namespace {
 
-constexpr double kMostStretch = 1.3;
 constexpr int kCropTries = 8;
-
-// A cut-out that lies in its place in a scene.
-struct Layer {
-  cv::Mat image;
-  cv::Mat alpha;  // 32-bit float
-  cv::Mat instances;
-};
 
 double object_area(const InstanceImage& source) {
   return cv::mean(source.instances > 0)[0];
@@ -90,41 +83,6 @@ cv::Mat without_objects(const InstanceImage& source) {
   return image;
 }
 
-// The source's objects, at a random place and with a box whose long side is `extent` of the scene's. A
-// teacher's outline is ragged and holds a rim of the old background, so it is smoothed and moved inwards.
-Layer lift_objects(const InstanceImage& source, int side, double extent, Random& random) {
-  constexpr double kOutlineLevel = 0.68;
-  auto box = box_around(source.instances);
-  if (box.empty()) box = cv::Rect({}, source.image.size());
-  const double scale = std::min(extent * side / std::max(box.width, box.height), 3.0);
-  const double stretch = std::sqrt(random.log_uniform(1 / kMostStretch, kMostStretch));
-  const cv::Size size(std::max(1, cvRound(box.width * scale * stretch)),
-                      std::max(1, cvRound(box.height * scale / stretch)));
-  const cv::Point2d middle(size.width / 2.0, size.height / 2.0);
-  const double degrees = random.uniform(-1, 1) * (random.uniform() < 0.25 ? 180 : 8);
-  auto transform = cv::getRotationMatrix2D_(middle, degrees, 1);
-  transform(0, 2) += (side - size.width) * random.uniform(0.1, 0.9);
-  transform(1, 2) += (side - size.height) * random.uniform(0.1, 0.9);
-  const auto placed = [&](const cv::Mat& part, int filter, int border) {
-    cv::Mat warped;
-    cv::warpAffine(part, warped, transform, {side, side}, filter, border);
-    return warped;
-  };
-
-  Layer layer{.image = placed(resample(source.image(box), size, Filter::kBicubic), cv::INTER_CUBIC,
-                              cv::BORDER_REPLICATE)};
-  placed(at_size(source.instances(box) > 0, size), cv::INTER_LINEAR, cv::BORDER_CONSTANT)
-      .convertTo(layer.alpha, CV_32F, 1.0 / 255);
-  const double smoothing = std::max(1.0, 1.8 * scale);
-  cv::GaussianBlur(layer.alpha, layer.alpha, {}, smoothing);
-  const double steepness = smoothing * random.log_uniform(0.8, 2.5);
-  layer.alpha = cv::min(cv::max(((layer.alpha - kOutlineLevel) * steepness) + 0.5, 0), 1);
-  cv::dilate(placed(resize_instances(source.instances(box), size), cv::INTER_NEAREST, cv::BORDER_CONSTANT),
-             layer.instances, {}, {-1, -1}, 2);
-  layer.instances.setTo(0, layer.alpha < 0.5);
-  return layer;
-}
-
 InstanceImage over(const Layer& layer, const cv::Mat& ground, Random& random) {
   InstanceImage scene{.instances = layer.instances};
   cv::blendLinear(layer.image, ground, layer.alpha, 1 - layer.alpha, scene.image);
@@ -167,7 +125,9 @@ cv::Mat plain_ground(const cv::Mat& alpha, Random& random) {
 Layer lift_for_plain_ground(int side, const DrawImage& draw_image, Random& random) {
   const auto source = draw_best(draw_image, border_contact);
   const double extent = random.uniform() < 0.6 ? random.uniform(0.8, 1.15) : random.uniform(0.3, 0.8);
-  return lift_objects(source, side, extent, random);
+  auto layer = lift_objects(source, side, extent, random);
+  if (random.uniform() < 0.7) add_thin_parts(layer, random);
+  return layer;
 }
 
 }  // namespace

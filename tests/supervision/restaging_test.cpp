@@ -6,6 +6,7 @@
 #include <span>
 
 #include "postprocess/instance_map.h"
+#include "supervision/layer.h"
 
 namespace moveseg {
 namespace {
@@ -76,6 +77,22 @@ TEST(Restaging, APlainGroundReplacesTheBackgroundButAPrintShowsIt) {
     const auto printed = staged(printed_on_plain_ground, number, ball());
     const auto from_photo = near_colour(printed.image, {0, 0, 200}) | near_colour(printed.image, {200, 0, 0});
     EXPECT_EQ(count_beyond_outlines(from_photo != (printed.instances > 0)), 0);
+  }
+}
+
+TEST(Restaging, ThinPartsHangOnTheObjectWithItsColourAndItsLabel) {
+  for (uint64_t number = 0; number < kDraws; ++number) {
+    Random random(Purpose::kComposition, {number});
+    auto layer = lift_objects(ball(), kSceneSide, 0.4, random);
+    const cv::Mat body = layer.alpha > 0;
+    add_thin_parts(layer, random);
+    const cv::Mat parts = (layer.instances > 0) & ~body;
+    EXPECT_GT(cv::countNonZero(parts), 10);
+    EXPECT_LT(cv::countNonZero(parts), cv::countNonZero(body));
+    EXPECT_EQ(cv::countNonZero(parts & ~near_colour(layer.image, {200, 0, 0})), 0);
+    EXPECT_EQ(cv::countNonZero((layer.instances == 1) != (layer.alpha >= 0.5)), 0);
+    cv::Mat components;
+    EXPECT_EQ(cv::connectedComponents(layer.instances, components), 2);  // With the background.
   }
 }
 
