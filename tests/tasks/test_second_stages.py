@@ -48,6 +48,14 @@ def test_a_run_resumes_bit_for_bit(trained, stage):
     assert Image.open(tiny.folder / "resumed/samples/step-00000004.jpg").getextrema()[0][1] > 0
 
 
+def test_the_cross_entropys_weight_leaves_the_iou_loss_alone(trained):
+    tiny = trained["distill"]
+    tiny.train("quarter", "--train.steps", 1, "--distill.bce_weight", 0.25)
+    whole, quarter = (metrics(tiny.folder / name)[0] for name in ("run", "quarter"))
+    for loss, factor in ("bce", 0.25), ("coarse", 0.25), ("iou", 1):
+        assert quarter[f"loss/{loss}"] == pytest.approx(factor * whole[f"loss/{loss}"], rel=1e-4)
+
+
 @pytest.mark.parametrize("stage", ONE_OF_EACH_TASK)
 def test_a_rank_without_any_label_keeps_step(tiny, stage):
     use_stage(tiny, stage)
