@@ -86,6 +86,7 @@ void LabelSource::declare(Schema& schema) {
   add("labelling.encoder_weights", teacher_encoder_weights,
       "The teacher's encoder, if it is not where the model says")
       .path();
+  add("labelling.second_encoder_weights", second_encoder_weights, "The same for the second teacher").path();
   add("labelling.size", teacher_size, "The short side at which the teacher predicts; 0 for its own")
       .between(0, 4096);
   add("labelling.dominance", teacher_dominance, "The teachers' predict.dominance; 0 for their own")

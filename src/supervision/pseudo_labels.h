@@ -27,6 +27,7 @@ struct LabelSource {
   std::string given;
   MaskFormat given_format = MaskFormat::kAuto;
   std::string teacher_encoder_weights;
+  std::string second_encoder_weights;
   int teacher_size = 0;
   double teacher_dominance = 0;
   Refinement teacher_refine = Refinement::kAuto;

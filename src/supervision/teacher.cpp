@@ -10,18 +10,19 @@ namespace moveseg {
 namespace {
 
 Predictor load_teacher(const LabelSource& source, const DeviceOptions& device, World& world) {
-  const PredictorOptions shared{.dominance = source.teacher_dominance,
-                                .skip = source.teacher_skip,
-                                .device = device,
-                                .encoder_key = "labelling.encoder_weights"};
-  auto options = shared;
-  options.model = source.teacher;
-  options.encoder_weights = source.teacher_encoder_weights;
-  options.size = source.teacher_size;
+  PredictorOptions options{.model = source.teacher,
+                           .encoder_weights = source.teacher_encoder_weights,
+                           .size = source.teacher_size,
+                           .dominance = source.teacher_dominance,
+                           .skip = source.teacher_skip,
+                           .device = device,
+                           .encoder_key = "labelling.encoder_weights"};
   auto first = load_predictor(options, world);
   if (source.second_teacher.empty()) return first;
-  options = shared;
   options.model = source.second_teacher;
+  options.encoder_weights = source.second_encoder_weights;
+  options.encoder_key = "labelling.second_encoder_weights";
+  options.size = 0;
   const auto second = load_predictor(options, world);
   if (first.detect || second.detect) {
     throw UsageError(

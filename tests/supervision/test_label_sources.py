@@ -98,6 +98,8 @@ def test_two_teachers_masks_are_averaged(tiny):
     assert [pixels(file).min() for file in tiny.cache.glob("labels/*/*.png")] == [255] * 13
     for pair in ("0.8", "0.1"), ("0.1", "0.8"):  # So neither teacher decides alone.
         assert "finds no object" in only_error(tiny.train("empty", *taught_by(*pair), status=1).stderr)
+    lost = [*taught_by("0.4", "0.8"), "--labelling.second_encoder_weights", tiny.folder / "gone.pth"]
+    assert "labelling.second_encoder_weights: " in only_error(tiny.train("lost", *lost, status=1).stderr)
     boxes = taught_by("0.8", ROOT / "tests/formats/stages-1/cad/run")
     assert "cannot be averaged" in only_error(tiny.train("refused", *boxes, status=2).stderr)
 
