@@ -60,6 +60,35 @@ TEST(Matte, ShowsAMissedHairThatEndsWithinTheBand) {
   EXPECT_LE(cv::norm(matte(around), alpha(around), cv::NORM_INF), 2);  // Rounding.
 }
 
+TEST(Matte, KeepsAFaintLineButNotAFaintArea) {
+  const cv::Rect stem(198, 245, 4, 45);
+  const cv::Rect block(295, 120, 60, 60);
+  auto alpha = disc_alpha(1);
+  cv::Mat mask = cv::Mat::zeros(alpha.size(), CV_8U);
+  for (const auto part : {stem, block}) {
+    alpha(part) = 255;
+    mask(part) = 90;
+  }
+  const auto matte = refine_matte(mask | disc_alpha(1), photo_of(alpha), {}, alpha.size());
+  EXPECT_EQ(cv::countNonZero(matte(stem) != 255), 0);
+  EXPECT_EQ(cv::countNonZero(matte(block & (block + cv::Point(15, 0)))), 0);
+}
+
+TEST(Matte, KeepsAFaintPieceOfALineOnlyIfATrailLeadsToIt) {
+  const cv::Rect stem(198, 245, 4, 50);
+  const cv::Rect gap(198, 251, 4, 18);
+  const cv::Point tip(200, 290);
+  auto alpha = disc_alpha(1);
+  alpha(stem) = 255;
+  for (const int trail : {0, 25}) {
+    cv::Mat mask = cv::Mat::zeros(alpha.size(), CV_8U);
+    mask(stem) = 90;
+    mask(gap) = trail;
+    const auto matte = refine_matte(mask | disc_alpha(1), photo_of(alpha), {}, alpha.size());
+    EXPECT_EQ(matte.at<uint8_t>(tip) > kForegroundAbove, trail > 0);
+  }
+}
+
 TEST(Matte, MakesNoObjectsOfTuftsOfFur) {
   cv::Mat tufts(300, 400, CV_8U);
   cv::RNG(0).fill(tufts, cv::RNG::UNIFORM, 0, 256);
