@@ -36,6 +36,21 @@ cv::Mat features_of(const cv::Mat& image) {
   return features;
 }
 
+// Of a least-squares fit. cv::solve would call libtorch's BLAS, which starts threads despite --threads.
+double largest_residual(const std::vector<std::pair<cv::Vec6d, cv::Vec4d>>& samples) {
+  cv::Matx66d moments;
+  cv::Matx<double, 6, 4> products;
+  for (const auto& [terms, values] : samples) {
+    moments += terms * terms.t();
+    products += terms * values.t();
+  }
+  const auto fit = moments.solve(products, cv::DECOMP_CHOLESKY).t();
+  double largest = 0;
+  for (const auto& [terms, values] : samples)
+    largest = std::max(largest, cv::norm(values - (fit * terms), cv::NORM_INF));
+  return largest;
+}
+
 // How far the local means stray from a quadratic trend, in units of the median local deviation.
 double unevenness(const cv::Mat& image) {
   const auto features = features_of(image);
@@ -43,24 +58,20 @@ double unevenness(const cv::Mat& image) {
   cv::Mat variances;
   cv::GaussianBlur(features, means, {}, kSigma);
   cv::GaussianBlur((features - means).mul(features - means), variances, {}, kSigma);
-  cv::Mat terms;
-  cv::Mat values;
+  std::vector<std::pair<cv::Vec6d, cv::Vec4d>> samples;  // The trend's terms, and the local means.
   std::vector<float> deviations;
   for (int row = 2 * kSigma; row < kSide - (2 * kSigma); row += kStride) {
     for (int column = 2 * kSigma; column < kSide - (2 * kSigma); column += kStride) {
       const double x = (column / (0.5 * kSide)) - 1;
       const double y = (row / (0.5 * kSide)) - 1;
-      terms.push_back(cv::Mat(cv::Matx16d(1, x, y, x * x, y * y, x * y)));
-      values.push_back(cv::Mat(cv::Vec4d(means.at<cv::Vec4f>(row, column)).t()));
+      samples.emplace_back(cv::Vec6d(1, x, y, x * x, y * y, x * y), means.at<cv::Vec4f>(row, column));
       const auto variance = variances.at<cv::Vec4f>(row, column);
       deviations.push_back(std::sqrt((variance[0] + variance[1] + variance[2]) / 3));
     }
   }
-  cv::Mat trend;
-  cv::solve(terms, values, trend, cv::DECOMP_CHOLESKY | cv::DECOMP_NORMAL);
   const auto median = deviations.begin() + (std::ssize(deviations) / 2);
   std::ranges::nth_element(deviations, median);
-  return cv::norm(values, terms * trend, cv::NORM_INF) / (*median + 1);
+  return largest_residual(samples) / (*median + 1);
 }
 
 }  // namespace
