@@ -47,14 +47,18 @@ Points handle_or_leg(const Points& outline, Random& random) {
   return cubic_bezier({from, from + (reach / 3), from + (2 * reach / 3), from + reach + bend});
 }
 
-// Puts a shape of one colour behind what the layer holds. `coverage` is 8-bit.
-void put_behind(Layer& layer, const cv::Mat& coverage, const cv::Scalar& colour, uint8_t instance) {
+// Adds a part to an instance, behind all that the layer holds. `coverage` is its 8-bit alpha.
+void put_behind(Layer& layer, const cv::Mat& image, const cv::Mat& coverage, uint8_t instance) {
   cv::Mat alpha;
   coverage.convertTo(alpha, CV_32F, 1.0 / 255);
   const cv::Mat shown = alpha.mul(1 - layer.alpha);
-  cv::blendLinear(layer.image, cv::Mat(alpha.size(), CV_8UC3, colour), layer.alpha, shown, layer.image);
+  cv::blendLinear(layer.image, image, layer.alpha, shown, layer.image);
   layer.alpha += shown;
   layer.instances.setTo(instance, (layer.instances == 0) & (layer.alpha >= 0.5) & coverage);
+}
+
+int line_width(const Layer& layer, Random& random) {
+  return std::max(1, cvRound(layer.image.cols * random.log_uniform(0.008, 0.04)));
 }
 
 }  // namespace
@@ -100,12 +104,30 @@ void add_thin_parts(Layer& layer, Random& random) {
   cv::findNonZero(layer.instances, inside);
   for (auto left = 1 + random.below(kMostThinParts); left > 0; --left) {
     const auto curve = handle_or_leg(outline, random);
-    const int width = std::max(1, cvRound(layer.image.cols * random.log_uniform(0.008, 0.04)));
+    const int width = line_width(layer, random);
     cv::Mat coverage = cv::Mat::zeros(layer.image.size(), CV_8U);
     cv::polylines(coverage, curve, false, 255, width, cv::LINE_AA);
     const auto sample = inside[static_cast<size_t>(random.below(std::ssize(inside)))];
-    put_behind(layer, coverage, layer.image.at<cv::Vec3b>(sample), layer.instances.at<uint8_t>(curve[0]));
+    const cv::Mat colour(coverage.size(), CV_8UC3, cv::Scalar(layer.image.at<cv::Vec3b>(sample)));
+    put_behind(layer, colour, coverage, layer.instances.at<uint8_t>(curve[0]));
   }
+}
+
+void add_stand(Layer& layer, const cv::Mat& texture, Random& random) {
+  const auto box = box_around(layer.instances);
+  if (box.empty()) return;
+  Points column;
+  const int middle = box.x + (box.width / 2);
+  cv::findNonZero(layer.instances.col(middle), column);
+  if (column.empty()) return;
+  const cv::Point lowest(middle, column.back().y);
+  const cv::Point foot(middle, lowest.y + cvRound((layer.image.rows - lowest.y) * random.uniform(0, 0.8)));
+  const double radius = box.width * random.uniform(0.25, 0.7);
+  const cv::Size axes(cvRound(radius), cvRound(radius * random.uniform(0.2, 0.5)));
+  cv::Mat coverage = cv::Mat::zeros(layer.image.size(), CV_8U);
+  cv::line(coverage, lowest, foot, 255, line_width(layer, random), cv::LINE_AA);
+  cv::ellipse(coverage, foot, axes, 0, 0, 360, 255, cv::FILLED, cv::LINE_AA);
+  put_behind(layer, texture, coverage, layer.instances.at<uint8_t>(lowest));
 }
 
 }  // namespace moveseg

@@ -22,4 +22,8 @@ Layer lift_objects(const InstanceImage& source, int side, double extent, Random&
 // so a student would otherwise learn to leave them out.
 void add_thin_parts(Layer& layer, Random& random);
 
+// Puts the objects on a round base, with or without a stem, as a lamp or a glass has. The base is cut from
+// `texture`, which has the scene's size.
+void add_stand(Layer& layer, const cv::Mat& texture, Random& random);
+
 }  // namespace moveseg

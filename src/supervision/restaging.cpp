@@ -99,13 +99,41 @@ cv::Scalar ground_colour(Random& random) {
   return colour;
 }
 
-// One colour under uneven light, with sensor noise, and for half the scenes the shadow of `alpha`.
+// One colour, or those of a wall and of a table below it.
+cv::Mat ground_colours(cv::Size size, Random& random) {
+  const auto wall = ground_colour(random);
+  cv::Mat colours(size, CV_32FC3, wall);
+  if (random.uniform() < 0.3) {
+    const int horizon = cvFloor(size.height * random.uniform(0.3, 0.9));
+    colours.rowRange(horizon, size.height) = (wall + ground_colour(random)) / 2;
+    cv::GaussianBlur(colours, colours, {}, size.height * random.log_uniform(0.002, 0.02));
+  }
+  return colours;
+}
+
+// A smooth field of gains around 1.
+cv::Mat uneven_light(cv::Size size, double unevenness, Random& random) {
+  cv::Mat_<float> light(3, 3);
+  for (auto& level : light) level = static_cast<float>(1 + random.uniform(-unevenness, unevenness / 2));
+  cv::resize(light, light, size, 0, 0, cv::INTER_CUBIC);
+  return light;
+}
+
+// One colour with shading and no texture, like glaze or plastic.
+cv::Mat smooth_surface(cv::Size size, Random& random) {
+  cv::Mat shades;
+  cv::cvtColor(uneven_light(size, random.uniform(0.1, 0.7), random), shades, cv::COLOR_GRAY2RGB);
+  cv::Scalar colour;
+  for (int channel = 0; channel < 3; ++channel) colour[channel] = random.uniform(10, 230);
+  cv::Mat surface;
+  cv::multiply(shades, colour, surface, 1, CV_8U);
+  return surface;
+}
+
+// Under uneven light, with sensor noise, and for half the scenes with the shadow of `alpha`.
 cv::Mat plain_ground(const cv::Mat& alpha, Random& random) {
   const double side = alpha.cols;
-  cv::Mat_<float> light(3, 3);
-  const double unevenness = random.log_uniform(0.005, 0.3);
-  for (auto& level : light) level = static_cast<float>(1 + random.uniform(-unevenness, unevenness / 2));
-  cv::resize(light, light, alpha.size(), 0, 0, cv::INTER_CUBIC);
+  auto light = uneven_light(alpha.size(), random.log_uniform(0.005, 0.3), random);
   if (random.below(2) == 1) {
     const cv::Point2d offset{random.uniform(-0.05, 0.05), random.uniform(-0.01, 0.06)};
     cv::Mat shadow;
@@ -118,7 +146,7 @@ cv::Mat plain_ground(const cv::Mat& alpha, Random& random) {
   cv::Mat shades;
   cv::cvtColor(light + noise, shades, cv::COLOR_GRAY2RGB);
   cv::Mat ground;
-  cv::multiply(shades, ground_colour(random), ground, 1, CV_8U);
+  cv::multiply(shades, ground_colours(alpha.size(), random), ground, 1, CV_8U);
   return ground;
 }
 
@@ -126,6 +154,8 @@ Layer lift_for_plain_ground(int side, const DrawImage& draw_image, Random& rando
   const auto source = draw_best(draw_image, border_contact);
   const double extent = random.uniform() < 0.6 ? random.uniform(0.8, 1.15) : random.uniform(0.3, 0.8);
   auto layer = lift_objects(source, side, extent, random);
+  if (extent < 0.9 && random.below(2) == 0)
+    add_stand(layer, random_crop(side, draw_image, random).image, random);
   if (random.uniform() < 0.7) add_thin_parts(layer, random);
   return layer;
 }
@@ -177,7 +207,9 @@ InstanceImage moved_to_another_image(int side, const DrawImage& draw_image, Rand
       without_objects(random_crop(side, [&] { return draw_best(draw_image, object_area); }, random));
   const auto source = draw_best(draw_image, border_contact);
   const double extent = random.log_uniform(0.25, 1);
-  return over(lift_objects(source, side, extent, random), ground, random);
+  auto layer = lift_objects(source, side, extent, random);
+  if (random.below(2) == 0) add_thin_parts(layer, random);
+  return over(layer, ground, random);
 }
 
 InstanceImage moved_to_plain_ground(int side, const DrawImage& draw_image, Random& random) {
@@ -187,7 +219,9 @@ InstanceImage moved_to_plain_ground(int side, const DrawImage& draw_image, Rando
 
 InstanceImage printed_on_plain_ground(int side, const DrawImage& draw_image, Random& random) {
   auto layer = lift_for_plain_ground(side, draw_image, random);
-  layer.image = (random.below(2) == 0 ? random_crop : zoomed_out)(side, draw_image, random).image;
+  const auto print = random.below(3);
+  layer.image = print == 2 ? smooth_surface({side, side}, random)
+                           : (print == 0 ? random_crop : zoomed_out)(side, draw_image, random).image;
   return over(layer, plain_ground(layer.alpha, random), random);
 }
 

@@ -18,7 +18,8 @@ InstanceImage zoomed_out(int side, const DrawImage& draw_image, Random& random);
 InstanceImage moved_to_another_image(int side, const DrawImage& draw_image, Random& random);
 // The objects on a plain or graded ground, as in a product photo.
 InstanceImage moved_to_plain_ground(int side, const DrawImage& draw_image, Random& random);
-// The same with their silhouette filled by another image, so that what is printed on a thing belongs to it.
+// The same with their silhouette filled by another image or by a shaded colour. So neither what is printed on
+// a thing nor its blank surface is taken for background.
 InstanceImage printed_on_plain_ground(int side, const DrawImage& draw_image, Random& random);
 
 // Changes the hue, saturation and gamma of half the scenes.

@@ -55,7 +55,7 @@ int count_beyond_outlines(cv::Mat wrong) {
 }
 
 TEST(Restaging, LabelsFollowThePixelsAndNoCopyOfTheObjectStays) {
-  for (const auto stage : std::span(kStages).first(5)) {
+  for (const auto stage : std::span(kStages).first(4)) {
     for (uint64_t number = 0; number < kDraws; ++number) {
       const auto scene = staged(stage, number, ball());
       EXPECT_GT(cv::countNonZero(scene.instances), 100);
@@ -70,14 +70,28 @@ TEST(Restaging, ObjectsComeNearerAndGoFarther) {
   EXPECT_LT(mean_area(zoomed_out), 0.06);
 }
 
-TEST(Restaging, APlainGroundReplacesTheBackgroundButAPrintShowsIt) {
+cv::Mat from_the_photo(const InstanceImage& scene) {
+  return near_colour(scene.image, {0, 0, 200}) | near_colour(scene.image, {200, 0, 0});
+}
+
+TEST(Restaging, OnAPlainGroundOnlyTheObjectAndItsStandComeFromThePhoto) {
   for (uint64_t number = 0; number < kDraws; ++number) {
-    const auto moved = staged(moved_to_plain_ground, number, ball());
-    EXPECT_EQ(count_beyond_outlines(near_colour(moved.image, {0, 0, 200})), 0);
-    const auto printed = staged(printed_on_plain_ground, number, ball());
-    const auto from_photo = near_colour(printed.image, {0, 0, 200}) | near_colour(printed.image, {200, 0, 0});
-    EXPECT_EQ(count_beyond_outlines(from_photo != (printed.instances > 0)), 0);
+    const auto scene = staged(moved_to_plain_ground, number, ball());
+    EXPECT_EQ(count_beyond_outlines(from_the_photo(scene) != (scene.instances > 0)), 0);
+    // The largest stand is a little larger than the ball.
+    EXPECT_GT(cv::mean(near_colour(scene.image, {200, 0, 0}), scene.instances)[0], 0.4 * 255);
   }
+}
+
+TEST(Restaging, APrintFillsTheSilhouetteWithAPhotoOrWithAnotherColour) {
+  int photos = 0;
+  for (uint64_t number = 0; number < kDraws; ++number) {
+    const auto scene = staged(printed_on_plain_ground, number, ball());
+    const auto print = from_the_photo(scene);
+    EXPECT_EQ(count_beyond_outlines(print & (scene.instances == 0)), 0);
+    photos += count_beyond_outlines(~print & (scene.instances > 0)) == 0 ? 1 : 0;
+  }
+  EXPECT_NEAR(photos, 16, 7);  // Two thirds, within three standard deviations.
 }
 
 TEST(Restaging, ThinPartsHangOnTheObjectWithItsColourAndItsLabel) {
@@ -93,6 +107,22 @@ TEST(Restaging, ThinPartsHangOnTheObjectWithItsColourAndItsLabel) {
     EXPECT_EQ(cv::countNonZero((layer.instances == 1) != (layer.alpha >= 0.5)), 0);
     cv::Mat components;
     EXPECT_EQ(cv::connectedComponents(layer.instances, components), 2);  // With the background.
+  }
+}
+
+TEST(Restaging, AStandHangsBelowTheObjectWithItsOwnTexture) {
+  const cv::Mat green(kSceneSide, kSceneSide, CV_8UC3, cv::Scalar(0, 200, 0));
+  for (uint64_t number = 0; number < kDraws; ++number) {
+    Random random(Purpose::kComposition, {number});
+    auto layer = lift_objects(ball(), kSceneSide, 0.4, random);
+    const cv::Mat body = layer.alpha > 0;
+    add_stand(layer, green, random);
+    const cv::Mat stand = (layer.instances == 1) & ~body;
+    EXPECT_GT(box_around(stand).br().y, box_around(body).br().y);
+    EXPECT_GT(box_around(stand).width, 0.4 * box_around(body).width);
+    EXPECT_EQ(cv::countNonZero(stand & ~near_colour(layer.image, {0, 200, 0})), 0);
+    cv::Mat components;
+    EXPECT_EQ(cv::connectedComponents(layer.instances, components), 2);
   }
 }
 
