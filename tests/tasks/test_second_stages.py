@@ -56,6 +56,22 @@ def test_the_cross_entropys_weight_leaves_the_iou_loss_alone(trained):
         assert quarter[f"loss/{loss}"] == pytest.approx(factor * whole[f"loss/{loss}"], rel=1e-4)
 
 
+def test_the_outline_weight_adds_in_proportion_and_only_where_labels_have_outlines(tiny):
+    def losses(name, weight):
+        tiny.train(name, "--train.steps", 1, "--distill.outline_weight", weight)
+        return metrics(tiny.folder / name)[0]
+
+    use_stage(tiny, "distill")
+    plain, some, much = (losses(f"outlined-{weight}", weight)["loss/bce"] for weight in (0, 5, 10))
+    assert some > 1.05 * plain
+    assert much - plain == pytest.approx(2 * (some - plain), rel=1e-3)
+    for file in (tiny.folder / "masks").iterdir():
+        Image.new("L", Image.open(file).size, 255).save(file)
+    plain, much = (losses(f"full-{weight}", weight) for weight in (0, 10))
+    for loss in "loss/bce", "loss/iou":
+        assert much[loss] == pytest.approx(plain[loss], rel=1e-4)
+
+
 @pytest.mark.parametrize("stage", ONE_OF_EACH_TASK)
 def test_a_rank_without_any_label_keeps_step(tiny, stage):
     use_stage(tiny, stage)
