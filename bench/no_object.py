@@ -25,7 +25,7 @@ Mask = NDArray[np.bool_]
 
 
 def held_out(data: Path, every: int) -> Iterator[tuple[Path, Mask]]:
-    for images, masks in SETS.values():
+    for images, masks, _ in SETS["ecssd"], SETS["duts-te"]:
         for photo in sorted((data / images).glob("*.jpg"))[1 :: 2 * every]:
             yield photo, foreground(data / masks / f"{photo.stem}.png")
 
@@ -50,7 +50,7 @@ def holes_of(truth: Mask) -> Mask:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("model", nargs="?", default="move-small")
+    parser.add_argument("model", nargs="?", default="move-general")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         photos, masks = Path(name) / "photos", Path(name) / "labels/masks"

@@ -1,4 +1,4 @@
-"""move-fast against move-small and U2-Net, from JPEG to PNG on one core, on the held-out photos."""
+"""The fast models against move-small and U2-Net, from JPEG to PNG on one core, on the held-out photos."""
 
 import json
 import runpy
@@ -14,31 +14,36 @@ from baseline.training import normalize
 from programs import run
 from results import Result, seconds_for
 
+HELD_OUT = slice(1, None, 2)  # Every second photo, as in runs.sh.
 SETS = {
-    "ecssd": ("ECSSD/images", "ECSSD/ground_truth_mask"),
-    "duts-te": ("DUTS-TE/DUTS-TE-Image", "DUTS-TE/DUTS-TE-Mask"),
+    "ecssd": ("ECSSD/images", "ECSSD/ground_truth_mask", HELD_OUT),
+    "duts-te": ("DUTS-TE/DUTS-TE-Image", "DUTS-TE/DUTS-TE-Mask", HELD_OUT),
+    "leaves": ("domains/leaves/test/images", "domains/leaves/test/masks", slice(None)),
 }
+SPEED_TARGETS = {"general": "4", "fast": "5"}
+SCORES = {"iou": "IoU", "boundary_iou": "Boundary IoU"}
 PEER_PHOTOS = 10
 
 
-def link_held_out(data: Path, name: str, limit: int | None, root: Path) -> list[Path]:
-    """Every second photo, as in runs.sh."""
-    images, masks = SETS[name]
-    photos = sorted((data / images).glob("*.jpg"))[1::2][:limit]
-    for part, suffix in ((images, ".jpg"), (masks, ".png")):
-        (root / part).mkdir(parents=True)
+def link_set(data: Path, name: str, limit: int | None, root: Path) -> list[Path]:
+    """Fills root/images and root/masks. A set that is not on the disk has no photos."""
+    images, masks, part = SETS[name]
+    photos = sorted((data / images).glob("*.jpg"))[part][:limit]
+    for folder, source, suffix in (("images", images, ".jpg"), ("masks", masks, ".png")):
+        (root / folder).mkdir(parents=True)
         for photo in photos:
-            (root / part / f"{photo.stem}{suffix}").symlink_to(data / part / f"{photo.stem}{suffix}")
+            (root / folder / f"{photo.stem}{suffix}").symlink_to(data / source / f"{photo.stem}{suffix}")
     return photos
 
 
-def seconds_and_iou(model: str, name: str, root: Path) -> tuple[float, float]:
-    """CPU seconds for all photos. A second run has nothing to do, and so takes only the start-up."""
-    out = root / model / name
-    flags = ["--model", model, "--device", "cpu", "--threads", 1, "--out", out, root / SETS[name][0]]
+def seconds_and_scores(model: str, root: Path) -> tuple[float, dict[str, float]]:
+    """CPU seconds for a photo. A second run has nothing to do, and so takes only the start-up."""
+    out = root / model
+    flags = ["--model", model, "--device", "cpu", "--threads", 1, "--out", out, root / "images"]
     seconds = run("move_predict", *flags).cpu_seconds - run("move_predict", *flags).cpu_seconds
-    run("move_eval", "--predictions", out, "--benchmark", f"{name}={root}", "--json", out / "scores.json")
-    return seconds, json.loads((out / "scores.json").read_text())[name]["iou"]
+    run("move_eval", "--predictions", out, "--benchmark", f"masks={root}", "--json", out / "scores.json")
+    scores = json.loads((out / "scores.json").read_text())["masks"]
+    return seconds / scores["images"], scores
 
 
 @torch.inference_mode()
@@ -62,19 +67,17 @@ def u2net_seconds(photos: list[Path], out: Path) -> float:
 def compare_shipped(data: Path, limit: int | None, folder: Path) -> list[Result]:
     results = []
     for name in SETS:
-        photos = link_held_out(data, name, limit, folder)
-        (slow, slow_iou), (fast, fast_iou) = (
-            seconds_and_iou(model, name, folder) for model in ("move-small", "move-fast")
-        )
+        photos = link_set(data, name, limit, folder / name)
+        if not photos:
+            continue
+        slow, slow_scores = seconds_and_scores("move-small", folder / name)
         peer = u2net_seconds(photos[:PEER_PHOTOS], folder)
-        count = len(photos)
-        results += [
-            Result(
-                f"fast_{name}", "Seconds a photo: A move-small, B move-fast", slow / count, fast / count, "5"
-            ),
-            Result(
-                f"fast_{name}_iou", f"Their IoU on {count} photos", slow_iou, fast_iou, "A - B under 0.01"
-            ),
-            Result(f"fast_{name}_peer", "Seconds a photo: A U2-Net", peer, fast / count, ""),
-        ]
+        for model, target in SPEED_TARGETS.items():
+            seconds, scores = seconds_and_scores(f"move-{model}", folder / name)
+            key, pair = f"{model}_{name}", f"A move-small, B move-{model}"
+            results.append(Result(key, f"Seconds a photo: {pair}", slow, seconds, target))
+            for score, title in SCORES.items():
+                work = f"{title} on {len(photos)} photos: {pair}"
+                results.append(Result(f"{key}_{score}", work, slow_scores[score], scores[score], ""))
+            results.append(Result(f"{key}_peer", "Seconds a photo: A U2-Net", peer, seconds, ""))
     return results

@@ -1,4 +1,5 @@
 # Distils two teachers into a fast model that also knows close-ups, products and other plain grounds.
+# It made move-general.
 task: distill
 teacher: move-small
 labelling:
@@ -22,6 +23,7 @@ distill:
   border_prior: true
   pixel_width: 16
   bce_weight: 0.2
+  outline_weight: 5
   dropout: 0.1
   learning_rate: 2e-3
   warmup_steps: 30
@@ -38,5 +40,6 @@ predict:
   size: 308
   max_side: 420
   fit: stretch
-  dominance: 0.6
+  dominance: 0.5
+  zoom: 0.6
   refine: matte

@@ -65,8 +65,7 @@ std::string export_onnx(
   using onnx::op, onnx::Ints;
   if (model.predict.zoom > 0)
     spdlog::warn(
-        "the graph leaves out this model's zoom-in pass, so its masks of small objects differ. move-fast has "
-        "none.");
+        "the graph leaves out this model's zoom-in pass, so it gives the masks of move_predict --skip zoom.");
   const auto patch = static_cast<int>(encoder.patch_size());
   const auto mean = denormalize(at::zeros({3, 1, 1}));
   const auto deviation = denormalize(at::ones({3, 1, 1})) - mean;

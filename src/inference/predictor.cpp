@@ -1,5 +1,7 @@
 #include "inference/predictor.h"
 
+#include <spdlog/spdlog.h>
+
 #include "inference/networks.h"
 #include "inference/shipped_models.h"
 #include "io/error.h"
@@ -21,6 +23,23 @@ Model model_of(const PredictorOptions& options) {
   if (options.skips(Step::kZoom)) model.predict.zoom = 0;
   model.predict.rules = options.without_skipped(model.predict.rules);
   return model;
+}
+
+// Null for a model that has no frozen encoder.
+std::shared_ptr<const Encoder> encoder_for(const Model& model, const PredictorOptions& options,
+                                           Placement placement, World& world) {
+  const auto& [kind, weights, blocks] = model.encoder;
+  if (weights.empty()) return nullptr;
+  const auto file = locate_weights(
+      options.encoder_key, options.encoder_weights.empty() ? weights : options.encoder_weights, world);
+  return load_encoder(kind, file, placement, blocks);
+}
+
+// A script for an earlier release may name no model, but give the weights of that release's default.
+bool means_former_default(const PredictorOptions& options, Placement placement, World& world) {
+  if (!options.model.empty() || options.encoder_weights.empty()) return false;
+  const auto model = read_model(shipped_model_file(kFormerDefaultModel));
+  return encoder_for(model, options, placement, world)->identity() == model.encoder_identity;
 }
 
 }  // namespace
@@ -46,7 +65,7 @@ std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, d
 void PredictorOptions::declare_model(Schema& schema) {
   schema.add("model", model,
              "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
-             "move-fast, move-instances, or move-small if empty");
+             "move-small, move-fast, move-instances, or move-general if empty");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);
@@ -60,16 +79,15 @@ void PredictorOptions::declare(Schema& schema) {
   device.declare(schema);
 }
 
-Predictor load_predictor(const PredictorOptions& options, World& world) {
-  const auto model = model_of(options);
+Predictor load_predictor(PredictorOptions options, World& world) {
   const auto placement = take_device(options.device, world);
-  std::shared_ptr<const Encoder> encoder;
-  if (const auto& [kind, weights, blocks] = model.encoder; !weights.empty()) {
-    const auto file = locate_weights(
-        options.encoder_key, options.encoder_weights.empty() ? weights : options.encoder_weights, world);
-    encoder = load_encoder(kind, file, placement, blocks);
+  if (means_former_default(options, placement, world)) {
+    options.model = kFormerDefaultModel;
+    spdlog::info("using {}, since {} names its encoder", options.model, options.encoder_key);
   }
-  auto predictor = make_predictor(model, source_of(options), encoder, placement);
+  const auto model = model_of(options);
+  auto predictor =
+      make_predictor(model, source_of(options), encoder_for(model, options, placement, world), placement);
   predictor.source = options.model;
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;

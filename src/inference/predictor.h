@@ -37,7 +37,7 @@ struct Predictor {
 
   // The bytes of an ONNX file. Null for a network that has no graph.
   std::function<std::string()> to_onnx;
-  // What load_predictor was given as the model: "" for the default.
+  // The model's name or path: "" for the default.
   std::string source;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
@@ -76,7 +76,7 @@ struct PredictorOptions {
 };
 
 // Collective. Takes this rank's device.
-Predictor load_predictor(const PredictorOptions& options, World& world);
+Predictor load_predictor(PredictorOptions options, World& world);
 
 // Only its identity and its refinement, for which no encoder is loaded.
 Predictor describe_predictor(const PredictorOptions& options);

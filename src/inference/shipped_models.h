@@ -9,8 +9,9 @@
 
 namespace moveseg {
 
-inline constexpr std::string_view kDefaultModel = "move-small";
-inline constexpr std::array<std::string_view, 3> kShippedModels = {"move-small", "move-fast",
+inline constexpr std::string_view kDefaultModel = "move-general";
+inline constexpr std::string_view kFormerDefaultModel = "move-small";  // Of releases 0.1 and 0.2.
+inline constexpr std::array<std::string_view, 4> kShippedModels = {"move-general", "move-small", "move-fast",
                                                                    "move-instances"};
 
 // A file or folder of that name in the working folder goes first.

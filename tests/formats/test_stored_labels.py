@@ -49,8 +49,14 @@ def test_a_command_without_a_model_keeps_the_folders(release, tmp_path):
     before = contents(tmp_path / "labels/masks")
     _, model, *flags = COMMANDS[release]
     said = run("move_predict", *flags, "--size", 112, "photos", cwd=tmp_path).stderr
-    assert ("keeps its model, move-fast." in said) == (model == "move-fast")
+    assert f"keeps its model, {model}." in said
     assert contents(tmp_path / "labels/masks") == before
+
+
+@pytest.mark.parametrize("release", ["0.3"], indirect=True)
+def test_a_folder_that_notes_its_model_keeps_it_at_another_size(release, tmp_path):
+    said = run("move_predict", "--size", 56, "photos/coffee.jpg", cwd=tmp_path).stderr
+    assert "keeps its model, move-fast." in said
 
 
 def test_untouched_files_follow_another_model(release, predict, tmp_path):

@@ -27,7 +27,7 @@ def test_holes_stay_open_no_rim_shows_and_a_blank_picture_has_no_object(tmp_path
     photo, cutout = pixels(EVERYDAY / "green.png").astype(int), pixels(tmp_path / "cutouts/green.png")
     inside = ndimage.binary_erosion(photo[..., 1] < photo[..., 0], iterations=12)
     unchanged = (cutout == photo).all(2)
-    assert unchanged[inside].mean() > 0.99  # move-small leaves a hole of one token in the ball.
+    assert unchanged[inside].all()
     assert (cutout[:8] == 255).all()
     assert pixels(tmp_path / "masks/white.png").max() == 0
 

@@ -6,6 +6,7 @@ import onnxruntime
 import pytest
 from PIL import Image
 
+import moveseg
 from support.media import EVERYDAY, pixels
 from support.programs import ROOT, run
 from support.stages import use_stage
@@ -13,12 +14,13 @@ from support.stages import use_stage
 SIZES = [(320, 320), (901, 533), (150, 700), (37, 29), (1, 90)]
 
 
-def assert_same_masks(folder, *model, sizes=SIZES):
+def assert_same_masks(folder, *model, sizes=SIZES, predict=(), segmenter=None):
+    """move_predict clears a mask that has no object. A `segmenter`, like the graph, does not."""
     (folder / "in").mkdir()
     for width, height in sizes:
         Image.open(EVERYDAY / "plain.jpg").resize((width, height)).save(folder / f"in/{width}.png")
     run("move_export", *model, "--out", "model.onnx", cwd=folder)
-    run("move_predict", *model, "--refine", "none", "in", cwd=folder)
+    run("move_predict", *model, "--refine", "none", *predict, "in", cwd=folder)
     onnx.checker.check_model(folder / "model.onnx", full_check=True)
     nodes = onnx.load(folder / "model.onnx").graph.node
     # TensorRT and WebGPU refuse the attribute, OpenVINO ignores it, and TensorRT can only cast uint8.
@@ -29,11 +31,19 @@ def assert_same_masks(folder, *model, sizes=SIZES):
     for width, height in sizes:
         (mask,) = session.run(["mask"], {"image": pixels(folder / f"in/{width}.png")})
         assert (mask.dtype, mask.shape) == (np.float32, (height, width))
+        expected = pixels(folder / f"labels/masks/{width}.png")
+        if segmenter and not expected.any():
+            expected = segmenter.segment(folder / f"in/{width}.png")
         # Pillow resizes in fixed point, so a few input pixels round the other way; and masks are truncated.
-        errors = np.abs(255 * mask - pixels(folder / f"labels/masks/{width}.png"))
+        errors = np.abs(255 * mask - expected)
         assert errors.max() < 3.5 and errors.mean() < 0.2, (width, height)
 
 
+def test_the_default_model(tmp_path):
+    assert_same_masks(tmp_path, sizes=SIZES[:3], predict=["--skip", "zoom"])
+
+
+@pytest.mark.long
 def test_move_fast(tmp_path):
     assert_same_masks(tmp_path, "--model", "move-fast", sizes=SIZES[:3])
 
@@ -86,8 +96,9 @@ def test_other_shapes_of_head_and_ways_to_fit(tiny):
 
 def test_the_border_prior_the_pixel_decoder_and_dominance(tiny):
     use_stage(tiny, "general")
-    tiny.train("run", "--train.steps", 20, "--predict.size", 80, "--predict.dominance", 0.9)
-    assert_same_masks(tiny.folder, "--model", "run")
+    predict = ["--predict.size", 80, "--predict.dominance", 0.9, "--predict.zoom", 0]
+    tiny.train("run", "--train.steps", 20, *predict)
+    assert_same_masks(tiny.folder, "--model", "run", segmenter=moveseg.Segmenter(tiny.folder / "run", "cpu"))
     flags = ["--model", "run", "--skip", "dominance", "--out", "all", "in/320.png"]
     run("move_predict", *flags, cwd=tiny.folder)
     dominant, whole = (pixels(tiny.folder / name / "masks/320.png") for name in ("labels", "all"))

@@ -25,6 +25,7 @@ def flattened(section, prefix=""):
 @pytest.mark.parametrize(
     ("name", "recipes"),
     [
+        ("move-general", ["general.yaml"]),
         ("move-small", ["quick.yaml", "best.yaml"]),
         ("move-fast", ["distill.yaml"]),
         ("move-instances", ["instances-quick.yaml"]),
@@ -40,6 +41,7 @@ def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
     for recipe in recipes:
         asked |= flattened(yaml.load((ROOT / "configs" / recipe).read_text(), yaml.SafeLoader))
     unrecorded = ("extends", "edition", "data.", "log.", "checkpoint.", "labelling.", "discriminator.weights")
+    unrecorded += ("teacher",)
     for key, value in asked.items():
         if key.endswith("learning_rate"):  # YAML 1.1 takes 1e-3 for a word.
             assert float(stored[key]) == float(value), key
@@ -47,14 +49,23 @@ def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
             assert yaml.safe_load(stored[key]) == value, key
 
 
-@pytest.mark.parametrize("flags", [[], ["--model", "move-fast"]], ids=["default", "move-fast"])
-def test_a_photo_alone_is_enough(tmp_path, flags):
-    run("move_predict", *flags, ASTRONAUT, cwd=tmp_path)
+@pytest.mark.parametrize("model", ["", "move-small", "move-fast"])
+def test_a_photo_alone_is_enough(tmp_path, model):
+    run("move_predict", *(["--model", model] if model else []), ASTRONAUT, cwd=tmp_path)
     mask = np.asarray(Image.open(tmp_path / "labels/masks/astronaut.png"))
     face, suit, wall = mask[90:150, 190:260], mask[280:400, 130:260], mask[10:90, 320:350]
     assert face.min() == 255
     assert suit.mean() > 250
     assert wall.max() == 0
+
+
+def test_a_command_that_names_only_move_smalls_encoder_still_gets_move_small(tmp_path):
+    def mask(out, *flags):
+        run("move_predict", *flags, "--size", 112, "--out", out, ASTRONAUT, cwd=tmp_path)
+        return (tmp_path / out / "masks/astronaut.png").read_bytes()
+
+    assert mask("old", "--encoder.weights", "facebook/dinov2-small") == mask("small", "--model", "move-small")
+    assert mask("new", "--encoder.weights", "facebook/dinov2-with-registers-small") == mask("default")
 
 
 def test_move_instances_parts_two_of_a_kind(tmp_path):

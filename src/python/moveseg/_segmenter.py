@@ -91,7 +91,7 @@ class Object:
 
 
 class Segmenter:
-    """A shipped model ("move-small", "move-fast", "move-instances"), a run folder or a model file.
+    """A shipped model, a run folder or a model file. The default is the shipped "move-general".
 
     The arguments mean what the flags of move_predict mean. Calls release the GIL, and those on one
     Segmenter take turns. A pickle holds the arguments, and not the weights.
