@@ -68,7 +68,7 @@ def compare_shipped(data: Path, limit: int | None, folder: Path) -> list[Result]
     results = []
     for name in SETS:
         photos = link_set(data, name, limit, folder / name)
-        if not photos:
+        if name == "leaves" and not photos:  # The only set that move_data cannot fetch.
             continue
         slow, slow_scores = seconds_and_scores("move-small", folder / name)
         peer = u2net_seconds(photos[:PEER_PHOTOS], folder)
@@ -78,6 +78,7 @@ def compare_shipped(data: Path, limit: int | None, folder: Path) -> list[Result]
             results.append(Result(key, f"Seconds a photo: {pair}", slow, seconds, target))
             for score, title in SCORES.items():
                 work = f"{title} on {len(photos)} photos: {pair}"
-                results.append(Result(f"{key}_{score}", work, slow_scores[score], scores[score], ""))
+                goal = "A - B under 0.01" if score == "iou" else ""
+                results.append(Result(f"{key}_{score}", work, slow_scores[score], scores[score], goal))
             results.append(Result(f"{key}_peer", "Seconds a photo: A U2-Net", peer, seconds, ""))
     return results
