@@ -62,7 +62,9 @@ def test_the_outline_weight_adds_in_proportion_and_only_where_labels_have_outlin
         return metrics(tiny.folder / name)[0]
 
     use_stage(tiny, "distill")
-    plain, some, much = (losses(f"outlined-{weight}", weight)["loss/bce"] for weight in (0, 5, 10))
+    outlined = [losses(f"outlined-{weight}", weight) for weight in (0, 5, 10)]
+    assert outlined[1]["loss/iou"] != pytest.approx(outlined[0]["loss/iou"], rel=1e-3)
+    plain, some, much = (each["loss/bce"] for each in outlined)
     assert some > 1.05 * plain
     assert much - plain == pytest.approx(2 * (some - plain), rel=1e-3)
     for file in (tiny.folder / "masks").iterdir():
