@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "media/resample.h"
+#include "postprocess/least_squares.h"
 
 namespace moveseg {
 namespace {
@@ -36,15 +37,10 @@ cv::Mat features_of(const cv::Mat& image) {
   return features;
 }
 
-// Of a least-squares fit. cv::solve would call libtorch's BLAS, which starts threads despite --threads.
 double largest_residual(const std::vector<std::pair<cv::Vec6d, cv::Vec4d>>& samples) {
-  cv::Matx66d moments;
-  cv::Matx<double, 6, 4> products;
-  for (const auto& [terms, values] : samples) {
-    moments += terms * terms.t();
-    products += terms * values.t();
-  }
-  const auto fit = moments.solve(products, cv::DECOMP_CHOLESKY).t();
+  LeastSquares<6, 4> trend;
+  for (const auto& [terms, values] : samples) trend.add(terms, values);
+  const auto fit = trend.fit();
   double largest = 0;
   for (const auto& [terms, values] : samples)
     largest = std::max(largest, cv::norm(values - (fit * terms), cv::NORM_INF));

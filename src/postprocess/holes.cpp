@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "media/resample.h"
+#include "postprocess/least_squares.h"
 #include "postprocess/objects.h"
 
 namespace moveseg {
@@ -49,14 +50,10 @@ std::optional<Backdrop> plain_backdrop(const cv::Mat_<cv::Vec3b>& image, const c
   if (band.size() < 20) return {};
   Backdrop backdrop;
   for (int round = 0; round < 3; ++round) {
-    cv::Matx33d moments;
-    cv::Matx33d products;
-    for (size_t i = 0; i < (round == 0 ? band.size() : band.size() * 7 / 10); ++i) {
-      const cv::Vec3d terms(1, band[i].second.x, band[i].second.y);
-      moments += terms * terms.t();
-      products += terms * cv::Vec3d(image(band[i].second)).t();
-    }
-    backdrop.plane = moments.solve(products, cv::DECOMP_SVD).t();
+    LeastSquares<3, 3> gradient;
+    for (size_t i = 0; i < (round == 0 ? band.size() : band.size() * 7 / 10); ++i)
+      gradient.add(cv::Vec3d(1, band[i].second.x, band[i].second.y), image(band[i].second));
+    backdrop.plane = gradient.fit();
     for (auto& [distance, at] : band) distance = backdrop.distance(image(at), at);
     std::ranges::stable_sort(band, {}, [](const auto& each) { return each.first; });
   }
