@@ -60,6 +60,7 @@ MattingProblem band_around(const cv::Mat& objects, const cv::Mat& image) {
 cv::Mat refine_matte(const cv::Mat& mask, const cv::Mat& image, EdgeRules rules, cv::Size size) {
   const auto working = fit_within(size, kMattingSide);
   const auto original = at_size(mask, working);
+  if (cv::countNonZero(original > kForegroundAbove) == 0) return cv::Mat::zeros(size, CV_8U);
   const auto strengthened = with_lines_strengthened(original);
   auto kept = without_specks(with_contrast(strengthened, 2));
   const auto objects = find_objects(kept);

@@ -89,6 +89,12 @@ TEST(Matte, KeepsAFaintPieceOfALineOnlyIfATrailLeadsToIt) {
   }
 }
 
+TEST(Matte, MakesNoObjectOfAFaintSpeck) {
+  const cv::Mat speck = disc_alpha(1, 4) * 0.45;
+  const auto matte = refine_matte(speck, photo_of(disc_alpha(1, 4)), {.no_object = false}, speck.size());
+  EXPECT_EQ(cv::countNonZero(matte), 0);
+}
+
 TEST(Matte, MakesNoObjectsOfTuftsOfFur) {
   cv::Mat tufts(300, 400, CV_8U);
   cv::RNG(0).fill(tufts, cv::RNG::UNIFORM, 0, 256);
