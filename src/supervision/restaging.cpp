@@ -119,15 +119,19 @@ cv::Mat uneven_light(cv::Size size, double unevenness, Random& random) {
   return light;
 }
 
+cv::Mat under_light(cv::InputArray colours, const cv::Mat& light) {
+  cv::Mat lit;
+  cv::cvtColor(light, lit, cv::COLOR_GRAY2RGB);
+  cv::multiply(lit, colours, lit, 1, CV_8U);
+  return lit;
+}
+
 // One colour with shading and no texture, like glaze or plastic.
 cv::Mat smooth_surface(cv::Size size, Random& random) {
-  cv::Mat shades;
-  cv::cvtColor(uneven_light(size, random.uniform(0.1, 0.7), random), shades, cv::COLOR_GRAY2RGB);
+  const auto light = uneven_light(size, random.uniform(0.1, 0.7), random);
   cv::Scalar colour;
   for (int channel = 0; channel < 3; ++channel) colour[channel] = random.uniform(10, 230);
-  cv::Mat surface;
-  cv::multiply(shades, colour, surface, 1, CV_8U);
-  return surface;
+  return under_light(colour, light);
 }
 
 // Under uneven light, with sensor noise, and for half the scenes with the shadow of `alpha`.
@@ -143,11 +147,7 @@ cv::Mat plain_ground(const cv::Mat& alpha, Random& random) {
   }
   cv::Mat noise(alpha.size(), CV_32F);
   cv::RNG(random.next()).fill(noise, cv::RNG::NORMAL, 0, random.log_uniform(0.001, 0.02));
-  cv::Mat shades;
-  cv::cvtColor(light + noise, shades, cv::COLOR_GRAY2RGB);
-  cv::Mat ground;
-  cv::multiply(shades, ground_colours(alpha.size(), random), ground, 1, CV_8U);
-  return ground;
+  return under_light(ground_colours(alpha.size(), random), light + noise);
 }
 
 Layer lift_for_plain_ground(int side, const DrawImage& draw_image, Random& random) {

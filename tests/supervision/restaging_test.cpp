@@ -83,13 +83,52 @@ TEST(Restaging, OnAPlainGroundOnlyTheObjectAndItsStandComeFromThePhoto) {
   }
 }
 
-TEST(Restaging, APrintFillsTheSilhouetteWithAPhotoOrWithAnotherColour) {
+// Uneven light changes slowly, and a shadow does not reach both sides.
+bool has_a_horizon(const InstanceImage& scene) {
+  constexpr int kApart = 8;
+  const auto steps_at = [&](int row, int column) {
+    const cv::Rect above(column, row, 3, 2);
+    const auto below = above + cv::Point(0, kApart);
+    return cv::countNonZero(scene.instances(above | below)) == 0 &&
+           cv::norm(cv::mean(scene.image(above)) - cv::mean(scene.image(below))) > 20;
+  };
+  for (int row = 0; row + kApart + 2 < kSceneSide; ++row) {
+    if (steps_at(row, 0) && steps_at(row, kSceneSide - 3)) return true;
+  }
+  return false;
+}
+
+TEST(Restaging, SomePlainGroundsHaveATablesEdgeFromSideToSide) {
+  int tables = 0;
+  for (uint64_t number = 0; number < 100; ++number)
+    tables += has_a_horizon(staged(moved_to_plain_ground, number, ball())) ? 1 : 0;
+  // Three in ten have one, but the object or a like colour hides about half of those.
+  EXPECT_NEAR(tables, 17, 11);
+}
+
+void expect_a_shaded_colour(const InstanceImage& scene) {
+  cv::Mat inside;
+  cv::erode(scene.instances, inside, {}, {-1, -1}, 3);
+  cv::Scalar mean;
+  cv::Scalar deviation;
+  cv::meanStdDev(scene.image, mean, deviation, inside);
+  for (int channel = 0; channel < 3; ++channel) {
+    EXPECT_GT(deviation[channel], 0.002 * mean[channel]);
+    EXPECT_LT(deviation[channel], 0.5 * mean[channel]);
+  }
+}
+
+TEST(Restaging, APrintFillsTheSilhouetteWithAPhotoOrWithAShadedColour) {
   int photos = 0;
   for (uint64_t number = 0; number < kDraws; ++number) {
     const auto scene = staged(printed_on_plain_ground, number, ball());
     const auto print = from_the_photo(scene);
     EXPECT_EQ(count_beyond_outlines(print & (scene.instances == 0)), 0);
-    photos += count_beyond_outlines(~print & (scene.instances > 0)) == 0 ? 1 : 0;
+    if (count_beyond_outlines(~print & (scene.instances > 0)) == 0) {
+      ++photos;
+    } else {
+      expect_a_shaded_colour(scene);
+    }
   }
   EXPECT_NEAR(photos, 16, 7);  // Two thirds, within three standard deviations.
 }
