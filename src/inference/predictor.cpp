@@ -35,12 +35,15 @@ std::shared_ptr<const Encoder> encoder_for(const Model& model, const PredictorOp
   return load_encoder(kind, file, placement, blocks);
 }
 
-// A script for an earlier release may name no model, but give the weights of that release's default.
-bool means_former_default(const PredictorOptions& options, Placement placement, World& world) {
-  if (!options.model.empty() || options.encoder_weights.empty()) return false;
-  const auto model = read_model(shipped_model_file(kFormerDefaultModel));
-  return encoder_for(model, options, placement, world)->identity() == model.encoder_identity;
-}
+struct LoadedModel {
+  Model model;
+  std::shared_ptr<const Encoder> encoder;
+
+  LoadedModel(const PredictorOptions& options, Placement placement, World& world)
+      : model(model_of(options)), encoder(encoder_for(model, options, placement, world)) {}
+
+  bool fits() const { return encoder->identity() == model.encoder_identity; }
+};
 
 }  // namespace
 
@@ -81,13 +84,18 @@ void PredictorOptions::declare(Schema& schema) {
 
 Predictor load_predictor(PredictorOptions options, World& world) {
   const auto placement = take_device(options.device, world);
-  if (means_former_default(options, placement, world)) {
-    options.model = kFormerDefaultModel;
-    spdlog::info("using {}, since {} names its encoder", options.model, options.encoder_key);
+  LoadedModel loaded(options, placement, world);
+  // A script for an earlier release may name no model, but give the weights of that release's default.
+  if (options.model.empty() && !loaded.fits()) {
+    auto former = options;
+    former.model = kFormerDefaultModel;
+    if (LoadedModel other(former, placement, world); other.fits()) {
+      spdlog::info("using {}, since {} names its encoder", former.model, options.encoder_key);
+      options = former;
+      loaded = std::move(other);
+    }
   }
-  const auto model = model_of(options);
-  auto predictor =
-      make_predictor(model, source_of(options), encoder_for(model, options, placement, world), placement);
+  auto predictor = make_predictor(loaded.model, source_of(options), loaded.encoder, placement);
   predictor.source = options.model;
   world.require_same(predictor.identity, "model", "Give every host the same files.");
   return predictor;
