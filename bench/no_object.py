@@ -25,8 +25,8 @@ Mask = NDArray[np.bool_]
 
 
 def held_out(data: Path, every: int) -> Iterator[tuple[Path, Mask]]:
-    for images, masks, _ in SETS["ecssd"], SETS["duts-te"]:
-        for photo in sorted((data / images).glob("*.jpg"))[1 :: 2 * every]:
+    for images, masks, part in SETS["ecssd"], SETS["duts-te"]:
+        for photo in sorted((data / images).glob("*.jpg"))[part][::every]:
             yield photo, foreground(data / masks / f"{photo.stem}.png")
 
 
