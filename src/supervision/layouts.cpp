@@ -35,6 +35,8 @@ InstanceImage compose_scene(SceneLayout layout, int side, const DrawImage& draw_
       return restaged(moved_to_plain_ground);
     case SceneLayout::kPrinted:
       return restaged(printed_on_plain_ground);
+    case SceneLayout::kRotated:
+      return rotated_crop(side, draw_image, random);
   }
   return {};
 }

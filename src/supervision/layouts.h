@@ -31,11 +31,12 @@ enum class SceneLayout {
   kZoomedOut,
   kMoved,
   kPlainGround,
-  kPrinted
+  kPrinted,
+  kRotated
 };
 constexpr auto names_of(SceneLayout /*choice*/) {
-  return std::array{"photo", "mosaic-2", "mosaic-3",   "copies", "mosaic-copies", "pasted",
-                    "crop",  "close-up", "zoomed-out", "moved",  "plain-ground",  "printed"};
+  return std::array{"photo",    "mosaic-2",   "mosaic-3", "copies",       "mosaic-copies", "pasted", "crop",
+                    "close-up", "zoomed-out", "moved",    "plain-ground", "printed",       "rotated"};
 }
 
 // A square scene.

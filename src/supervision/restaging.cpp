@@ -120,9 +120,10 @@ cv::Mat uneven_light(cv::Size size, double unevenness, Random& random) {
 }
 
 cv::Mat under_light(cv::InputArray colours, const cv::Mat& light) {
+  cv::Mat shades;
+  cv::cvtColor(light, shades, cv::COLOR_GRAY2RGB);
   cv::Mat lit;
-  cv::cvtColor(light, lit, cv::COLOR_GRAY2RGB);
-  cv::multiply(lit, colours, lit, 1, CV_8U);
+  cv::multiply(shades, colours, lit, 1, CV_8U);
   return lit;
 }
 
@@ -158,6 +159,21 @@ Layer lift_for_plain_ground(int side, const DrawImage& draw_image, Random& rando
     add_stand(layer, random_crop(side, draw_image, random).image, random);
   if (random.uniform() < 0.7) add_thin_parts(layer, random);
   return layer;
+}
+
+// Turns the hue by that many degrees, scales the saturation, and raises the value to `gamma`.
+cv::Mat recoloured(const cv::Mat& image, double hue, double saturation, double gamma) {
+  cv::Mat_<cv::Vec3f> colours;
+  image.convertTo(colours, CV_32F, 1.0 / 255);
+  cv::cvtColor(colours, colours, cv::COLOR_RGB2HSV);
+  for (auto& colour : colours) {
+    colour = cv::Vec3d(std::fmod(colour[0] + hue + 360, 360), std::min(1.0, colour[1] * saturation),
+                       std::pow(colour[2], gamma));
+  }
+  cv::cvtColor(colours, colours, cv::COLOR_HSV2RGB);
+  cv::Mat result;
+  colours.convertTo(result, CV_8U, 255);
+  return result;
 }
 
 }  // namespace
@@ -225,21 +241,36 @@ InstanceImage printed_on_plain_ground(int side, const DrawImage& draw_image, Ran
   return over(layer, plain_ground(layer.alpha, random), random);
 }
 
+InstanceImage rotated_crop(int side, const DrawImage& draw_image, Random& random) {
+  const auto source = draw_image();
+  const double scale = random.log_uniform(0.87, 1.55) * side / std::sqrt(source.image.total());
+  const double stretch = random.log_uniform(0.9, 1.1);
+  const cv::Size size(std::max(1, cvRound(source.image.cols * scale * stretch)),
+                      std::max(1, cvRound(source.image.rows * scale / stretch)));
+  const cv::Matx23d shift(1, 0, std::round((side - size.width) * random.uniform()), 0, 1,
+                          std::round((side - size.height) * random.uniform()));
+  const auto turns = static_cast<int>(random.below(4));
+  const auto placed = [&](const cv::Mat& scaled) {
+    cv::Mat square;
+    cv::warpAffine(scaled, square, shift, {side, side}, cv::INTER_NEAREST, cv::BORDER_REFLECT);
+    for (int turn = 0; turn < turns; ++turn) cv::rotate(square, square, cv::ROTATE_90_CLOCKWISE);
+    return square;
+  };
+  const double hue = random.uniform(-10, 10);
+  const double saturation = random.log_uniform(0.75, 1.35);
+  const double gamma = random.log_uniform(0.75, 1.35);
+  return mirrored_at_random(
+      {recoloured(placed(resample(source.image, size, Filter::kBicubic)), hue, saturation, gamma),
+       placed(resize_instances(source.instances, size))},
+      random);
+}
+
 InstanceImage with_colour_jitter(InstanceImage scene, Random& random) {
   if (random.below(2) == 0) return scene;
   const double hue = random.uniform(-1, 1) * (random.uniform() < 0.3 ? 180 : 15);
   const double saturation = random.uniform() < 0.1 ? 0 : random.log_uniform(0.6, 1.4);
   const double gamma = random.log_uniform(0.7, 1.5);
-  cv::Mat_<cv::Vec3f> colours;
-  scene.image.convertTo(colours, CV_32F, 1.0 / 255);
-  cv::cvtColor(colours, colours, cv::COLOR_RGB2HSV);
-  for (auto& colour : colours) {
-    colour = cv::Vec3d(std::fmod(colour[0] + hue + 360, 360), std::min(1.0, colour[1] * saturation),
-                       std::pow(colour[2], gamma));
-  }
-  cv::cvtColor(colours, colours, cv::COLOR_HSV2RGB);
-  colours.convertTo(scene.image, CV_8U, 255);
-  return scene;
+  return {recoloured(scene.image, hue, saturation, gamma), scene.instances};
 }
 
 }  // namespace moveseg

@@ -22,6 +22,10 @@ InstanceImage moved_to_plain_ground(int side, const DrawImage& draw_image, Rando
 // a thing nor its blank surface is taken for background.
 InstanceImage printed_on_plain_ground(int side, const DrawImage& draw_image, Random& random);
 
+// A crop at about the scale of prediction, in any of a square's eight orientations. Its colours change only a
+// little, since they may be what tells the object from the rest.
+InstanceImage rotated_crop(int side, const DrawImage& draw_image, Random& random);
+
 // Changes the hue, saturation and gamma of half the scenes.
 InstanceImage with_colour_jitter(InstanceImage scene, Random& random);
 

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 #include <opencv2/imgproc.hpp>
 
+#include <set>
 #include <span>
 
 #include "postprocess/instance_map.h"
@@ -131,6 +132,36 @@ TEST(Restaging, APrintFillsTheSilhouetteWithAPhotoOrWithAShadedColour) {
     }
   }
   EXPECT_NEAR(photos, 16, 7);  // Two thirds, within three standard deviations.
+}
+
+TEST(Restaging, ARotatedCropTakesEveryOrientationAndKeepsItsColours) {
+  auto source = ball();
+  // A green bar points from the ball to the right, and its tip upwards.
+  cv::rectangle(source.instances, {80, 50, 30, 10}, 2, cv::FILLED);
+  cv::rectangle(source.instances, {100, 30, 10, 20}, 3, cv::FILLED);
+  source.image.setTo(cv::Scalar(0, 200, 0), source.instances > 1);
+  std::set<std::array<bool, 3>> orientations;
+  for (uint64_t number = 0; number < 200; ++number) {
+    const auto scene = staged(rotated_crop, number, source);
+    std::vector<cv::Mat> channels;
+    cv::split(scene.image, channels);
+    EXPECT_EQ(count_beyond_outlines((channels[0] > 128) != (scene.instances == 1)), 0);
+    const auto [bar, tip] = std::pair(box_around(scene.instances == 2), box_around(scene.instances == 3));
+    if (bar.empty() || tip.empty()) continue;
+    const cv::Point way = (tip.tl() + tip.br()) - (bar.tl() + bar.br());
+    orientations.insert({way.x > 0, way.y > 0, bar.width > bar.height});
+  }
+  EXPECT_EQ(orientations.size(), 8);
+}
+
+TEST(Restaging, AScenesPixelsDependOnlyOnItsDraws) {
+  for (const auto stage : kStages) {
+    for (uint64_t number = 0; number < 6; ++number) {
+      const auto first = staged(stage, number, ball());
+      staged(stage, number + 1, ball());
+      EXPECT_EQ(cv::norm(first.image, staged(stage, number, ball()).image, cv::NORM_INF), 0);
+    }
+  }
 }
 
 TEST(Restaging, ThinPartsHangOnTheObjectWithItsColourAndItsLabel) {
