@@ -26,7 +26,7 @@ def main(out: str) -> None:
         originals = {file.stem: Image.open(file).copy() for file in photos.iterdir()}
         run("move_predict", "--write", "cutouts", "--out", labels, photos)
         cutouts = {file.stem: Image.open(file).copy() for file in sorted(Path(labels, "cutouts").iterdir())}
-        run("move_predict", "--model", "move-instances", "--write", "overlays", "--out", labels, photos)
+        run("move_predict", "--model", "move-instances-2", "--write", "overlays", "--out", labels, photos)
         overlays = {name: Image.open(Path(labels, "overlays", f"{name}.jpg")).copy() for name in cutouts}
     width = sum(shrunk(cutout).width + GAP for cutout in cutouts.values()) - GAP
     sheet = Image.new("RGB", (width, 3 * HEIGHT + 2 * GAP), "white")

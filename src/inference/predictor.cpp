@@ -68,7 +68,7 @@ std::vector<Object> Predictor::objects(const cv::Mat& image, Refinement asked, d
 void PredictorOptions::declare_model(Schema& schema) {
   schema.add("model", model,
              "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
-             "move-small, move-fast, move-instances, or move-general if empty");
+             "move-instances-2, move-small, move-fast, move-instances, or move-general if empty");
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);

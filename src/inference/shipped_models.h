@@ -11,8 +11,8 @@ namespace moveseg {
 
 inline constexpr std::string_view kDefaultModel = "move-general";
 inline constexpr std::string_view kFormerDefaultModel = "move-small";  // Of releases 0.1 and 0.2.
-inline constexpr std::array<std::string_view, 4> kShippedModels = {"move-general", "move-small", "move-fast",
-                                                                   "move-instances"};
+inline constexpr std::array<std::string_view, 5> kShippedModels = {
+    "move-general", "move-instances-2", "move-small", "move-fast", "move-instances"};
 
 // A file or folder of that name in the working folder goes first.
 inline bool is_shipped(const fs::path& model) {

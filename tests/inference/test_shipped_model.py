@@ -12,6 +12,7 @@ from safetensors.numpy import load_file
 import moveseg
 from support.media import iou
 from support.programs import ROOT, run
+from support.tiers import cases
 
 MODEL = ROOT / "models" / "move-small.safetensors"
 ASTRONAUT = ROOT / "docs" / "photos" / "astronaut.jpg"
@@ -29,6 +30,7 @@ def flattened(section, prefix=""):
         ("move-small", ["quick.yaml", "best.yaml"]),
         ("move-fast", ["distill.yaml"]),
         ("move-instances", ["instances-quick.yaml"]),
+        ("move-instances-2", ["instances-quick.yaml", "instances-2.yaml"]),
     ],
 )
 def test_it_is_small_and_is_what_its_recipe_makes(name, recipes):
@@ -68,10 +70,11 @@ def test_a_command_that_names_only_move_smalls_encoder_still_gets_move_small(tmp
     assert mask("new", "--encoder.weights", "facebook/dinov2-with-registers-small") == mask("default")
 
 
-def test_move_instances_parts_two_of_a_kind(tmp_path):
+@pytest.mark.parametrize("model", cases(["move-instances-2", "move-instances"], "move-instances-2"))
+def test_an_instance_model_parts_two_of_a_kind(tmp_path, model):
     cup = Image.open(ASTRONAUT.with_stem("coffee")).resize((300, 200))
     Image.fromarray(np.hstack([cup, cup])).save(tmp_path / "cups.png")
-    run("move_predict", "--model", "move-instances", "cups.png", cwd=tmp_path)
+    run("move_predict", "--model", model, "cups.png", cwd=tmp_path)
     found = json.loads((tmp_path / "labels/instances.json").read_text())["annotations"]
     left, right = sorted(each["bbox"] for each in found[:2])
     for (x, _, width, _), start in [(left, 0), (right, 300)]:
@@ -99,6 +102,15 @@ def test_a_run_can_start_from_it(tmp_path):
     adapt(tmp_path)
     adapted = load_file(tmp_path / "runs/quick/model.safetensors")
     assert adapted["output.weight"] == pytest.approx(load_file(MODEL)["output.weight"], abs=0)
+
+
+def test_adapt_yaml_starts_from_the_default_model_and_predicts_as_it_does(tmp_path):
+    still = ["--train.steps", 1, "--train.batch", 2, "--adapt.learning_rate", 0, "--log.samples", 0]
+    data = ["--data.train", ASTRONAUT.parent, "--data.limit", 2, "--cache.dir", "cache"]
+    run("move_dist", "--config", "adapt.yaml", *data, *still, cwd=tmp_path)
+    adapted, default = (moveseg.Segmenter(model, "cpu") for model in (tmp_path / "runs/adapt", "move-general"))
+    rocket = ASTRONAUT.with_stem("rocket")
+    np.testing.assert_array_equal(adapted.segment(rocket), default.segment(rocket))
 
 
 def test_zoom_changes_only_the_surroundings_of_a_small_object_and_propagation_can_be_skipped():

@@ -59,7 +59,7 @@ struct SegmentedObject {
 // These mean what the flags of move_predict mean.
 struct SegmenterOptions {
   // A run folder, a model file, or a model that is installed with the library: "move-small", "move-fast",
-  // "move-instances", or if empty "move-general".
+  // "move-instances", "move-instances-2", or if empty "move-general".
   std::string model;
   std::string encoder_weights;
   std::string device = "auto";
