@@ -1,4 +1,4 @@
-# A small detector on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-small, or --labels.
+# A small detector on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-general, or --labels.
 edition: cad-quick-2
 task: detector
 labelling:

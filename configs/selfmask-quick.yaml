@@ -1,4 +1,4 @@
-# A small SelfMask on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-small, or --labels.
+# A small SelfMask on frozen DINOv2-S tokens, for a few CPU cores. Pass --teacher move-general, or --labels.
 edition: selfmask-quick-2
 task: selfmask
 labelling:

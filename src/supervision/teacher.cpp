@@ -27,7 +27,7 @@ Predictor load_teacher(const LabelSource& source, const DeviceOptions& device, W
   if (first.detect || second.detect) {
     throw UsageError(
         "{} finds single objects, so its masks cannot be averaged with another teacher's. Pass "
-        "--labelling.second_teacher '', or choose a model such as move-small.",
+        "--labelling.second_teacher '', or choose a model such as move-general.",
         first.detect ? source.teacher : source.second_teacher);
   }
   return ensemble_of(first, second);
@@ -62,7 +62,7 @@ std::unique_ptr<PseudoLabels> teacher_labels(const LabelSource& source, const De
                     ? instance_file_labels(std::move(files), "teacher " + identity)
                     : mask_file_labels(std::move(files), read_cached_label, "teacher " + identity);
   if (!has_an_object(*labels, images, true, world)) {
-    throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-small.",
+    throw NothingToLearn("the teacher {} finds no object in {} photos. Choose another, such as move-general.",
                          source.teacher, images.size());
   }
   return labels;
