@@ -15,23 +15,24 @@ std::string as_rle(const Instance& instance, cv::Size size) {
 }
 
 // Label Studio reads only an object's first polygon.
-std::string as_polygon(const Instance& instance, cv::Size size) {
+std::string as_polygon(const Instance& instance, cv::Size size, double tolerance) {
   std::vector<int> numbers;
-  for (const auto& corner : exact_polygon_of(objects_of({instance}, size)[0]))
+  for (const auto& corner : exact_polygon_of(objects_of({instance}, size)[0], tolerance))
     numbers.insert(numbers.end(), {corner.x, corner.y});
   return fmt::format("[[{}]]", fmt::join(numbers, ","));
 }
 
-std::string image_entry(const Record& record, size_t id, const std::string& file_name) {
+std::string image_entry(const Record& record, size_t id, const std::string& file_name, CocoForm form) {
   const auto& item = record.item;
   return fmt::format(
-      R"({{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}{}}})", id,
+      R"({{"id": {}, "file_name": {}, "width": {}, "height": {}, "mask": {}, "source": {}{}{}{}}})", id,
       json_string(file_name), record.size.width, record.size.height, json_string(item.mask_file().native()),
       json_string(item.source.native()), item.is_frame() ? fmt::format(R"(, "frame": {})", item.frame) : "",
-      record.is_corrected() ? R"(, "corrected": true)" : "");
+      record.is_corrected() ? R"(, "corrected": true)" : "",
+      form.certainty ? fmt::format(R"(, "certainty": {:.4f})", record.certainty) : "");
 }
 
-void fill(AtomicFile& file, Finished& finished, bool rooted, Segmentation form) {
+void fill(AtomicFile& file, Finished& finished, bool rooted, CocoForm form) {
   const auto items = finished.items();
   encode_coco(items, finished.log, rooted ? rooted_names(items, finished.folder.path()) : RootedNames(), form,
               [&](std::string_view text) {
@@ -53,7 +54,7 @@ void set_aside(OwnedFolder& folder, const fs::path& name) {
 
 }  // namespace
 
-void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, Segmentation form,
+void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, CocoForm form,
                  const std::function<void(std::string_view)>& append) {
   append(
       fmt::format(R"({{"info": {{"description": "Model-labelled by MOVE", "version": "1"{}}}, "licenses": [],
@@ -62,7 +63,8 @@ void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNam
                   rooted.root.empty() ? "" : R"(, "root": )" + json_string(rooted.root.native())));
   for (size_t image = 0; image < items.size(); ++image) {
     const auto name = rooted.root.empty() ? items[image].file_name() : rooted.names[image];
-    append((image > 0 ? ",\n" : "\n") + image_entry(log.find(items[image].name).value(), image + 1, name));
+    append((image > 0 ? ",\n" : "\n") +
+           image_entry(log.find(items[image].name).value(), image + 1, name, form));
   }
   append("],\n\"annotations\": [");
   int64_t annotation = 0;
@@ -75,7 +77,8 @@ void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNam
           R"({}{{"id": {}, "image_id": {}, "category_id": 1, "iscrowd": 0, "score": {}, "area": {}, )"
           R"("bbox": [{}, {}, {}, {}], "segmentation": {}}})",
           annotation > 1 ? ",\n" : "\n", annotation, image + 1, instance.score, instance.area, box.x, box.y,
-          box.width, box.height, (form == Segmentation::kRle ? as_rle : as_polygon)(instance, record.size)));
+          box.width, box.height,
+          form.polygons ? as_polygon(instance, record.size, form.tolerance) : as_rle(instance, record.size)));
     }
   }
   append("]}\n");
@@ -85,7 +88,7 @@ void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNam
 void write_coco(Finished& finished, const fs::path& file) {
   auto& folder = finished.folder;
   AtomicFile fresh(folder.path() / file);
-  fill(fresh, finished, finished.names_from_root, Segmentation::kRle);
+  fill(fresh, finished, finished.names_from_root, {});
   if (folder.owner(file) == Owner::kPerson && !folder.rules().overwrite && !folder.repeats(file, fresh))
     set_aside(folder, file);
   folder.commit(file, fresh);
@@ -93,7 +96,7 @@ void write_coco(Finished& finished, const fs::path& file) {
 
 void write_coco_polygons(Finished& finished, const fs::path& file) {
   AtomicFile fresh(finished.folder.path() / file);
-  fill(fresh, finished, /*rooted=*/true, Segmentation::kPolygon);
+  fill(fresh, finished, /*rooted=*/true, {.polygons = true, .tolerance = finished.polygon_tolerance});
   finished.folder.commit(file, fresh);
 }
 

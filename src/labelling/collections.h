@@ -17,6 +17,7 @@ struct Finished {
   RecordLog& log;
   Labelling& result;
   const Background& background;
+  double polygon_tolerance = 0;
   bool names_from_root = false;      // For instances.json.
   std::function<void()> check_stop;  // Throws Stopped on request.
 
@@ -35,8 +36,12 @@ RootedNames rooted_names(const std::vector<Item>& items, const fs::path& out);
 
 // Passes a COCO file to `append`, piece by piece, so that no records are held in memory. Without a root, the
 // file names are Item::file_name.
-enum class Segmentation { kRle, kPolygon };
-void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, Segmentation form,
+struct CocoForm {
+  bool polygons = false;  // Else RLE.
+  double tolerance = 0;
+  bool certainty = true;  // Releases 0.1 and 0.2 wrote none.
+};
+void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNames& rooted, CocoForm form,
                  const std::function<void(std::string_view)>& append);
 
 void write_coco(Finished& finished, const fs::path& file);

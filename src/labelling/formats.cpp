@@ -26,7 +26,7 @@ std::string frame(const Labels& labels) {
 }
 
 std::string cutout(const Labels& labels) {
-  return encode_png(labels.background->cut_out(labels.original, labels.mask));
+  return encode_png(labels.background->cut_out(labels.original, labels.mask, labels.canvas));
 }
 
 std::string object_cutout(const Labels& labels, const Object& object) {
@@ -37,8 +37,8 @@ std::string object_cutout(const Labels& labels, const Object& object) {
   own_mask(object).copyTo(mask(box));
   auto part = labels.original;
   part.pixels = part.pixels(around);
-  part = labels.background->cut_out(part, mask);
-  part.pixels = part.pixels(box);
+  part = labels.background->cut_out(part, mask, labels.canvas);
+  if (labels.canvas.empty()) part.pixels = part.pixels(box);
   return encode_png(part);
 }
 
@@ -69,9 +69,12 @@ constexpr auto kFormats = std::to_array<Format>({
 
 }  // namespace
 
-uint64_t Format::made_from(const Record& record) const {
+uint64_t Format::made_from(const Record& record, double polygon_tolerance) const {
   const auto& filter = record.filter_key;
-  return hash64(is_cutout ? filter : filter.substr(0, filter.find(Record::kOver)), hash64(record.mask_key));
+  auto options = is_cutout ? filter : filter.substr(0, filter.find(Record::kOver));
+  if (encode == yolo_polygons && polygon_tolerance > 0)
+    options += fmt::format(" within {}", polygon_tolerance);
+  return hash64(options, hash64(record.mask_key));
 }
 
 std::span<const Format> all_formats() {

@@ -34,7 +34,7 @@ struct Format {
     return item.file(entry, fmt::format("-{}.png", index + 1));
   }
   // A digest of what an image's files depend on.
-  uint64_t made_from(const Record& record) const;
+  uint64_t made_from(const Record& record, double polygon_tolerance = 0) const;
 };
 
 // In the order in which they are written.

@@ -17,12 +17,6 @@ fs::path unfiltered_file(const fs::path& out, const Item& item) {
   return item.file(out / kPredictionRecords / "unfiltered", ".png");
 }
 
-// The IoU of the soft mask with its own foreground: 1 if it is all black and white, 0 if it has no object.
-double certainty_of(const cv::Mat& mask) {
-  const cv::Mat foreground = mask > kForegroundAbove;
-  return cv::sum(cv::min(mask, foreground))[0] / std::max(1.0, cv::sum(cv::max(mask, foreground))[0]);
-}
-
 // Files left by an earlier run with more objects go, the last first, so that a kill leaves no gap.
 void write_object_files(const Format& format, const Labels& labels, uint64_t made_from, OwnedFolder& folder) {
   size_t end = labels.objects.size();
@@ -37,9 +31,9 @@ Record write_formats(const LabelJob& job, const JobImages& images, const Labels&
                      OwnedFolder& folder) {
   Record record = job.record;
   for (const auto* format : job.formats) {
-    if (format->encode_object != nullptr)
-      write_object_files(*format, labels, format->made_from(record), folder);
-    folder.write(format->file(record.item), format->encode(labels), format->made_from(record));
+    const auto made_from = format->made_from(record, labels.polygon_tolerance);
+    if (format->encode_object != nullptr) write_object_files(*format, labels, made_from, folder);
+    folder.write(format->file(record.item), format->encode(labels), made_from);
   }
   record.photo_key = images.photo_key;
   record.size = labels.size;
@@ -48,13 +42,15 @@ Record write_formats(const LabelJob& job, const JobImages& images, const Labels&
   return record;
 }
 
-Labels blank_labels(const LabelJob& job, const JobImages& images, const Background& background) {
+Labels blank_labels(const LabelJob& job, const JobImages& images, const JobWriter& writer) {
   return {.item = job.record.item,
           .size = images.image.size(),
           .corrected = job.record.is_corrected(),
+          .polygon_tolerance = writer.options.polygon_tolerance,
           .image = images.image,
           .original = images.original,
-          .background = &background};
+          .background = &writer.background,
+          .canvas = writer.canvas};
 }
 
 }  // namespace
@@ -133,8 +129,9 @@ cv::Mat JobReader::read_frame(const Item& item) try {
   throw;
 }
 
-Record JobWriter::write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const {
-  auto labels = blank_labels(job, images, background);
+Record JobWriter::write(const LabelJob& job, const JobImages& images, const cv::Mat& mask,
+                        double certainty) const {
+  auto labels = blank_labels(job, images, *this);
   labels.mask = mask;
   if (labels.corrected) {
     labels.objects = find_objects(mask);
@@ -146,12 +143,13 @@ Record JobWriter::write(const LabelJob& job, const JobImages& images, const cv::
   } else if (!job.has_mask) {
     fs::remove(unfiltered);
   }
-  return write_formats(job, images, labels, certainty_of(mask), folder);
+  return write_formats(job, images, labels, cv::countNonZero(mask > kForegroundAbove) > 0 ? certainty : 0,
+                       folder);
 }
 
 Record JobWriter::write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,
                         double certainty) const {
-  auto labels = blank_labels(job, images, background);
+  auto labels = blank_labels(job, images, *this);
   filter_detected(labels, std::move(objects), options.objects);
   return write_formats(job, images, labels, certainty, folder);
 }

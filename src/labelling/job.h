@@ -14,7 +14,7 @@
 namespace moveseg {
 
 struct LabelJob {
-  Record record;  // Its item and keys.
+  Record record;  // Its item and keys, and the certainty of a mask that is still right.
   bool has_mask =
       false;  // The mask on the disk is still right, or is a person's, so the network need not run.
   std::vector<const Format*> formats;
@@ -51,10 +51,11 @@ class JobReader {
 struct JobWriter {
   const LabelOptions& options;
   const Background& background;
+  Canvas canvas;
   OwnedFolder& folder;
 
   // From the unfiltered soft mask at the image's size. No filter touches a corrected one.
-  Record write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) const;
+  Record write(const LabelJob& job, const JobImages& images, const cv::Mat& mask, double certainty) const;
   // From a network's objects, the best first. `certainty` is the best score before any was dropped.
   Record write(const LabelJob& job, const JobImages& images, std::vector<Object> objects,
                double certainty) const;

@@ -61,19 +61,20 @@ WriteRules shared_rules(const LabelOptions& options, std::optional<OutFolder>& f
 }
 
 void write_collections(const Plan& plan, OutFolder& folder, const Background& background,
-                       const std::function<bool()>& must_stop, Labelling& result) {
+                       double polygon_tolerance, const std::function<bool()>& must_stop, Labelling& result) {
   RecordLog log(folder.writer().path());
   for (const auto& [name, has_job] : plan.images) {
     const auto record = log.find(name);
     if (!record || record->filter_key.empty()) continue;
     result.written += has_job ? 1 : 0;
-    result.images.push_back({record->item, record->certainty, record->is_corrected()});
-    for (const auto& object : record->objects) result.images.back().boxes.push_back(object.box);
+    result.images.push_back(
+        {record->item, record->certainty, record->is_corrected(), std::ssize(record->objects)});
   }
   result.failures.insert(plan.failures.begin(), plan.failures.end());
-  Finished finished{folder.writer(), log, result, background, folder.names_from_root(), [&] {
-                      if (must_stop()) throw stopped();
-                    }};
+  Finished finished{
+      folder.writer(), log, result, background, polygon_tolerance, folder.names_from_root(), [&] {
+        if (must_stop()) throw stopped();
+      }};
   for (const auto* format : folder.collections()) format->write(finished, format->entry);
   result.kept.merge(folder.writer().kept());
 }
@@ -83,6 +84,7 @@ void write_collections(const Plan& plan, OutFolder& folder, const Background& ba
 Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
                        const std::function<bool()>& must_stop, World& world) {
   const Background background(options.background);
+  const Canvas canvas(options.canvas, options.margin);
   std::vector<Input> inputs;
   ArchiveScanner::run_on_root(world, [&](const auto& scanner) { inputs = find_inputs(options, scanner); });
   const auto predictor = load(inputs);
@@ -91,7 +93,7 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
   Plan plan;
   const auto jobs = world.from_root([&] {
     const Method method{method_identity(predictor, options.refine), predictor.detect != nullptr,
-                        background.identity()};
+                        background.identity() + canvas.identity()};
     plan = make_plan(inputs, options, method, folder.emplace(options, inputs), world.size());
     note_model(options.out, predictor.source);
     return std::move(plan.jobs);
@@ -101,11 +103,12 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
       world.is_root() ? nullptr : join_out_folder(options.out, std::move(rules), world.rank());
   auto& writer = joined ? *joined : folder->writer();
 
-  Pipeline pipeline(predictor, {options, background, writer}, world.rank());
+  Pipeline pipeline(predictor, {options, background, canvas, writer}, world.rank());
   run_jobs(jobs, pipeline, options.workers, must_stop, world);
   Labelling result{.failures = gather_texts(pipeline.failures(), world),
                    .kept = gather_texts(writer.kept(), world)};
-  world.on_root([&] { write_collections(plan, *folder, background, must_stop, result); });
+  world.on_root(
+      [&] { write_collections(plan, *folder, background, options.polygon_tolerance, must_stop, result); });
   return result;
 }
 

@@ -23,8 +23,9 @@ bool passes(const Object& object, const Labels& labels, const ObjectFilter& filt
 
 }  // namespace
 
-Labels labels_of(const Record& record) {
-  return {record.item, record.size, record.is_corrected(), objects_of(record.objects, record.size)};
+Labels labels_of(const Record& record, double polygon_tolerance) {
+  return {record.item, record.size, record.is_corrected(), objects_of(record.objects, record.size),
+          polygon_tolerance};
 }
 
 bool filter_objects(Labels& labels, const ObjectFilter& filter) {

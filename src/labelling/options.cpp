@@ -25,6 +25,17 @@ void LabelOptions::declare(Schema& schema) {
   schema.add("background", background,
              "Put cut-outs over a colour (white, '#00ff00', 0,255,0), over their own background blurred "
              "(blur), or over a photo.");
+  schema.add("canvas", canvas,
+             "Scale each cut-out's object to fit a picture of WIDTHxHEIGHT pixels, and centre it there.");
+  schema
+      .add("margin", margin,
+           "The share of the canvas that stays free on each side. Without --canvas, cut-outs are cropped to "
+           "their object with this margin.")
+      .between(0, 0.45);
+  schema
+      .add("polygons.tolerance", polygon_tolerance,
+           "How many pixels a polygon may stray from its outline, to have fewer vertices. 0 is exact.")
+      .between(0, 1000);
   schema
       .add("refine", refine,
            "Mask refinement: the bilateral solver, PAMR (smooth), coarse-to-fine PAMR (edges), or the "
@@ -50,8 +61,9 @@ void LabelOptions::declare(Schema& schema) {
 bool LabelOptions::asks_for(const Format& format) const {
   const bool cuts_out =
       std::ranges::any_of(write, [](const auto& name) { return format_named(name).is_cutout; });
+  const bool styles_cutouts = !background.empty() || !canvas.empty() || margin > 0;
   return std::ranges::count(write, format.name) > 0 ||
-         (format.name == "cutouts" && !background.empty() && !cuts_out);
+         (format.name == "cutouts" && styles_cutouts && !cuts_out);
 }
 
 }  // namespace moveseg

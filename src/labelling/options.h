@@ -23,13 +23,16 @@ struct LabelOptions {
   std::vector<std::string> write;
   bool overwrite = false;
   std::string background;
+  std::string canvas;
+  double margin = 0;
+  double polygon_tolerance = 0;
   Refinement refine = Refinement::kAuto;
   ObjectFilter objects;
   int video_every = 1;
   int workers = 2;
 
   void declare(Schema& schema);
-  // Whether --write names it. A background alone asks for cut-outs.
+  // Whether --write names it. A background, a canvas or a margin alone asks for cut-outs.
   bool asks_for(const Format& format) const;
 };
 

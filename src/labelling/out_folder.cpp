@@ -3,14 +3,13 @@
 #include <algorithm>
 
 #include "annotations/coco_file.h"
+#include "annotations/corrections.h"
 #include "labelling/upgrade.h"
 #include "sources/archives/members.h"
 #include "sources/folders.h"
 
 namespace moveseg {
 namespace {
-
-const fs::path kLedger = fs::path(kPredictionRecords) / "ledger";
 
 WriteRules rules_for(const LabelOptions& options, const std::vector<Input>& inputs) {
   WriteRules rules{.overwrite = options.overwrite};
@@ -49,7 +48,7 @@ OutFolder::OutFolder(const LabelOptions& options, const std::vector<Input>& inpu
   make_folder(records);
   lock_.emplace(records / "lock",
                 fmt::format("is labelling into {}. Wait for it, or choose another --out.", path_.string()));
-  writer_.emplace(path_, kLedger, rules_for(options, inputs));
+  writer_.emplace(path_, kLabelLedger, rules_for(options, inputs));
   if (writer_->is_new()) upgrade_label_folder(*writer_);
   if (begins_rooted) write_atomically(records / kRootedMark, "", Survives::kProcess);
   for (const auto* format : asked_) write_atomically(records / format->entry, "", Survives::kProcess);
@@ -101,7 +100,7 @@ std::vector<const Format*> OutFolder::collections() const {
 }
 
 std::unique_ptr<OwnedFolder> join_out_folder(const fs::path& out, WriteRules rules, int rank) {
-  return std::make_unique<OwnedFolder>(out, kLedger, std::move(rules), rank);
+  return std::make_unique<OwnedFolder>(out, kLabelLedger, std::move(rules), rank);
 }
 
 }  // namespace moveseg

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "annotations/record_log.h"
+#include "postprocess/certainty.h"
 #include "postprocess/instance_masks.h"
 #include "sources/image_file.h"
 
@@ -69,7 +70,9 @@ void Pipeline::take_next() {
   }
   if (images.image.empty()) return;
   if (!images.stored_mask.empty()) {
-    write_behind(job, [this, job, images] { return writer_.write(job, images, images.stored_mask); });
+    write_behind(job, [this, job, images] {
+      return writer_.write(job, images, images.stored_mask, job.record.certainty);
+    });
     return;
   }
   if (std::exchange(job.has_mask, false)) job.formats.push_back(&format_named("masks"));
@@ -107,7 +110,8 @@ void Pipeline::predict(const std::vector<std::pair<LabelJob, JobImages>>& batch)
   for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
     write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
       return writer_.write(job, read,
-                           refine(mask, read.image, refinement, predictor_.rules, read.image.size()));
+                           refine(mask, read.image, refinement, predictor_.rules, read.image.size()),
+                           certainty_of(mask));
     });
     ++i;
   }

@@ -102,7 +102,7 @@ class Planner {
   }
 
   bool is_due(const Format& format, const Record& wanted, size_t objects) {
-    const auto made_from = format.made_from(wanted);
+    const auto made_from = format.made_from(wanted, options_.polygon_tolerance);
     bool due = writer_.is_due(format.file(wanted.item), made_from);
     for (size_t i = 0; format.encode_object != nullptr && i < objects; ++i)
       due = writer_.is_due(format.object_file(wanted.item, i), made_from) || due;
@@ -113,6 +113,7 @@ class Planner {
     const auto found = log_.find(item.name).value_or(Record());
     LabelJob job{.record = wanted_for(item), .formats = folder_.formats_of(item, /*with_asked=*/true)};
     job.record.photo_key = item.is_frame() ? video_key : found.photo_key;
+    job.record.certainty = found.certainty;
     const bool corrected = job.record.is_corrected();
     const bool same_mask = found.mask_key == job.record.mask_key &&
                            (corrected || writer_.owner(item.mask_file()) == Owner::kProgram);

@@ -23,9 +23,9 @@ struct Plan {
 
 // What decides an image's labels, besides the image.
 struct Method {
-  std::string identity;  // Of the model and the refinement.
-  bool detects = false;  // Then the objects cannot be found again in a stored mask.
-  std::string background;
+  std::string identity;    // Of the model and the refinement.
+  bool detects = false;    // Then the objects cannot be found again in a stored mask.
+  std::string background;  // With the canvas.
 };
 
 std::string method_identity(const Predictor& predictor, Refinement asked);

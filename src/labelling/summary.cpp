@@ -21,7 +21,7 @@ std::string first_lines(const std::set<std::string>& lines, std::string_view res
 
 std::string count_labels(const Labelling& labelling) {
   int64_t objects = 0;
-  for (const auto& image : labelling.images) objects += std::ssize(image.boxes);
+  for (const auto& image : labelling.images) objects += image.objects;
   return fmt::format("{} labelled ({} now, {} already done), with {}; {} skipped.",
                      counted(std::ssize(labelling.images), "photo"), labelling.written,
                      std::ssize(labelling.images) - labelling.written, counted(objects, "object"),

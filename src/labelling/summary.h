@@ -13,7 +13,7 @@ struct LabelledImage {
   Item item;
   double certainty = 0;
   bool corrected = false;
-  std::vector<cv::Rect> boxes;  // Of its objects.
+  int64_t objects = 0;
 };
 
 struct Labelling {

@@ -41,7 +41,8 @@ std::string yolo_boxes(const Labels& labels) {
 
 std::string yolo_polygons(const Labels& labels) {
   std::string text;
-  for (const auto& object : labels.objects) text += yolo_line(polygon_of(object), labels.size);
+  for (const auto& object : labels.objects)
+    text += yolo_line(polygon_of(object, labels.polygon_tolerance), labels.size);
   return text;
 }
 

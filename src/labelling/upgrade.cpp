@@ -4,6 +4,7 @@
 #include <sstream>
 
 #include "annotations/coco_file.h"
+#include "annotations/corrections.h"
 #include "io/text.h"
 #include "labelling/collections.h"
 #include "labelling/formats.h"
@@ -51,8 +52,8 @@ class Upgrade {
       if (bytes_of(dataset / "data.yaml") == yolo_data_yaml(has_validation))
         folder_.adopt(dataset / "data.yaml");
     }
-    adopt_coco(format_named("coco").entry, Segmentation::kRle);
-    adopt_coco(format_named("coco-polygons").entry, Segmentation::kPolygon);
+    adopt_coco(format_named("coco").entry, {.certainty = false});
+    adopt_coco(format_named("coco-polygons").entry, {.polygons = true, .certainty = false});
     if (const auto report = format_named("report").entry; is_our_page(bytes_of(report)))
       folder_.adopt(report);
   }
@@ -81,21 +82,12 @@ class Upgrade {
     }
   }
 
-  // A detector paints a box with its score, which may lie below one half.
-  bool is_recorded_mask(const Record& record) const try {
-    const auto mask = read_mask(out_ / record.item.mask_file(), MaskFormat::kSoft).mask;
-    return mask.size() == record.size &&
-           (add_up_to(record.objects, mask) || add_up_to(record.objects, mask > 0));
-  } catch (const UnreadableImage&) {
-    return false;
-  }
-
   bool is_untouched(const Format& format, const Record& record) const {
     const auto name = format.file(record.item);
     if (!exists(name)) return false;
     if (format.extension == ".jpg") return is_old(name);
-    if (format.extension == ".png")
-      return is_our_png(name) && (format.name != "masks" || is_recorded_mask(record));
+    if (format.name == "masks") return has_its_recorded_mask(out_, record);
+    if (format.extension == ".png") return is_our_png(name);
     const auto bytes = bytes_of(name);
     return bytes == format.encode(labels_of(record)) ||
            (format.encode == yolo_polygons && bytes == yolo_polygons(without_holes(labels_of(record))));
@@ -125,7 +117,7 @@ class Upgrade {
   }
 
   // The file itself says which images the last command had, and a frame's path where the folder then lay.
-  void adopt_coco(const fs::path& name, Segmentation form) try {
+  void adopt_coco(const fs::path& name, CocoForm form) try {
     std::vector<Item> items;
     auto former_out = out_;
     const auto coco = read_coco_file(out_ / name);

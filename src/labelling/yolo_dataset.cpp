@@ -117,9 +117,10 @@ class YoloDataset {
     const auto& [item, side] = example;
     const auto placed = place_image(example);
     const auto record = finished_.record(item);
-    const auto made_from = hash64(to_line(record));
+    const double tolerance = finished_.polygon_tolerance;
+    const auto made_from = hash64(to_line(record) + (tolerance > 0 ? fmt::format(" {}", tolerance) : ""));
     if (!is_persons(label(item, side), item) && folder_.is_due(label(item, side), made_from))
-      folder_.write(label(item, side), yolo_polygons(labels_of(record)), made_from);
+      folder_.write(label(item, side), yolo_polygons(labels_of(record, tolerance)), made_from);
     std::vector others = {label(item, !side)};
     for (const auto* extension : kImageExtensions)
       others.insert(others.end(), {image(example, extension), image({item, !side}, extension)});

@@ -68,13 +68,14 @@ cv::Mat composite(const cv::Mat_<cv::Vec<Sample, 4>>& front, const cv::Mat_<cv::
   return mixed;
 }
 
-Original with_alpha(Original image, const cv::Mat& mask) {
+Original with_alpha(Original image, const cv::Mat& mask, const Canvas& canvas) {
   image.pixels = estimate_foreground(in_rgba(image.pixels), mask);
   cv::Mat alpha;
   cv::extractChannel(image.pixels, alpha, 3);
   cv::multiply(alpha, mask, alpha, 1.0 / 255, alpha.depth());
   cv::insertChannel(alpha, image.pixels, 3);
   image.pixels.setTo(0, alpha == 0);  // That makes the file smaller.
+  if (!canvas.empty()) image.pixels = canvas.centred(image.pixels);
   return image;
 }
 
@@ -96,12 +97,13 @@ Background::Background(const std::string& choice) : identity_(choice) {
   }
 }
 
-Original Background::cut_out(const Original& image, const cv::Mat& mask) const {
-  if (empty()) return with_alpha(image, mask);
+Original Background::cut_out(const Original& image, const cv::Mat& mask, const Canvas& canvas) const {
+  if (empty()) return with_alpha(image, mask, canvas);
   const auto standard = standardized(image);
-  const auto back = picture_.empty() ? blurred_background(flattened(standard.pixels), mask)
-                                     : covering(picture_, mask.size());
-  auto front = with_alpha(standard, mask);
+  auto front = with_alpha(standard, mask, canvas);
+  const auto back =
+      covering(picture_.empty() ? blurred_background(flattened(standard.pixels), mask) : picture_,
+               front.pixels.size());
   front.pixels = front.pixels.depth() == CV_8U ? composite<uint8_t>(front.pixels, back)
                                                : composite<uint16_t>(front.pixels, back);
   return front;

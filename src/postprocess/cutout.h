@@ -4,6 +4,7 @@
 #include <string>
 
 #include "media/original.h"
+#include "postprocess/canvas.h"
 
 namespace moveseg {
 
@@ -17,9 +18,9 @@ class Background {
   // Differs whenever the result would.
   const std::string& identity() const { return identity_; }
 
-  // Of the image's depth and resolution. Over a background it is opaque sRGB. Without one it is RGBA with the
-  // image's profile, and alpha is the 8-bit mask times the image's own.
-  Original cut_out(const Original& image, const cv::Mat& mask) const;
+  // Of the image's depth, and of its size unless there is a canvas. Over a background it is opaque sRGB.
+  // Without one it is RGBA with the image's profile, and alpha is the 8-bit mask times the image's own.
+  Original cut_out(const Original& image, const cv::Mat& mask, const Canvas& canvas = {}) const;
 
  private:
   std::string identity_;

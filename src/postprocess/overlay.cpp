@@ -12,14 +12,14 @@ namespace {
 
 constexpr double kTint = 0.25;
 
+}  // namespace
+
 cv::Scalar colour_of(size_t index) {
   constexpr std::array<uint32_t, 8> kColours = {0xffdc00, 0xff00aa, 0x00dcff, 0x50ff50,
                                                 0xff7800, 0xaa78ff, 0xff4646, 0x00ffbe};
   const auto rgb = kColours.at(index % kColours.size());
   return cv::Vec3d(rgb >> 16U, (rgb >> 8U) & 0xffU, rgb & 0xffU);
 }
-
-}  // namespace
 
 cv::Mat draw_overlay(const cv::Mat& image, const std::vector<Object>& objects) {
   const auto size = fit_within(image.size(), 2048);

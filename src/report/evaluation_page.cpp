@@ -44,7 +44,9 @@ void complete(const Evaluation& evaluation, size_t index, Panels& panels) {
 
 void write_evaluation_page(const fs::path& file, const std::string& subject,
                            const std::vector<Evaluation>& evaluations) {
-  Gallery gallery{.title = "Evaluation of " + subject};
+  Gallery gallery{.title = "Evaluation of " + subject,
+                  .legend = "Magenta marks what was found; green, the truth where it is known.",
+                  .folder = fs::absolute(file).parent_path()};
   std::vector<Scores> scores;
   std::set<std::string> labels;
   std::vector<std::pair<const Evaluation*, size_t>> origins;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <numeric>
 
 #include "report/page.h"
@@ -42,6 +43,45 @@ std::vector<size_t> thumbnail_places(const Gallery& gallery) {
   return places;
 }
 
+// As the path of a URL, which can hold any bytes.
+std::string percent_encoded(const fs::path& path) {
+  std::string url;
+  for (const unsigned char letter : path.native()) {
+    const bool is_plain = (letter < 128 && std::isalnum(letter) != 0) ||
+                          std::string_view("/.-_").find(static_cast<char>(letter)) != std::string_view::npos;
+    url += is_plain ? std::string(1, static_cast<char>(letter)) : fmt::format("%{:02X}", letter);
+  }
+  return url;
+}
+
+// The page names each image's folder once, by URLs: from its own folder, and for a folder outside that also
+// from the root. So it finds photos that have moved with it, and those that have stayed.
+class ImageFolders {
+ public:
+  explicit ImageFolders(const fs::path& page_folder)
+      : origin_(fs::weakly_canonical(fs::current_path() / page_folder)) {}
+
+  // The number of its folder, and its name. Null if there is no image.
+  nlohmann::ordered_json add(const fs::path& image) {
+    if (image.empty()) return nullptr;
+    const auto file = fs::absolute(image).lexically_normal();
+    const auto [place, is_new] = numbers_.emplace(file.parent_path(), urls_.size());
+    if (is_new) {
+      const auto relative = file.parent_path().lexically_relative(origin_) / "";
+      auto& urls = urls_.emplace_back(1, percent_encoded(relative));
+      if (*relative.begin() == "..") urls.push_back("file://" + percent_encoded(file.parent_path() / ""));
+    }
+    return {place->second, percent_encoded(file.filename())};
+  }
+
+  const auto& urls() const { return urls_; }
+
+ private:
+  fs::path origin_;
+  std::map<fs::path, size_t> numbers_;
+  std::vector<std::vector<std::string>> urls_;
+};
+
 nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   const auto& item = gallery.items[index];
   Panels panels;
@@ -58,6 +98,11 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
   for (const auto& [label, image] : draw_thumbnails(panels)) {
     card["thumbnails"][label] = embed_jpeg(encode_jpeg(image, 80));
   }
+  if (panels.image.empty()) return card;
+  card["size"] = {panels.image.cols, panels.image.rows};
+  card["outlines"] = nlohmann::ordered_json::array();
+  for (const auto& [colour, path] : svg_outlines(panels))
+    card["outlines"].push_back(nlohmann::ordered_json::array({colour, path}));
   return card;
 }
 
@@ -65,17 +110,20 @@ nlohmann::ordered_json make_card(const Gallery& gallery, size_t index) {
 
 std::string gallery_page(const Gallery& gallery) {
   const auto order = lowest_first(gallery.items);
+  ImageFolders folders(gallery.folder);
   auto items = nlohmann::ordered_json::array();
   for (const size_t index : order) {
     const auto& item = gallery.items[index];
-    items.push_back(
-        nlohmann::ordered_json::array({item.name, std::round(item.value * 1e4) / 1e4, item.caption}));
+    items.push_back(nlohmann::ordered_json::array(
+        {item.name, std::round(item.value * 1e4) / 1e4, item.caption, folders.add(item.image)}));
   }
   auto places = thumbnail_places(gallery);
   sort_for_reading(places, [&](size_t place) { return gallery.items[order[place]].image; });
   for (const size_t place : places) items[place].push_back(make_card(gallery, order[place]));
   return page_html(kGalleryScript, {{"title", gallery.title},
                                     {"summary", gallery.summary},
+                                    {"legend", gallery.legend},
+                                    {"folders", folders.urls()},
                                     {"table", gallery.table},
                                     {"label", gallery.value_label},
                                     {"items", std::move(items)}});

@@ -1,4 +1,4 @@
-// One self-contained page about a prediction or an evaluation.
+// One page about a prediction or an evaluation. It needs other files only to show a photo at full size.
 #pragma once
 
 #include <opencv2/core.hpp>
@@ -9,6 +9,7 @@
 
 #include "io/files.h"
 #include "media/mask_file.h"
+#include "postprocess/objects.h"
 
 namespace moveseg {
 
@@ -18,6 +19,7 @@ struct Panels {
   cv::Mat mask;   // 8-bit grey, foreground above 127
   cv::Mat truth;  // the same
   // In pixels of `image`.
+  std::vector<Object> objects;  // Each is outlined in its own colour, in place of the mask.
   std::vector<cv::Rect2d> boxes;
   std::vector<cv::Rect2d> true_boxes;
 };
@@ -39,6 +41,10 @@ struct Gallery {
   std::string title;
   // Paragraphs.
   std::vector<std::string> summary;
+  // What the colours mean.
+  std::string legend;
+  // Where the page will lie. It finds the full-size images from there.
+  fs::path folder;
   // Rows of cells; the first row is the heading.
   std::vector<std::vector<std::string>> table;
   // What the items' values are: "IoU", "certainty".

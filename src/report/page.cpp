@@ -22,7 +22,7 @@ constexpr std::string_view kFrame = R"(<!DOCTYPE html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+      content="default-src 'none'; img-src data: file: 'self'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>MOVE</title>
 <style>{}</style>
 </head>
@@ -54,7 +54,8 @@ std::string page_html(std::string_view script, const nlohmann::ordered_json& dat
 }
 
 bool is_our_page(std::string_view start) {
-  return start.starts_with(kFrame.substr(0, kFrame.find("<style>")));
+  return start.starts_with(kFrame.substr(0, kFrame.find("img-src"))) &&
+         start.find("<title>MOVE</title>") != std::string_view::npos;
 }
 
 std::string embed_jpeg(std::string_view bytes) {

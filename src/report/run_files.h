@@ -6,6 +6,7 @@
 
 namespace moveseg {
 
+inline constexpr std::string_view kComparisonFile = "samples/comparison.jpg";
 inline constexpr std::string_view kConfigFile = "config.yaml";
 inline constexpr std::string_view kLogFile = "train.log";
 inline constexpr std::string_view kMetricsFile = "metrics.jsonl";

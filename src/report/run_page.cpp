@@ -67,6 +67,8 @@ std::string run_page(const fs::path& run_folder, const std::vector<std::string>&
                                  {"sample_rows", sample_rows}};
   add_scores(run_file(run_folder, kScoresFile), data);
   add_samples(run_folder / "samples", data);
+  if (const auto picture = run_file(run_folder, kComparisonFile); fs::exists(picture))
+    data["comparison"] = embed_jpeg(read_bytes(picture));
   add_curves(run_file(run_folder, kMetricsFile), data);
   if (const auto config = run_file(run_folder, kConfigFile); fs::exists(config))
     data["config"] = read_text(config);

@@ -1,4 +1,4 @@
-// Thumbnails of an image, its mask and its ground truth.
+// Thumbnails and outlines of an image, its mask and its ground truth.
 #pragma once
 
 #include <string>
@@ -15,5 +15,12 @@ struct Thumbnail {
 
 // The image with outlines and boxes, the mask, and the truth: those that there are, all of one size.
 std::vector<Thumbnail> draw_thumbnails(const Panels& panels);
+
+// What is drawn over the image at full size, in its pixels.
+struct SvgOutline {
+  std::string colour;
+  std::string path;
+};
+std::vector<SvgOutline> svg_outlines(const Panels& panels);
 
 }  // namespace moveseg

@@ -40,12 +40,12 @@ TEST_F(Labeller, FiltersApplyToEveryOutputAndChangeWithoutTheNetwork) {
   run();
   for (const auto& filter : {ObjectFilter{.min_score = 0.61}, {.min_area = 0.01}, {.most = 1}}) {
     options.objects = filter;
-    EXPECT_EQ(run().images.at(0).boxes.size(), 1U);
+    EXPECT_EQ(run().images.at(0).objects, 1);
     EXPECT_EQ(cv::countNonZero(image("masks/a.png") > 127), 48);
     EXPECT_EQ(segmented, 0);
   }
   options.objects = {};
-  EXPECT_EQ(run().images.at(0).boxes.size(), 2U);
+  EXPECT_EQ(run().images.at(0).objects, 2);
   EXPECT_EQ(cv::norm(image("masks/a.png"), two_objects()), 0);
   EXPECT_EQ(segmented, 0);
 }

@@ -26,6 +26,7 @@ void write_events(const std::vector<std::string>& words) {
 void write_items(const std::vector<std::string>& words) {
   Gallery gallery{.title = "<i>Title</i>",
                   .summary = {"A <b>summary</b>."},
+                  .folder = fs::path(words.at(1)).parent_path(),
                   .table = {{"set", "IoU"}, {"<u>x</u>", "0.5"}},
                   .value_label = "IoU"};
   for (std::string value, name; std::getline(std::cin, value, ' ') && std::getline(std::cin, name);) {

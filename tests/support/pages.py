@@ -55,7 +55,7 @@ def embedded_image(url):
 
 
 def browse(page, probe):
-    """Opens a copy of the page in Chromium, runs the JavaScript function body, and gives what it returns."""
+    """Opens a copy of the page in Chromium, runs the body of an async function, and gives what it returns."""
     if not shutil.which("chromium"):
         pytest.skip("no chromium: tests/run --long installs it")
     offline = ["unshare", "--net", "--map-root-user"]
@@ -66,15 +66,16 @@ def browse(page, probe):
         page.read_text().replace(
             "<body>", "<body><script>var errors = []; onerror = e => errors.push(e)</script>"
         )
-        + f"""<script>onload = () => {{
+        + f"""<script>onload = async () => {{
             const all = (selector) => [...document.querySelectorAll(selector)];
             const texts = (selector) => all(selector).map((node) => node.textContent);
             const enter = (node, value) => {{ node.value = value; node.dispatchEvent(new Event("input")); }};
-            document.documentElement.dataset.answer = JSON.stringify([errors, (() => {{ {probe} }})()]);
+            const answer = await (async () => {{ {probe} }})();
+            document.documentElement.dataset.answer = JSON.stringify([errors, answer]);
         }}</script>"""
     )
     flags = ["--headless", "--no-sandbox", "--disable-gpu", f"--user-data-dir={page.parent / 'profile'}"]
-    command = [*offline, "chromium", *flags, "--dump-dom", copy.as_uri()]
+    command = [*offline, "chromium", *flags, "--virtual-time-budget=20000", "--dump-dom", copy.as_uri()]
     document = subprocess.run(command, capture_output=True, text=True, timeout=180, check=True).stdout
     errors, answer = json.loads(html.unescape(re.search(r'data-answer="(.*?)"', document)[1]))
     assert errors == []

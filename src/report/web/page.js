@@ -8,6 +8,8 @@ function filled(node, attributes, children) {
   return node;
 }
 const html = (tag, attributes = {}, ...children) => filled(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 const show = (...nodes) => document.body.append(...nodes);
 const count = (number) => number.toLocaleString("en");
 

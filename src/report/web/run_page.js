@@ -1,6 +1,3 @@
-const svg = (tag, attributes, ...children) =>
-  filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
-
 function brief(number) {
   if (Number.isInteger(number) && Math.abs(number) < 1e6) return count(number);
   const rounded = Number(number.toPrecision(4));
@@ -74,6 +71,10 @@ function drawCurve([key, rows]) {
 
 show(...(data.notes ?? []).map((text) => html("p", {}, text)));
 if (data.scores) show(html("h2", {}, "Scores"), drawScores(data.scores));
+if (data.comparison) {
+  show(html("h2", {}, "The finished model"), html("div", { id: "comparison", class: "sample" },
+    html("img", { src: data.comparison, alt: "Photos with their masks, as move_predict makes them" })));
+}
 if (data.samples) show(html("h2", {}, "Samples"), drawSamples(data.samples));
 show(html("h2", {}, "Curves"), data.curves
   ? html("div", { class: "cards" }, ...Object.entries(data.curves).map(drawCurve))
