@@ -8,6 +8,7 @@ import pytest
 from support.drawn_data import write_data_root
 from support.image_probe import probe, shared_probe  # noqa: F401
 from support.programs import ROOT, run
+from support.shapes import train_red_model
 from support.tiny import Tiny, write_weights
 
 
@@ -46,6 +47,11 @@ def predict(model):
 @pytest.fixture(scope="session")
 def tiny_weights(tmp_path_factory):
     return write_weights(tmp_path_factory.mktemp("weights"))
+
+
+@pytest.fixture(scope="session")
+def red_model(tmp_path_factory, tiny_weights):
+    return train_red_model(tmp_path_factory.mktemp("red"), tiny_weights)
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ int main(int argc, char** argv) {
           "the\n"
           "feature cache if that is missing, resumes if run.dir holds a run, and scores the model at the "
           "end.\nThe second stages, SelfMask and the detector, learn from such a model's masks.\n\n"
-          "  mpirun -np 2 move_dist --config quick.yaml --data.train PHOTO_DIR --run.dir runs/mine\n"
+          "  mpirun -np 2 move_dist --config adapt.yaml --data.train PHOTO_DIR --run.dir runs/mine\n"
           "  mpirun -np 2 move_dist --config cad-quick.yaml --teacher runs/mine --data.train PHOTO_DIR\n"
           "  mpirun -np 8 move_dist --config in100.yaml --check"};
   moveseg::Config config;

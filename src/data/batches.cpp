@@ -11,7 +11,7 @@
 namespace moveseg {
 namespace {
 
-Batch read_batch(const ViewSource& source, std::span<const Sample> samples) {
+Batch read_on_host(const ViewSource& source, std::span<const Sample> samples) {
   Batch batch{.views = source.read(samples)};
   for (const auto& sample : samples) batch.keys.push_back(sample.key);
   return batch;
@@ -46,12 +46,8 @@ void BatchOptions::check(int ranks) const {
                    micro_batches > 1 ? fmt::format(" with {} train.micro_batches", micro_batches) : "");
 }
 
-Batch fixed_batch(const ViewSource& source, int64_t images, int64_t count, c10::Device device) {
-  count = std::min(count, images);
-  std::vector<Sample> samples;
-  for (int64_t i = 0; i < count; ++i)
-    samples.push_back({.image = i * images / count, .key = static_cast<uint64_t>(i)});
-  auto batch = read_batch(source, samples);
+Batch read_batch(const ViewSource& source, std::span<const Sample> samples, c10::Device device) {
+  auto batch = read_on_host(source, samples);
   batch.views = upload(batch.views, device);
   return batch;
 }
@@ -77,7 +73,7 @@ Batches::Batches(const ViewSource& source, int64_t images, Span numbers, const B
                                         .part(world.rank(), world.size());
                   return [&source, options, device,
                           samples = sampler_.samples(pass / options.micro_batches, mine)] {
-                    auto batch = read_batch(source, samples);
+                    auto batch = read_on_host(source, samples);
                     batch.share = static_cast<double>(samples.size()) / static_cast<double>(options.size);
                     if (device.is_cuda()) send_ahead(batch.views, device);
                     return batch;

@@ -27,8 +27,8 @@ struct Batch {
   double share = 1;            // This batch's fraction of the global one.
 };
 
-// The same `count` images and views whenever it is called, on the device: for sample grids.
-Batch fixed_batch(const ViewSource& source, int64_t images, int64_t count, c10::Device device);
+// Reads at once, and onto the device.
+Batch read_batch(const ViewSource& source, std::span<const Sample> samples, c10::Device device);
 
 // Channel dropout of tokens [N, h, w, C]: zeroes a fraction `rate` of each sample's channels, and rescales.
 at::Tensor drop_channels(const at::Tensor& tokens, const std::vector<uint64_t>& keys, double rate);

@@ -20,7 +20,8 @@ enum class Purpose : uint8_t {
   kDropout,
   kRegions,
   kComposition,
-  kSeeds
+  kSeeds,
+  kExample
 };
 
 // SplitMix64 (Steele, Lea and Flood 2014).

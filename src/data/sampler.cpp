@@ -7,6 +7,14 @@
 
 namespace moveseg {
 
+std::vector<Sample> fixed_samples(int64_t images, int64_t count) {
+  count = std::min(count, images);
+  std::vector<Sample> samples;
+  for (int64_t i = 0; i < count; ++i)
+    samples.push_back({.image = i * images / count, .key = static_cast<uint64_t>(i)});
+  return samples;
+}
+
 Sampler::Sampler(int64_t images, int64_t batch_size, uint64_t seed)
     : batch_size_(batch_size), seed_(seed), order_(static_cast<size_t>(images)) {}
 

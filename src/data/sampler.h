@@ -13,6 +13,9 @@ struct Sample {
   uint64_t key = 0;  // Seeds all of this sample's draws.
 };
 
+// At most `count` of the images, spread evenly, with the same views whenever it is called.
+std::vector<Sample> fixed_samples(int64_t images, int64_t count);
+
 // Each epoch shuffles the images and drops its last short batch. With fewer images than a batch, they repeat.
 class Sampler {
  public:

@@ -15,7 +15,7 @@ namespace moveseg {
 namespace {
 
 bool is_our_output(const fs::directory_entry& entry) {
-  static const std::regex sample_grid(R"(step-\d{8}\.jpg)");
+  static const std::regex sample_grid(R"((step-\d{8}|comparison)\.jpg)");
   static const std::regex digest("[0-9a-f]{16}");
   const auto& path = entry.path();
   const auto name = path.filename().string();
@@ -24,8 +24,9 @@ bool is_our_output(const fs::directory_entry& entry) {
   if (!entry.is_directory(absent)) return parent == "samples" && std::regex_match(name, sample_grid);
   // Some data sets name their scenes in the same way, but have no folder `photos` beside them, as a cache
   // does.
-  const bool in_cache =
-      parent == "labels" || (parent == "scenes" && fs::exists(path / "../../photos", absent));
+  const bool in_cache = parent == "labels" ||
+                        (parent == "scenes" && fs::exists(path / "../../photos", absent)) ||
+                        (parent == "frames" && fs::is_regular_file(path / "memo", absent));
   if (in_cache && std::regex_match(name, digest)) return true;
   return fs::is_regular_file(path.parent_path() / kPredictionRecords / name, absent);
 }

@@ -13,7 +13,8 @@ inline constexpr std::string_view kPredictionRecords = ".move-predict";
 
 // All files under `folder` but hidden and system ones, sorted. Links are followed, and no folder is entered
 // twice. What our own programs wrote is left out, so that it is never taken for photos: a label folder's
-// outputs, a run's sample grids, and a cache's labels and scenes. Throws if the folder cannot be read.
+// outputs, a run's sample grids, and a cache's labels, scenes and frames. Throws if the folder cannot be
+// read.
 std::vector<fs::path> find_files(const fs::path& folder);
 
 // Those of them that are images.

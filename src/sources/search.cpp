@@ -41,7 +41,7 @@ void add_packed(std::vector<Source>& loose, const std::vector<fs::path>& archive
 }  // namespace
 
 std::vector<Source> Search::in_folder(const fs::path& folder) const {
-  const bool with_videos = wanted == Wanted::kImagesAndVideos;
+  const bool with_videos = wanted == Wanted::kImagesAndVideos || named_videos;
   std::vector<Source> sources;
   std::vector<fs::path> archives;
   std::vector<fs::path> others;

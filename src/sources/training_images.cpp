@@ -47,7 +47,7 @@ std::vector<fs::path> images_of_classes(const DatasetFolder& folder, const Archi
 
 std::vector<fs::path> images_in_list(const fs::path& list) {
   if (classify(list, Wanted::kImages) != FileKind::kOther) {
-    throw Error("{} is one photo or video. Train on a folder of photos, or on a text file that lists them.",
+    throw Error("{} is one photo. Train on a folder of photos, or on a text file that lists them.",
                 list.string());
   }
   std::vector<fs::path> images;
@@ -68,14 +68,27 @@ std::vector<fs::path> images_in_list(const fs::path& list) {
 
 std::vector<fs::path> users_images(const fs::path& source, const ArchiveScanner& scanner,
                                    int decoder_version) {
-  const Search search{.scanner = scanner, .version = decoder_version};
-  const auto found = fs::is_directory(source) ? search.in_folder(source)
-                                              : search.in_files(kind_by_name(source) == FileKind::kArchive
-                                                                    ? std::vector{source}
-                                                                    : images_in_list(source),
-                                                                source);
+  const Search search{.scanner = scanner,
+                      .version = decoder_version,
+                      .named_videos = decoder_version >= kFirstVersionWithVideos};
+  const auto kind = kind_by_name(source);
+  const bool holds_images = kind == FileKind::kArchive || kind == FileKind::kVideo;
+  const auto found =
+      fs::is_directory(source)
+          ? search.in_folder(source)
+          : search.in_files(holds_images ? std::vector{source} : images_in_list(source), source);
+  // A phone stores a "live" photo's motion as a clip of the same name, whose frames would repeat it.
+  std::set<fs::path> stills;
+  for (const auto& each : found) {
+    if (each.kind == FileKind::kImage) stills.insert(fs::path(each.path).replace_extension());
+  }
   std::vector<fs::path> images;
-  for (const auto& [path, kind] : found) images.push_back(path);
+  for (const auto& each : found) {
+    if (each.kind != FileKind::kVideo || !stills.contains(fs::path(each.path).replace_extension()) ||
+        lower_case(each.path.extension()) != ".mov") {
+      images.push_back(each.path);
+    }
+  }
   return images;
 }
 
@@ -112,16 +125,10 @@ std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder
 std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
                                       const ArchiveScanner& scanner, int decoder_version) {
   auto images = images_of(source, root, scanner, decoder_version);
-  if (images.empty() && fs::is_directory(source) &&
-      std::ranges::count(find_files(source), FileKind::kVideo, kind_by_name) > 0) {
-    throw Error(
-        "{0} has videos and no photos, and training takes photos. Save frames with move_predict "
-        "--video.every 10 --out DIR {0}, and give --data.train DIR/frames.",
-        source);
-  }
   if (images.empty()) {
     throw Error(
-        "there are no photos in {}. Give --data.train a folder with JPEG, PNG, WebP, BMP or TIFF files.",
+        "there are no photos in {}. Give --data.train a folder with JPEG, PNG, WebP, BMP or TIFF files, or "
+        "with videos.",
         source);
   }
   return images;

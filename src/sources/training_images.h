@@ -11,7 +11,8 @@
 
 namespace moveseg {
 
-// `source` is a folder, an archive, a list file, or a data set as NAME (under `root`) or NAME=DIR.
+// `source` is a folder, an archive, a video, a list file, or a data set as NAME (under `root`) or NAME=DIR.
+// Videos are among the result, for sources/frames.h to replace.
 // The order is always the same. Warns of an unexpected count; throws, with the cure, if there is no image.
 std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
                                       const ArchiveScanner& scanner = {},

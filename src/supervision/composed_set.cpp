@@ -26,7 +26,7 @@ std::string identity_of(const SceneOptions& options, int side, const TrainingSet
 void SceneOptions::declare(Schema& schema) {
   schema
       .add("scenes.count", count,
-           "Train a second stage on this many scenes, composed from the labelled photos by mosaic, "
+           "Train on this many scenes, composed from the labelled photos or the examples by mosaic, "
            "copy-paste and other augmentations; 0 for the photos themselves")
       .between(0, 1e8);
   schema.add("scenes.seed", seed, "The random seed of those scenes").at_least(0);
@@ -43,10 +43,11 @@ Scenes open_scenes(const SceneOptions& options, int side, const TrainingSet& ima
     image_files.push_back(store / identity / fmt::format("{:08}.jpg", number));
     label_files.push_back(store / identity / fmt::format("{:08}.png", number));
   }
+  const auto labelled = labelled_images(labels, images);
   const auto write_scene = [&](size_t number) {
     Random random(Purpose::kComposition, {static_cast<uint64_t>(options.seed), number});
     const auto draw_image = [&] {
-      const auto index = random.below(images.size());
+      const auto index = labelled[static_cast<size_t>(random.below(std::ssize(labelled)))];
       const auto image = images.read(index);
       return InstanceImage{image, labels.instances(index, image.size())};
     };

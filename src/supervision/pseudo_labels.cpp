@@ -75,14 +75,20 @@ void LabelSource::declare(Schema& schema) {
     return schema.add(key, variable, help).operational();
   };
   add("teacher", teacher,
-      "The model that labels the photos for a second stage: a run, a model file or move-small")
+      "The model that labels the photos for a second stage: a run, a model file, or a shipped model such as "
+      "move-general")
       .path();
   add("labels", given, "Ready-made labels, in place of a teacher: a folder of masks, or a COCO JSON file")
+      .path();
+  add("examples", examples,
+      "The true masks of a few of the photos: a folder of masks, a COCO JSON file, or an output folder of "
+      "move_predict, of which only the corrected masks count")
       .path();
   add("labelling.second_teacher", second_teacher,
       "Another model, whose masks are averaged with the teacher's before refinement")
       .path();
-  add("labelling.format", given_format, "What the masks of --labels hold, as for eval.truth_format");
+  add("labelling.format", given_format,
+      "What the masks of --labels and --examples hold, as for eval.truth_format");
   add("labelling.encoder_weights", teacher_encoder_weights,
       "The teacher's encoder, if it is not where the model says")
       .path();
@@ -102,8 +108,16 @@ void LabelSource::declare(Schema& schema) {
 void LabelSource::check() const {
   if (teacher.empty() != given.empty()) return;
   throw UsageError(
-      "a second stage needs labels from one source. Pass either --teacher MODEL, such as move-small, or "
+      "a second stage needs labels from one source. Pass either --teacher MODEL, such as move-general, or "
       "--labels with a folder of masks or a COCO JSON file.");
+}
+
+std::vector<int64_t> labelled_images(const PseudoLabels& labels, const TrainingSet& images) {
+  std::vector<int64_t> labelled;
+  for (int64_t image = 0; image < images.size(); ++image) {
+    if (labels.has_label(image)) labelled.push_back(image);
+  }
+  return labelled;
 }
 
 bool has_an_object(const PseudoLabels& labels, const TrainingSet& images, bool in_masks, World& world) {

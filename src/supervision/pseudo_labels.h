@@ -25,6 +25,7 @@ struct LabelSource {
   std::string teacher;
   std::string second_teacher;
   std::string given;
+  std::string examples;
   MaskFormat given_format = MaskFormat::kAuto;
   std::string teacher_encoder_weights;
   std::string second_encoder_weights;
@@ -35,7 +36,7 @@ struct LabelSource {
   int version = kLabelVersion;
 
   void declare(Schema& schema);
-  // Throws UsageError unless there is exactly one source.
+  // For a second stage. Throws UsageError unless there is exactly one source, besides the examples.
   void check() const;
 };
 
@@ -52,9 +53,14 @@ class PseudoLabels {
   virtual cv::Mat instances(int64_t image, cv::Size size) const = 0;
   // Around each object, in the pixels of that size.
   virtual std::vector<cv::Rect2d> boxes(int64_t image, cv::Size size) const = 0;
+  // If not, the image's mask is empty, and nothing else may be asked of it.
+  virtual bool has_label(int64_t /*image*/) const { return true; }
   // If not, only boxes() may be called.
   virtual bool has_masks() const { return true; }
 };
+
+// The images that have a label.
+std::vector<int64_t> labelled_images(const PseudoLabels& labels, const TrainingSet& images);
 
 // None of the images has a label with an object. Every rank throws it.
 class NothingToLearn : public Error {

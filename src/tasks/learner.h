@@ -22,11 +22,18 @@ struct StepKind {
   int64_t count = 0;
 };
 
+// For a state that holds several networks.
+inline void add_prefixed(NamedTensors& all, const std::string& prefix, const NamedTensors& tensors) {
+  for (const auto& [name, tensor] : tensors) all[prefix + name] = tensor;
+}
+
 // Every rank starts with the same weights.
 class Learner {
  public:
   virtual ~Learner() = default;
 
+  // Before the first step, every rank may look at the `images` that it will train on.
+  virtual void survey(const ViewSource& /*views*/, int64_t /*images*/) {}
   // Collective. `step` counts from 0.
   virtual void train(int64_t step, const NextBatch& next_batch) = 0;
   // Collective. Finishes the model after the last step, changing nothing that a further step depends on.
@@ -49,7 +56,7 @@ class Learner {
   virtual NamedTensors trained() const = 0;
   // What goes into the model file.
   virtual NamedTensors model() const = 0;
-  // Initialises the weights from a model of this task.
+  // Initialises the weights from a model of this task's network.
   virtual void start_from(const Model& model, const std::string& origin) const = 0;
 
   // Digests of the pretrained weights that the task itself has read, by the option that names each.

@@ -44,7 +44,7 @@ Tensor Student::frozen_tokens(const Batch& batch, bool training) const {
 
 NamedTensors Student::state() const {
   auto state = optimizer_.moments();
-  state.merge(model());
+  state.merge(parameters_.all());
   return state;
 }
 

@@ -18,14 +18,14 @@ struct StudentOptions {
 
 class Student : public Learner {
  public:
-  void train(int64_t step, const NextBatch& next_batch) final;
+  void train(int64_t step, const NextBatch& next_batch) override;
   Metrics collect_metrics() final { return statistics_.collect(context_.ranks); }
   std::string summarise(const Metrics& metrics) const final;
 
-  NamedTensors state() const final;
+  NamedTensors state() const override;
   NamedTensors trained() const final { return parameters_.trained(); }
-  NamedTensors model() const final { return parameters_.all(); }
-  void start_from(const Model& other, const std::string& origin) const final;
+  NamedTensors model() const override { return parameters_.all(); }
+  void start_from(const Model& other, const std::string& origin) const override;
 
  protected:
   Student(const std::string& task, const StudentOptions& options, const Parameters& parameters,

@@ -12,10 +12,12 @@
 
 namespace moveseg {
 
-enum class LabelKind { kNone, kBoxes, kMasks };
+// A second stage needs boxes or masks for all photos. Examples are masks for a few, and are optional.
+enum class LabelKind { kNone, kExamples, kBoxes, kMasks };
 
 // All that the training loop must know of a task before any network is loaded.
 struct TaskTraits {
+  std::string network;  // The task whose network it trains, if that is another.
   bool frozen_encoder = true;
   std::optional<std::string> mae_weights;        // If it needs a frozen MAE.
   FrozenWork frozen_work = FrozenWork::kTokens;  // The most that a step needs.
@@ -33,6 +35,8 @@ struct TaskData {
   const TrainingSet& images;
   const PseudoLabels* labels;  // Null if the task needs none.
   ViewOptions views;
+  // Gives each sample a view of a random example, with its mask. Null if there are none.
+  std::shared_ptr<const ViewSource> examples;
 };
 
 // All of it must outlive the learner.
@@ -43,6 +47,13 @@ struct TaskContext {
   Placement placement;
   Communicator& ranks;
   World& world;
+  Settings architecture;
+
+  // For a network whose keys another task declares.
+  template <typename Shape>
+  Shape shape() const {
+    return Model{.architecture = architecture}.shape<Shape>();
+  }
 
   // For the task's main network. `pretrained` is its backbone, if it has no frozen encoder.
   NetworkSetup network_setup(NamedTensors pretrained = {}) const {

@@ -7,7 +7,7 @@ namespace moveseg {
 
 // Each is defined in the task.cpp of its folder.
 using TaskFactory = std::unique_ptr<Task>();
-TaskFactory move_task, selfmask_task, detector_task, instances_task, distill_task;
+TaskFactory move_task, selfmask_task, detector_task, instances_task, distill_task, adapt_task;
 
 class Tasks {
  public:
@@ -18,6 +18,8 @@ class Tasks {
 
   const std::string& name() const { return name_; }
   const Task& chosen() const;
+  // Model::task for its models.
+  std::string network() const;
 
  private:
   std::string name_;

@@ -12,8 +12,6 @@ class CachedViews : public CroppedViews {
   CachedViews(CachePlan plan, const TrainingSet& images, const FrozenNetworks& frozen, bool verify,
               World& world, const StopCheck& check_stop);
 
-  const fs::path& folder() const { return store_.folder(); }
-
   Views read(std::span<const Sample> samples) const override;
   Crop crop_of(const Sample& sample, cv::Size image) const override;
 

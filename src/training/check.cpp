@@ -167,7 +167,8 @@ class Checker {
       if (config_.cache.level == CacheLevel::kNone) return;
 
       const auto cache = cache_plan(config_, *replica_.frozen);
-      uncached = config_.epoch_size(images_);
+      const bool adds_scenes = !config_.is_second_stage() && !config_.labels.examples.empty();
+      uncached = config_.epoch_size(images_) + (adds_scenes ? config_.scenes.count : 0);
       for (const auto& shard : find_shards(cache.folder, cache.layout))
         uncached = std::max<int64_t>(0, uncached - std::ssize(shard.images));
       if (uncached > 0) require_writable(cache.folder, "cache.dir");
@@ -190,11 +191,13 @@ class Checker {
 
   // This rank's part of a batch as training would get it, and the seconds that caching took for each view.
   std::pair<Batch, double> try_images(int64_t count) const {
-    const std::vector few(files_.begin(), files_.begin() + std::min(std::ssize(files_), count));
+    const auto few = with_those_of_examples(
+        {files_.begin(), files_.begin() + std::min(std::ssize(files_), count)}, files_, config_);
     const auto images = scan_images(few, {}, world_, [] {});
     const auto labels = open_labels(config_, images, world_, [] {});
     const auto source =
-        config_.task().views(live_views(images, config_.views), {images, labels.get(), config_.views});
+        TrainingData(config_, images, labels.get())
+            .views([&](const TrainingSet& set) { return live_views(set, config_.views); }, config_.views);
     auto batch =
         Batches(*source, images.size(), {0, 1}, config_.batch, world_, replica_.placement.device).next();
     say("data", "{} photos; {} of the first {} were read{}", images_, images.size(), few.size(),
@@ -204,7 +207,7 @@ class Checker {
     const auto cache_work = [&] {
       batch.views = replica_.frozen->complete(uploaded, cache_plan(config_, *replica_.frozen).work);
     };
-    return {batch, warm_seconds_for(cache_work) / static_cast<double>(batch.keys.size())};
+    return {batch, warm_seconds_for(cache_work) / static_cast<double>(uploaded.pixels.size(0))};
   }
 
   double warm_seconds_for(const std::function<void()>& work) const {

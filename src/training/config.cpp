@@ -21,7 +21,8 @@ void declare_schedule(Schedule& schedule, Schema& schema) {
   add("log.every", schedule.log_every, "Steps between progress lines and metrics").at_least(1);
   add("log.samples_every", schedule.samples_every, "Steps between sample grids; 0 for the end only")
       .at_least(0);
-  add("log.samples", schedule.samples, "The photos in each sample grid").between(0, 32);
+  add("log.samples", schedule.samples, "The photos in each sample grid, and in the last look at the model")
+      .between(0, 32);
   add("checkpoint.every", schedule.checkpoint_every, "Steps between checkpoints; 0 for the timer alone")
       .at_least(0);
   add("checkpoint.seconds", schedule.checkpoint_seconds,
@@ -46,7 +47,8 @@ Config::Config() {
            "values")
       .operational();
   schema
-      .add("data.train", data.train, "A folder of photos, a list of them, or a data set as NAME or NAME=DIR")
+      .add("data.train", data.train,
+           "A folder of photos and videos, a list of them, or a data set as NAME or NAME=DIR")
       .path();
   schema.add("data.limit", data.limit, "Train on at most this many of the photos, spread evenly; 0 for all")
       .at_least(0)
@@ -98,17 +100,28 @@ void Config::resolve(World& world) {
   for (auto& option : schema.options()) option.make_absolute();
 }
 
-void Config::check_task() const {
-  const auto traits = task().traits();
-  if (traits.labels != LabelKind::kNone) {
-    labels.check();
-  } else if (!labels.teacher.empty() || !labels.given.empty()) {
+void Config::check_labels() const {
+  if (is_second_stage()) return labels.check();
+  const bool adapts = task().traits().labels == LabelKind::kExamples;
+  if (!labels.teacher.empty() || !labels.given.empty()) {
     throw UsageError(
-        "MOVE learns without labels. Leave out --teacher and --labels, or choose a recipe of a second "
-        "stage, such as selfmask-quick.yaml.");
+        "{} Leave out --teacher and --labels, or choose a recipe of a second stage, such as "
+        "selfmask-quick.yaml.",
+        adapts ? "this task takes its model from --segmenter.init, and masks from --examples."
+               : "MOVE learns without labels.");
+  }
+  if (adapts) {
+    if (init.empty()) throw UsageError("there is no model to adapt. Pass --segmenter.init MODEL.");
+  } else if (!labels.examples.empty()) {
+    throw UsageError("MOVE learns without labels. Leave out --examples, or use --config adapt.yaml.");
   } else if (scenes.count > 0) {
     throw UsageError("scenes are composed from labels, and MOVE has none. Set scenes.count to 0.");
   }
+}
+
+void Config::check_task() const {
+  const auto traits = task().traits();
+  check_labels();
   if (scenes.layouts.empty()) throw UsageError("scenes.layouts is empty. Name at least one, such as photo.");
   task().check(views);
   if (!traits.frozen_encoder && !encoder.blocks.empty())

@@ -52,9 +52,15 @@ struct Config {
     check_task();
     batch.check(ranks);
   }
+  bool is_second_stage() const { return task().traits().labels > LabelKind::kExamples; }
   // What an epoch passes over, given that many photos.
-  int64_t epoch_size(int64_t images) const { return scenes.count > 0 ? scenes.count : images; }
+  int64_t epoch_size(int64_t images) const {
+    return is_second_stage() && scenes.count > 0 ? scenes.count : images;
+  }
   int64_t total_steps(int64_t images) const;
+
+  // Throws UsageError if the task cannot learn from the labels that are given.
+  void check_labels() const;
 
   std::string edition;
   std::string run_dir;

@@ -2,10 +2,14 @@
 
 #include <spdlog/spdlog.h>
 
+#include <set>
+
 #include "io/digest.h"
+#include "sources/frames.h"
 #include "sources/training_images.h"
-#include "supervision/given_labels.h"
+#include "supervision/examples.h"
 #include "supervision/teacher.h"
+#include "tasks/mask_views.h"
 #include "training/cached_views.h"
 #include "training/replica.h"
 
@@ -24,6 +28,20 @@ std::unique_ptr<CachedViews> open_cache(const Config& config, const TrainingSet&
                                        [&] { stop.check(); });
 }
 
+// Each sample gets a view of one of those images, whatever its own image is.
+std::shared_ptr<const ViewSource> at_random(std::shared_ptr<const ViewSource> source,
+                                            std::vector<int64_t> images) {
+  return view_source(
+      [source = std::move(source), images = std::move(images)](std::span<const Sample> samples) {
+        std::vector<Sample> drawn;
+        for (const auto& sample : samples) {
+          const auto place = Random(Purpose::kExample, {sample.key}).below(std::ssize(images));
+          drawn.push_back({.image = images[static_cast<size_t>(place)], .key = sample.key});
+        }
+        return source->read(drawn);
+      });
+}
+
 }  // namespace
 
 CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
@@ -32,13 +50,25 @@ CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
 }
 
 std::vector<fs::path> list_images(const Config& config, World& world) {
+  const ExampleNames examples(config.labels.examples);
+  const auto has_example = [&](const fs::path& file) { return !examples.of(file).empty(); };
   std::vector<fs::path> files;
   ArchiveScanner::run_on_root(world, [&](const ArchiveScanner& scanner) {
-    files = evenly_spaced(
-        training_images(config.data.train, config.data.root, scanner, config.data.decoder_version),
-        config.data.limit);
+    files = training_images(config.data.train, config.data.root, scanner, config.data.decoder_version);
   });
-  return files;
+  if (config.data.decoder_version >= kFirstVersionWithVideos)
+    files = with_frames_for_videos(files, config.cache.root() / "frames", has_example, world);
+  return with_those_of_examples(evenly_spaced(files, config.data.limit), files, config);
+}
+
+std::vector<fs::path> with_those_of_examples(std::vector<fs::path> some, const std::vector<fs::path>& all,
+                                             const Config& config) {
+  if (config.labels.examples.empty()) return some;
+  const ExampleNames examples(config.labels.examples);
+  const std::set taken(some.begin(), some.end());
+  std::ranges::copy_if(all, std::back_inserter(some),
+                       [&](const auto& file) { return !taken.contains(file) && !examples.of(file).empty(); });
+  return some;
 }
 
 TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files, World& world,
@@ -51,39 +81,59 @@ TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files
 
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,
                                           const StopCheck& check_stop) {
+  const auto& source = config.labels;
   const auto kind = config.task().traits().labels;
   if (kind == LabelKind::kNone) return nullptr;
-  const auto& source = config.labels;
-  if (source.teacher.empty()) return given_labels(source, images, kind == LabelKind::kMasks, world);
-  return teacher_labels(source, config.device, images, config.cache.root() / "labels", config.verify_cache,
-                        world, check_stop);
+  const bool needs_masks = kind != LabelKind::kBoxes;
+  std::unique_ptr<PseudoLabels> labels;
+  if (!source.given.empty()) {
+    labels = given_labels({source.given, source.given_format, source.version}, images, needs_masks, world);
+    require_an_object(*labels, source.given, images, needs_masks, world);
+  } else if (!source.teacher.empty()) {
+    labels = teacher_labels(source, config.device, images, config.cache.root() / "labels",
+                            config.verify_cache, world, check_stop);
+  }
+  if (source.examples.empty()) return labels;
+  return with_examples(std::move(labels), source, images, needs_masks, world);
 }
 
-TrainingData::TrainingData(const Config& config, const TrainingSet& photos, const PseudoLabels* labels,
-                           World& world, StopRequests& stop)
-    : photos_(photos), labels_(labels) {
-  if (labels == nullptr || config.scenes.count == 0) return;
-  if (labels->has_masks()) {
-    scenes_ = open_scenes(config.scenes, config.views.encoder_size, photos, *labels,
-                          config.cache.root() / "scenes", config.verify_cache, world, [&] { stop.check(); });
+void TrainingData::compose_scenes(World& world, StopRequests& stop) {
+  if (labels_ == nullptr || config_.scenes.count == 0) return;
+  if (labels_->has_masks()) {
+    scenes_ =
+        open_scenes(config_.scenes, config_.views.encoder_size, photos_, *labels_,
+                    config_.cache.root() / "scenes", config_.verify_cache, world, [&] { stop.check(); });
   } else if (world.is_root()) {
     spdlog::info("boxes cannot be pasted into scenes, so the photos are used as they are");
   }
 }
 
+std::unique_ptr<ViewSource> TrainingData::views(const CropsOf& crops_of, const ViewOptions& options) const {
+  const auto& labelled = scenes_ ? scenes_->images : photos_;
+  const auto* labels = scenes_ ? scenes_->labels.get() : labels_;
+  if (labels == nullptr || config_.is_second_stage())
+    return config_.task().views(crops_of(labelled), {labelled, labels, options});
+  auto photos = crops_of(photos_);
+  return config_.task().views(std::move(photos),
+                              {.images = photos_,
+                               .labels = nullptr,
+                               .views = options,
+                               .examples = at_random(crops_with_masks(crops_of(labelled), labelled, *labels),
+                                                     labelled_images(*labels, labelled))});
+}
+
 std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData& data,
                                        const FrozenNetworks* frozen, c10::Device device, World& world,
                                        StopRequests& stop) {
-  const auto& images = data.images();
-  const auto views = views_for(config, device);
-  auto crops = live_views(images, views);
-  if (config.cache.level != CacheLevel::kNone) {
+  const auto options = views_for(config, device);
+  const auto crops_of = [&](const TrainingSet& images) -> std::unique_ptr<CroppedViews> {
+    if (config.cache.level == CacheLevel::kNone) return live_views(images, options);
     auto cache = open_cache(config, images, *frozen, world, stop);
     if (!config.cache.local_dir.empty())
       cache->stage(config.cache.local_root(), world, [&] { stop.check(); });
-    crops = std::move(cache);
-  }
-  return config.task().views(std::move(crops), {images, data.labels(), views});
+    return cache;
+  };
+  return data.views(crops_of, options);
 }
 
 int closing_status(const Config& config, const TrainingSet& images, const World& world) {
@@ -102,11 +152,14 @@ int fill_cache(const Config& config, World& world) {
   const auto frozen = load_frozen(config, take_device(config.device, world), world);
   const auto images = scan_images(config, files, world, stop);
   const auto labels = open_labels(config, images, world, [&] { stop.check(); });
-  const TrainingData data(config, images, labels.get(), world, stop);
+  TrainingData data(config, images, labels.get());
+  data.compose_scenes(world, stop);
   if (config.cache.level == CacheLevel::kNone) {
     spdlog::info("cache.level is none, so there is nothing {}to cache", labels ? "else " : "");
-  } else if (const auto cache = open_cache(config, data.images(), *frozen, world, stop); world.is_root()) {
-    fmt::print("{}\n", cache->folder().string());
+  } else {
+    data.views([&](const TrainingSet& set) { return open_cache(config, set, *frozen, world, stop); },
+               config.views);
+    if (world.is_root()) fmt::print("{}\n", cache_plan(config, *frozen).folder.string());
   }
   return closing_status(config, images, world);
 }

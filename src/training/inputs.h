@@ -15,28 +15,40 @@ namespace moveseg {
 // Not collective.
 CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen);
 
-// The result is on rank 0 alone.
+// The result is on rank 0 alone. It has the photos of all examples, whatever data.limit is.
 std::vector<fs::path> list_images(const Config& config, World& world);
+
+// Not collective. `some`, and then the others among `all` that have an example.
+std::vector<fs::path> with_those_of_examples(std::vector<fs::path> some, const std::vector<fs::path>& all,
+                                             const Config& config);
 
 TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files, World& world,
                         StopRequests& stop);
 
-// Null if the task needs none. A teacher makes those that the cache lacks.
+// Null if the task needs none, or has no examples. A teacher makes those that the cache lacks.
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,
                                           const StopCheck& check_stop);
 
-// The images that training samples: the photos with their labels, or scenes composed from them.
+// The images that training samples, and their labels.
 class TrainingData {
  public:
-  // Composes the scenes that the cache lacks. `photos` and `labels` must outlive it.
-  TrainingData(const Config& config, const TrainingSet& photos, const PseudoLabels* labels, World& world,
-               StopRequests& stop);
+  // `photos` and `labels` must outlive it.
+  TrainingData(const Config& config, const TrainingSet& photos, const PseudoLabels* labels)
+      : config_(config), photos_(photos), labels_(labels) {}
 
-  bool is_scenes() const { return scenes_.has_value(); }
-  const TrainingSet& images() const { return scenes_ ? scenes_->images : photos_; }
-  const PseudoLabels* labels() const { return scenes_ ? scenes_->labels.get() : labels_; }
+  // If the recipe asks for scenes, they stand in for the labelled photos from now on. Composes those that the
+  // cache lacks.
+  void compose_scenes(World& world, StopRequests& stop);
+
+  bool is_scenes() const { return scenes_ && config_.is_second_stage(); }
+  const TrainingSet& images() const { return is_scenes() ? scenes_->images : photos_; }
+
+  // The task's views, given the plain crops of a set of images. Not collective unless `crops_of` is.
+  using CropsOf = std::function<std::unique_ptr<CroppedViews>(const TrainingSet&)>;
+  std::unique_ptr<ViewSource> views(const CropsOf& crops_of, const ViewOptions& options) const;
 
  private:
+  const Config& config_;
   const TrainingSet& photos_;
   const PseudoLabels* labels_;
   std::optional<Scenes> scenes_;

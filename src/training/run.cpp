@@ -39,7 +39,8 @@ int64_t Run::resume(const Replica& replica, const TrainingSet& images, const Pse
     world_.require_same(digest, key, "Give every host the same file.");
   recipe_.merge(sources);
   recipe_["data.train"] = images.identity();
-  if (labels != nullptr) recipe_["labels"] = labels->identity();
+  if (config_.task().traits().labels != LabelKind::kNone)
+    recipe_["labels"] = labels != nullptr ? labels->identity() : "none";
   const auto step = std::stoll(world_.from_root([&] {
     const auto done = restore(replica, config_.total_steps(images.size()));
     files_->write(kConfigFile, config_.schema.to_yaml());
@@ -65,11 +66,11 @@ int64_t Run::restore(const Replica& replica, int64_t total_steps) {
   }
   if (!config_.init.empty()) {
     const auto start = read_model(config_.init);
-    if (start.task != config_.tasks.name()) {
-      throw UsageError(
-          "segmenter.init is a model of the task {}, and cannot start one of {}. Leave it out; --teacher "
-          "takes a model to learn from.",
-          start.task, config_.tasks.name());
+    if (start.task != config_.tasks.network()) {
+      throw UsageError("segmenter.init is a model of the task {}, and cannot start one of {}. {}", start.task,
+                       config_.tasks.name(),
+                       start.task == "distill" ? "Use --config adapt.yaml, which starts from such a model."
+                                               : "Leave it out; --teacher takes a model to learn from.");
     }
     if (replica.frozen) require_its_encoder(start, config_.init, *replica.frozen->encoder());
     replica.learner->start_from(start, config_.init);
@@ -95,7 +96,7 @@ void Run::save(const Replica& replica, int64_t step) const {
 
 Model Run::model(const Replica& replica, int64_t step) const {
   const auto& frozen = replica.frozen;
-  return {.task = config_.tasks.name(),
+  return {.task = config_.tasks.network(),
           .encoder = {config_.encoder.kind, frozen ? frozen->encoder_source() : "", config_.encoder.blocks},
           .encoder_identity = frozen ? frozen->encoder()->identity() : "",
           .architecture = config_.schema.architecture(),

@@ -56,7 +56,9 @@ RunLog::RunLog(RunFiles& files, int64_t step, int64_t total_steps)
     }
     return false;
   });
-  if (step < total_steps) files_.remove(kScoresFile);  // Of a shorter run; metrics.jsonl keeps them.
+  if (step == total_steps) return;
+  // They are those of a shorter run. metrics.jsonl keeps its scores.
+  for (const auto name : {kScoresFile, kComparisonFile}) files_.remove(name);
 }
 
 void RunLog::record(int64_t step, const Metrics& metrics) {

@@ -8,6 +8,7 @@
 #include "distributed/program.h"
 #include "inference/networks.h"
 #include "training/inputs.h"
+#include "training/review.h"
 #include "training/run.h"
 #include "training/run_log.h"
 
@@ -33,16 +34,18 @@ class Trainer {
   }
 
   int run() {
-    if (step_ < total_steps_ || traits_.closing_batches > 0)
-      train_on(TrainingData(config_, images_, labels_.get(), world_, stop_));
+    if (step_ < total_steps_ || traits_.closing_batches > 0) train();
     evaluate();
+    if (schedule_.samples > 0) world_.on_root([&] { review(); });
     if (log_) log_->write_page(traits_.sample_rows);
     spdlog::info("done: see {}", run_file(run_.folder(), kPageFile).string());
     return closing_status(config_, images_, world_);
   }
 
  private:
-  void train_on(const TrainingData& data) {
+  void train() {
+    TrainingData data(config_, images_, labels_.get());
+    data.compose_scenes(world_, stop_);
     const auto views =
         open_views(config_, data, replica_.frozen.get(), replica_.placement.device, world_, stop_);
     Batches batches(
@@ -62,6 +65,10 @@ class Trainer {
       return;
     }
     if (scores_due()) evaluate();
+    if (step_ == 0) {
+      replica_.learner->survey(views, images);
+      replica_.share_state();
+    }
     spdlog::info("training on {} {}, in batches of {}, to step {}", images,
                  data.is_scenes() ? "scenes" : "photos", config_.batch.size, total_steps_);
     const auto first_step = step_ + 1;
@@ -116,7 +123,7 @@ class Trainer {
 
   void draw_samples(const ViewSource& views, int64_t images) {
     if (!log_ || schedule_.samples == 0) return;
-    const auto batch = fixed_batch(views, images, schedule_.samples, replica_.placement.device);
+    const auto batch = read_batch(views, fixed_samples(images, schedule_.samples), replica_.placement.device);
     log_->add_samples(step_, replica_.learner->draw_samples(batch));
   }
 
@@ -126,14 +133,34 @@ class Trainer {
     world_.barrier();
   }
 
+  Predictor predictor_of(const Model& model, const std::string& origin) const {
+    return make_predictor(model, origin, replica_.frozen ? replica_.frozen->encoder() : nullptr,
+                          replica_.placement);
+  }
+
+  // A resumed run needs its starting model for nothing else, so that may be gone.
+  std::optional<Predictor> starting_predictor() const try {
+    if (config_.init.empty()) return {};
+    return predictor_of(read_model(config_.init), config_.init);
+  } catch (const Error& error) {
+    spdlog::warn("the starting model is left out of the comparison: {}", error.what());
+    return {};
+  }
+
+  void review() {
+    const auto review = review_run(predictor_of(run_.model(replica_, step_), "the model"),
+                                   starting_predictor(), images_, labels_.get(), config_);
+    run_.files().write(kComparisonFile, encode_jpeg(review.picture));
+    spdlog::info("{}: see {}", review.summary, run_file(run_.folder(), kComparisonFile).string());
+    for (const auto& warning : review.warnings) spdlog::warn("{}", warning);
+  }
+
   // A stop loses nothing here: a checkpoint comes first, and a run that resumes from it evaluates again.
   void evaluate() {
     std::vector<Scores> scores;
     if (!benchmarks_.empty()) {
-      const auto predictor =
-          make_predictor(run_.model(replica_, step_), "the model",
-                         replica_.frozen ? replica_.frozen->encoder() : nullptr, replica_.placement);
-      scores = benchmarks_.score(predictor, world_, [&] { return stop_.pending(); });
+      scores = benchmarks_.score(predictor_of(run_.model(replica_, step_), "the model"), world_,
+                                 [&] { return stop_.pending(); });
     }
     world_.on_root([&] { log_->add_scores(step_, scores); });
   }

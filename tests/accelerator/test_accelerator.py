@@ -12,6 +12,7 @@ from PIL import Image
 
 from support.faults import only_error, resumed_step
 from support.programs import BUILD, MPIRUN, ROOT, command, run
+from support.shapes import some_examples, use_adapt
 from support.stages import STAGES, use_stage
 from support.tiny import Tiny, metrics, moment_error, write_photos
 
@@ -133,6 +134,16 @@ def test_a_second_stage_trains_and_predicts_as_on_the_cpu(tiny, stage):
     assert moment_error(tiny.state("run"), tiny.state("cpu"), "") < ROUNDING
     ours, theirs = (json.loads((tiny.folder / name / "scores.json").read_text()) for name in ("run", "cpu"))
     assert ours["masks"] == pytest.approx(theirs["masks"], abs=0.01)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("examples", [False, True])
+def test_a_model_adapts_as_on_the_cpu(tiny, red_model, examples):
+    use_adapt(tiny, red_model)
+    flags = ["--train.steps", 3, *(["--examples", some_examples(tiny, "green")] if examples else [])]
+    pretend(tiny.folder, "move_dist", *tiny.flags("run"), *flags)
+    tiny.train("cpu", *flags)
+    assert moment_error(tiny.state("run"), tiny.state("cpu"), "") < 10 * ROUNDING  # Over three steps.
 
 
 def test_the_detector_waits_once_for_all_proposals_of_a_batch(tiny):

@@ -17,7 +17,8 @@ def assert_nothing_is_lost(tiny, ranks):
     shards = snapshot(tiny.cache, "*/*.h5")
     step = max(saved_steps(tiny, "run"), default=0)
     output = assert_resumes(tiny, "run", step, ranks=ranks)
-    assert "warning" not in output
+    # The tiny model has learned nothing, and the run ends by saying so.
+    assert "warning" not in output.partition("comparison.jpg")[0]
     assert step == STEPS or f"; {SHARDS - len(shards)} photos" in output
     assert shards.items() <= snapshot(tiny.cache, "*/*.h5").items()
     assert list(tiny.cache.glob("*/*.partial")) == []

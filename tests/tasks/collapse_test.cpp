@@ -6,12 +6,27 @@
 namespace moveseg {
 namespace {
 
-Metrics masks(double area, double grey, double edge_contrast = 2) {
-  return {{"mask/area", area}, {"mask/grey", grey}, {"mask/edge_contrast", edge_contrast}};
+Metrics masks(double area, double grey, double edge_contrast = 2, double border = 0.01) {
+  return {{"mask/area", area},
+          {"mask/grey", grey},
+          {"mask/edge_contrast", edge_contrast},
+          {"mask/border", border}};
+}
+
+MoveOptions ramped_up_at(int64_t step) {
+  MoveOptions options;
+  options.loss.binarity_ramp_steps = step;
+  return options;
+}
+
+std::string lasting(const Metrics& metrics, const MoveOptions& options = ramped_up_at(1000)) {
+  CollapseWatch watch(options);
+  watch.observe(120, metrics);
+  return watch.observe(200, metrics);
 }
 
 TEST(CollapseWatch, WarnsOnceOfACollapseThatLasts) {
-  CollapseWatch watch(0);
+  CollapseWatch watch(ramped_up_at(0));
   EXPECT_EQ(watch.observe(10, masks(0.001, 0)), "");
   EXPECT_EQ(watch.observe(50, masks(0.3, 0)), "");
   EXPECT_EQ(watch.observe(100, masks(0.001, 0)), "");
@@ -23,24 +38,27 @@ TEST(CollapseWatch, WarnsOnceOfACollapseThatLasts) {
 }
 
 TEST(CollapseWatch, AllowsGreyMasksUntilTheBinarizationLossHasRampedUp) {
-  CollapseWatch watch(500);
+  CollapseWatch watch(ramped_up_at(500));
   for (int step = 100; step <= 500; step += 100) EXPECT_EQ(watch.observe(step, masks(0.5, 0.45)), "");
   EXPECT_THAT(watch.observe(600, masks(0.5, 0.45)), HasSubstr("loss.binarity_weight"));
 }
 
-TEST(CollapseWatch, NamesTheTermThatMakesMasksBinary) {
-  CollapseWatch watch(120, "target.weight");
-  watch.observe(120, masks(0.5, 0.45));
-  EXPECT_THAT(watch.observe(200, masks(0.5, 0.45)), HasSubstr("grey. Raise target.weight"));
+TEST(CollapseWatch, AdvisesNothingThatTheRecipeAlreadyDoes) {
+  auto quick = ramped_up_at(1000);
+  quick.additions = {.initial_area = 0.4, .teacher = {.weight = 2}};
+  EXPECT_THAT(lasting(masks(0.5, 0.45), quick), HasSubstr("grey. Raise target.weight"));
+  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1), quick), HasSubstr("edges. Raise target.level"));
+  EXPECT_THAT(lasting(masks(0.06, 0.06), quick), HasSubstr("haze. Raise loss.min_area_weight"));
+}
+
+TEST(CollapseWatch, TellsTheBackgroundFromAnObjectThatFillsThePicture) {
+  EXPECT_THAT(lasting(masks(0.4, 0.03, 2, 0.35)), HasSubstr("turned to the background"));
+  EXPECT_EQ(lasting(masks(0.8, 0.03, 2, 0.35)), "");
 }
 
 TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreBinaryAndOfAFaintHaze) {
-  const auto lasting = [](const Metrics& metrics) {
-    CollapseWatch watch(1000);
-    watch.observe(100, metrics);
-    return watch.observe(200, metrics);
-  };
-  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1)), HasSubstr("had a halo"));
+  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1)),
+              HasSubstr("had a halo: their outlines miss the images' edges. Add"));
   EXPECT_EQ(lasting(masks(0.5, 0.25, 1.1)), "");
   EXPECT_EQ(lasting(masks(0.5, 0.03, 1.7)), "");
   EXPECT_THAT(lasting(masks(0.06, 0.06)), HasSubstr("faint haze"));

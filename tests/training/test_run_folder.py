@@ -50,7 +50,7 @@ def test_a_run_and_its_cache_may_lie_among_the_photos(tiny):
     use_stage(tiny, "instances-quick")
     flags = ["--cache.dir", tiny.photos / "cache", "--labels", "", "--teacher", tiny.folder / "teacher"]
     tiny.train("photos/run", *flags, "--train.steps", 1)
-    assert len(list(tiny.photos.rglob("*.[jp][pn]g"))) == 1 + 13 + 2 * 16  # A sample grid, labels and scenes.
+    assert len(list(tiny.photos.rglob("*.[jp][pn]g"))) == 2 + 13 + 2 * 16  # Samples, labels and scenes.
     assert "resuming from step 1" in tiny.train("photos/run", *flags).stderr
 
 

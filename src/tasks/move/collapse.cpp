@@ -3,25 +3,44 @@
 #include <ATen/ATen.h>
 #include <fmt/format.h>
 
+#include "postprocess/certainty.h"
+
 namespace moveseg {
 namespace {
 
 // Early in a run the masks pass through such states on their own.
 constexpr int64_t kPatienceSteps = 50;
 
-std::string diagnose(const Metrics& metrics, bool should_be_binary, const std::string& weight_key) {
+std::string diagnose(int64_t step, const Metrics& metrics, const MoveOptions& options) {
   const double area = metrics.at("mask/area");
   const double grey = metrics.at("mask/grey");
-  if (area < 0.02)
-    return "collapsed to empty. Raise loss.min_area or loss.min_area_weight, or lower loss.area_weight";
+  const auto& additions = options.additions;
+  const bool has_teacher = additions.teacher.weight > 0;
+  // Grey masks are normal until the loss that makes them firm has ramped up.
+  const auto firm_from =
+      has_teacher ? additions.teacher.start + additions.teacher.ramp_steps : options.loss.binarity_ramp_steps;
+  if (area < 0.02) {
+    return std::string("collapsed to empty. Raise loss.min_area or loss.min_area_weight") +
+           (additions.area_weight > 0 ? ", or lower loss.area_weight" : "");
+  }
   if (area > 0.9)
     return "collapsed to full. Raise loss.area_weight or method.max_shift, or lower segmenter.learning_rate";
-  if (grey > 0.3 && should_be_binary) return "collapsed to grey. Raise " + weight_key;
-  if (grey > 0.75 * area && area < 0.15)
-    return "collapsed to a faint haze. Set segmenter.initial_area to 0.4";
-  if (grey < 0.1 && area > 0.35 && metrics.at("mask/edge_contrast") < 1.25)
-    return "had a halo: their outlines miss the images' edges. Add the mean teacher with target.weight, as "
-           "quick.yaml does";
+  if (grey > 0.3 && step >= firm_from)
+    return std::string("collapsed to grey. Raise ") +
+           (has_teacher ? "target.weight" : "loss.binarity_weight");
+  if (grey > 0.75 * area && area < 0.15) {
+    const bool lacks_prior = additions.initial_area == 0 && options.head_kind == HeadKind::kPaper;
+    return std::string("collapsed to a faint haze. ") +
+           (lacks_prior ? "Set segmenter.initial_area to 0.4" : "Raise loss.min_area_weight");
+  }
+  if (grey >= 0.1) return "";
+  if (looks_like_background(area, metrics.at("mask/border")))
+    return "turned to the background: they hug the images' borders. Use --config adapt.yaml";
+  if (area > 0.35 && metrics.at("mask/edge_contrast") < 1.25) {
+    return std::string("had a halo: their outlines miss the images' edges. ") +
+           (has_teacher ? "Raise target.level or loss.area_weight"
+                        : "Add the mean teacher with target.weight, as quick.yaml does");
+  }
   return "";
 }
 
@@ -38,7 +57,7 @@ Tensor edge_contrast(const Tensor& masks, const Tensor& images) {
 }
 
 std::string CollapseWatch::observe(int64_t step, const Metrics& metrics) {
-  const auto state = diagnose(metrics, step >= binary_from_step_, weight_key_);
+  const auto state = diagnose(step, metrics, options_);
   if (state != state_) {
     state_ = state;
     since_step_ = step;

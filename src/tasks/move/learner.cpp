@@ -6,27 +6,10 @@
 #include <algorithm>
 
 #include "data/pixels.h"
-#include "inference/networks.h"
+#include "tasks/mask_measures.h"
 #include "tasks/move/pyramid_inpainter.h"
 
 namespace moveseg {
-namespace {
-
-CollapseWatch collapse_watch(const MoveOptions& options) {
-  const auto& teacher = options.additions.teacher;
-  if (teacher.weight > 0) return CollapseWatch(teacher.start + teacher.ramp_steps, "target.weight");
-  return CollapseWatch(options.loss.binarity_ramp_steps);
-}
-
-void add_prefixed(NamedTensors& all, const std::string& prefix, const NamedTensors& tensors) {
-  for (const auto& [name, tensor] : tensors) all[prefix + name] = tensor;
-}
-
-cv::Size view_size(const Views& views) {
-  return {static_cast<int>(views.pixels.size(2)), static_cast<int>(views.pixels.size(1))};
-}
-
-}  // namespace
 
 FrozenWork frozen_work_for(const MethodOptions& method) {
   return method.real_pixels ? FrozenWork::kInpainterTokens : FrozenWork::kAutoencoded;
@@ -37,20 +20,18 @@ MoveLearner::MoveLearner(MoveOptions options, const TaskContext& context)
       context_(context),
       inpainter_(options_.inpainter == InpainterKind::kMae ? mae_inpainter(*context.frozen->mae())
                                                            : pyramid_inpainter(options_.pyramid_tile)),
-      head_(options_.head, context.network_setup()),
-      ema_head_(options_.head, context.network_setup()),
+      head_(make_head(options_, context)),
+      ema_head_(make_head(options_, context)),
       backbone_(locate_weights("discriminator.weights", options_.discriminator.weights, context.world)),
       discriminator_(options_.discriminator, backbone_, context.placement,
                      context.batch.seed_for(Purpose::kDiscriminator)),
       objective_{options_, *inpainter_, discriminator_,
                  options_.batch_norm == BatchNormScope::kGlobal ? &context.ranks : nullptr},
-      segmenter_optimizer_("segmenter", head_.parameters().trained(), options_.segmenter_optimizer,
+      segmenter_optimizer_("segmenter", head_->parameters().trained(), options_.segmenter_optimizer,
                            context.ranks),
       discriminator_optimizer_("discriminator", discriminator_.parameters().trained(),
                                options_.discriminator_optimizer, context.ranks),
-      collapse_(collapse_watch(options_)) {
-  for (auto* head : {&head_, &ema_head_})
-    if (options_.additions.initial_area > 0) head->set_prior(options_.additions.initial_area);
+      collapse_(options_) {
   weight_digests["discriminator.weights"] = backbone_.sha256;
 }
 
@@ -116,9 +97,8 @@ SourceImages MoveLearner::source_images(const Views& views) const {
 }
 
 Tensor MoveLearner::segment(const Batch& batch) const {
-  const auto& tokens = batch.views.tokens;
-  return head_.train(tokens, drop_channels(tokens, batch.keys, options_.additions.dropout),
-                     view_size(batch.views), objective_.batch_norm_ranks);
+  return head_->train(batch.views, drop_channels(batch.views.tokens, batch.keys, options_.additions.dropout),
+                      objective_.batch_norm_ranks);
 }
 
 Composite MoveLearner::composite(const Batch& batch) const {
@@ -145,8 +125,7 @@ void MoveLearner::backward_with_additions(Tensor loss, const Tensor& mask, const
   const auto area = mask.mean();
   if (additions.area_weight > 0) loss = loss + additions.area_weight * area;
   if (const double weight = additions.teacher.weight_at(step); weight > 0) {
-    const auto targets = teacher_targets(ema_head_.predict(batch.views.tokens, view_size(batch.views)),
-                                         images, additions.teacher.level);
+    const auto targets = teacher_targets(ema_head_->predict(batch.views), images, additions.teacher.level);
     const auto term = teacher_loss(mask, targets);
     statistics_.add("loss/target", term, batch.share);
     loss = loss + weight * term;
@@ -154,6 +133,7 @@ void MoveLearner::backward_with_additions(Tensor loss, const Tensor& mask, const
   segmenter_optimizer_.backward(loss * batch.share);
   statistics_.add("loss/segmenter", loss, batch.share);
   statistics_.add("mask/area", area, batch.share);
+  statistics_.add("mask/border", border_shares(mask.detach()).mean(), batch.share);
   statistics_.add("mask/grey", binarization_loss(mask.detach()), batch.share);
   statistics_.add("mask/edge_contrast", edge_contrast(mask, images), batch.share);
 }
@@ -164,10 +144,10 @@ void MoveLearner::update_discriminator(int64_t step) {
 
 void MoveLearner::update_segmenter(int64_t step) {
   segmenter_optimizer_.update(step, step);
-  update_ema(ema_head_.parameters().all(), head_.parameters().all(), options_.additions.ema_rate, step);
+  update_ema(ema_head_->parameters().all(), head_->parameters().all(), options_.additions.ema_rate, step);
   if (options_.additions.teacher.weight > 0 && options_.batch_norm == BatchNormScope::kRank) {
     // The targets depend on the EMA's BatchNorm statistics, and a checkpoint holds only rank 0's.
-    for (const auto& tensor : values_of(ema_head_.parameters().buffers()))
+    for (const auto& tensor : values_of(ema_head_->parameters().buffers()))
       context_.ranks.broadcast(tensor, 0);
   }
 }
@@ -196,21 +176,21 @@ cv::Mat MoveLearner::draw_samples(const Batch& batch) const {
   const at::NoGradGuard no_grad;
   const auto views = context_.frozen->complete(batch.views, FrozenWork::kInpainterTokens);
   const auto layers =
-      move_objects(source_images(views), ema_head_.predict(views.tokens, view_size(views)),
+      move_objects(source_images(views), ema_head_->predict(views),
                    Draws::of(batch, options_.method.max_shift).shifts, *inpainter_, options_.method);
   return image_grid({denormalize(layers.source.images), layers.mask, denormalize(layers.background),
                      denormalize(compose(ImageSet::kComposed, layers, options_.method))});
 }
 
 void MoveLearner::start_from(const Model& other, const std::string& origin) const {
-  const auto start = load_network<Head>(other, origin, context_.frozen->encoder().get(), context_.placement);
-  for (const auto* head : {&head_, &ema_head_}) head->start_from(*start, origin);
+  head_->start_from(other, origin);
+  ema_head_->start_from(other, origin);
 }
 
 NamedTensors MoveLearner::state() const {
   NamedTensors state;
-  add_prefixed(state, "model.", ema_head_.parameters().all());
-  add_prefixed(state, "segmenter.", head_.parameters().all());
+  add_prefixed(state, "model.", ema_head_->parameters().all());
+  add_prefixed(state, "segmenter.", head_->parameters().all());
   add_prefixed(state, "segmenter.", segmenter_optimizer_.moments());
   add_prefixed(state, "discriminator.", discriminator_.parameters().all());
   add_prefixed(state, "discriminator.", discriminator_optimizer_.moments());
@@ -219,7 +199,7 @@ NamedTensors MoveLearner::state() const {
 
 NamedTensors MoveLearner::trained() const {
   NamedTensors trained;
-  add_prefixed(trained, "segmenter.", head_.parameters().trained());
+  add_prefixed(trained, "segmenter.", head_->parameters().trained());
   add_prefixed(trained, "discriminator.", discriminator_.parameters().trained());
   return trained;
 }

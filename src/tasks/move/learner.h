@@ -3,7 +3,7 @@
 
 #include "tasks/move/collapse.h"
 #include "tasks/move/objective.h"
-#include "tasks/task.h"
+#include "tasks/move/trainable_head.h"
 
 namespace moveseg {
 
@@ -25,7 +25,7 @@ class MoveLearner final : public Learner {
 
   NamedTensors state() const override;
   NamedTensors trained() const override;
-  NamedTensors model() const override { return ema_head_.parameters().all(); }
+  NamedTensors model() const override { return ema_head_->parameters().all(); }
   void start_from(const Model& other, const std::string& origin) const override;
 
  private:
@@ -49,8 +49,8 @@ class MoveLearner final : public Learner {
   MoveOptions options_;
   TaskContext context_;
   std::unique_ptr<Inpainter> inpainter_;
-  Head head_;
-  Head ema_head_;
+  std::unique_ptr<TrainableHead> head_;
+  std::unique_ptr<TrainableHead> ema_head_;
   WeightsFile backbone_;
   Discriminator discriminator_;
   Objective objective_;

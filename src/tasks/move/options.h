@@ -15,6 +15,11 @@ constexpr auto names_of(InpainterKind /*choice*/) {
   return std::array{"mae", "pyramid"};
 }
 
+enum class HeadKind { kPaper, kDistilled };
+constexpr auto names_of(HeadKind /*choice*/) {
+  return std::array{"paper", "distilled"};
+}
+
 enum class BatchNormScope { kGlobal, kRank };
 constexpr auto names_of(BatchNormScope /*choice*/) {
   return std::array{"global", "rank"};
@@ -24,6 +29,7 @@ struct MoveOptions {
   InpainterKind inpainter = InpainterKind::kMae;
   std::string mae_weights = kMaeWithGanLoss;
   int pyramid_tile = 8;
+  HeadKind head_kind = HeadKind::kPaper;
   HeadShape head;
   DiscriminatorOptions discriminator;
   MethodOptions method;

@@ -18,6 +18,8 @@ class MoveTask final : public Task {
         .path();
     schema.add("inpainter.tile", options_.pyramid_tile, "The tile size of the pyramid inpainter, in pixels")
         .between(1, 256);
+    schema.add("head.kind", options_.head_kind,
+               "The head that MOVE trains: the paper's, or the default model's, whose shape distill.* sets");
     options_.head.declare(schema);
     options_.segmenter_optimizer.declare(schema, "segmenter");
     options_.discriminator.declare(schema);
@@ -32,6 +34,8 @@ class MoveTask final : public Task {
   void check(const ViewOptions& views) const override {
     options_.discriminator.check(views.size);
     options_.method.check();
+    if (options_.head_kind == HeadKind::kDistilled && options_.additions.initial_area > 0)
+      throw UsageError("segmenter.initial_area is for the paper's head. Set it to 0.");
     options_.segmenter_optimizer.check("segmenter");
     options_.discriminator_optimizer.check("discriminator");
     if (options_.inpainter == InpainterKind::kPyramid && views.size % options_.pyramid_tile != 0)
@@ -40,7 +44,8 @@ class MoveTask final : public Task {
   }
 
   TaskTraits traits() const override {
-    return {.mae_weights = options_.inpainter == InpainterKind::kMae ? std::optional(options_.mae_weights)
+    return {.network = options_.head_kind == HeadKind::kDistilled ? "distill" : "",
+            .mae_weights = options_.inpainter == InpainterKind::kMae ? std::optional(options_.mae_weights)
                                                                      : std::nullopt,
             .frozen_work = frozen_work_for(options_.method),
             .batches_per_step = options_.additions.shared_batch ? 1 : 2,
