@@ -1,4 +1,4 @@
-"""How well the gallery puts the wrong masks first: certainty.py [--model MODEL] PHOTOS MASKS [PHOTOS MASKS]...
+"""How well the gallery puts wrong masks first: certainty.py [--model MODEL] PHOTOS MASKS [PHOTOS MASKS]...
 
 Prints the share of the worst quarter by IoU that lies in the gallery's first quarter. Chance gives 0.25.
 """
@@ -32,7 +32,9 @@ def report(title: object, pairs: list[tuple[float, float]]) -> None:
     first, worst = (np.argsort(each, kind="stable")[: round(len(pairs) / 4)] for each in (certainties, ious))
     found = len(np.intersect1d(first, worst))
     correlation = spearmanr(certainties, ious)[0]
-    print(f"{title}: {found} of {len(worst)}, or {found / len(worst):.2f}; rank correlation {correlation:.2f}")
+    print(
+        f"{title}: {found} of {len(worst)}, or {found / len(worst):.2f}; rank correlation {correlation:.2f}"
+    )
 
 
 def main() -> None:

@@ -91,7 +91,7 @@ Predictor load_predictor(PredictorOptions options, World& world) {
     former.model = kFormerDefaultModel;
     if (LoadedModel other(former, placement, world); other.fits()) {
       spdlog::info("using {}, since {} names its encoder", former.model, options.encoder_key);
-      options = former;
+      options = std::move(former);
       loaded = std::move(other);
     }
   }

@@ -1,5 +1,7 @@
 #include "tasks/mask_measures.h"
 
+#include <ATen/ATen.h>
+
 #include "postprocess/certainty.h"
 
 namespace moveseg {

@@ -108,7 +108,9 @@ def test_adapt_yaml_starts_from_the_default_model_and_predicts_as_it_does(tmp_pa
     still = ["--train.steps", 1, "--train.batch", 2, "--adapt.learning_rate", 0, "--log.samples", 0]
     data = ["--data.train", ASTRONAUT.parent, "--data.limit", 2, "--cache.dir", "cache"]
     run("move_dist", "--config", "adapt.yaml", *data, *still, cwd=tmp_path)
-    adapted, default = (moveseg.Segmenter(model, "cpu") for model in (tmp_path / "runs/adapt", "move-general"))
+    adapted, default = (
+        moveseg.Segmenter(model, "cpu") for model in (tmp_path / "runs/adapt", "move-general")
+    )
     rocket = ASTRONAUT.with_stem("rocket")
     np.testing.assert_array_equal(adapted.segment(rocket), default.segment(rocket))
 

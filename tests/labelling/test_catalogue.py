@@ -22,7 +22,8 @@ def label(predict, tmp_path):
         if not photo.exists():
             mask = Image.new("L", (300, 200))
             draw(ImageDraw.Draw(mask))
-            Image.composite(*(Image.new("RGB", mask.size, each) for each in (ORANGE, "blue")), mask).save(photo)
+            front, back = (Image.new("RGB", mask.size, colour) for colour in (ORANGE, "blue"))
+            Image.composite(front, back, mask).save(photo)
             predict(out, photo)
             mask.save(out / "masks/a.png")
         return predict(out, photo, *flags, **options)
@@ -69,7 +70,9 @@ def ring(pen):
 
 def test_a_tolerance_leaves_few_vertices_and_keeps_the_hole(label, tmp_path):
     def polygons(tolerance):
-        label(ring, "--write", "[coco-polygons, yolo-polygons, yolo-dataset]", "--polygons.tolerance", tolerance)
+        label(
+            ring, "--write", "[coco-polygons, yolo-polygons, yolo-dataset]", "--polygons.tolerance", tolerance
+        )
         (annotation,) = json.loads((out / "instances-polygons.json").read_text())["annotations"]
         files = [out / "yolo-polygons/a.txt", *out.glob("yolo-dataset/labels/*/a.txt")]
         yolo = [np.array(file.read_text().split()[1:], float).reshape(-1, 2) * [300, 200] for file in files]
@@ -84,6 +87,6 @@ def test_a_tolerance_leaves_few_vertices_and_keeps_the_hole(label, tmp_path):
         assert len(polygon) < 2 * 50
         drawn = 255 * coco_mask.decode(coco_mask.frPyObjects([polygon], 200, 300))[..., 0]
         assert drawn[100, 150] == 0
-        # The outlines are 820 pixels long, around 28,500, and stray by less than half the tolerance on average.
+        # 820 pixels of outline enclose 28,500, and stray by about half the tolerance on average.
         assert iou(drawn, pixels(out / "masks/a.png")) > 0.965
     assert polygons(0) == exact

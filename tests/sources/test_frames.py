@@ -39,7 +39,9 @@ def test_a_corrected_frame_is_always_drawn(tiny, red_model, predict):
     clip = write_clip(use_adapt(tiny, red_model).folder / "a.mp4", [0, 16])
     predict(tiny.folder / "labels", clip)
     Image.new("L", (48, 48), 255).save(tiny.folder / "labels/masks/a.mp4/000013.png")
-    assert "1 example " in tiny.train("run", "--data.train", clip, "--examples", tiny.folder / "labels").stderr
+    assert (
+        "1 example " in tiny.train("run", "--data.train", clip, "--examples", tiny.folder / "labels").stderr
+    )
     assert frames_in(tiny) == ["a.mp4/000000", "a.mp4/000008", "a.mp4/000013"]
 
 

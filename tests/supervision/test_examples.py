@@ -49,7 +49,9 @@ def test_a_folder_of_masks_overrides_those_photos_alone(tiny, expected):
 
 
 def write_export(tiny, pattern, annotation):
-    images = [{"id": n, "file_name": pattern.format(f"{n:04}.ppm"), "width": 40, "height": 40} for n in (2, 4)]
+    images = [
+        {"id": n, "file_name": pattern.format(f"{n:04}.ppm"), "width": 40, "height": 40} for n in (2, 4)
+    ]
     annotation = annotation | {"id": 1, "image_id": 2, "category_id": 1, "bbox": [10, 8, 20, 12]}
     (tiny.folder / "export.json").write_text(json.dumps({"images": images, "annotations": [annotation]}))
     return tiny.folder / "export.json"

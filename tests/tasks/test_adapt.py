@@ -99,7 +99,8 @@ def test_examples_outlast_the_limit_and_the_check_finds_them(tiny):
 def test_moves_losses_train_the_same_network(tiny, red_model):
     recipe = tiny.folder / "move.yaml"
     recipe.write_text(
-        f"extends: {tiny.recipe}\ntask: move\nhead.kind: distilled\nscenes.count: 0\ninpainter.kind: pyramid\n"
+        f"extends: {tiny.recipe}\ntask: move\nhead.kind: distilled\nscenes.count: 0\n"
+        "inpainter.kind: pyramid\n"
         f"discriminator: {{backbone: resnet, weights: {tiny.weights / 'resnet.safetensors'},"
         " mixing: [8, 8], widths: [8, 8], logit_kernel: 2, upsample: false}\n"
         "loss: {min_area_weight: 0, binarity_weight: 0}\n"
@@ -109,7 +110,10 @@ def test_moves_losses_train_the_same_network(tiny, red_model):
     assert before.keys() == after.keys()
     # Only the discriminator's gradient is left to move them, by at most the learning rate in each step.
     assert all(0 < abs(after[name] - before[name]).max() < 1e-3 for name in before)
-    assert mean_iou(label(tiny.folder / "run", tiny.photos, tiny.folder / "out"), tiny.folder / "shapes/red") > 0.7
+    assert (
+        mean_iou(label(tiny.folder / "run", tiny.photos, tiny.folder / "out"), tiny.folder / "shapes/red")
+        > 0.7
+    )
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,9 @@ def test_a_sound_run_shows_its_masks_beside_the_starting_models(tiny, red_model)
     assert warnings_of(result) == []
     picture = pixels(tiny.folder / "run/samples/comparison.jpg").astype(int)
     assert picture.shape[:2] == (3 * ROW, 6 * (TILE + 8))
-    np.testing.assert_array_equal(embedded_image(page_data(tiny.folder / "run/report.html")["comparison"]), picture)
+    np.testing.assert_array_equal(
+        embedded_image(page_data(tiny.folder / "run/report.html")["comparison"]), picture
+    )
     photo, start, own = (picture[24 + row * ROW :][:TILE, 4 : 4 + TILE] for row in range(3))
     red = np.kron(pixels(tiny.folder / "shapes/red/00.png") > 0, np.ones((4, 4), bool))
     for tile in start, own:
