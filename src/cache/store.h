@@ -26,8 +26,6 @@ class Store {
   // Collective. With `verify`, reads every view and deletes the shards whose checksums fail.
   Store(fs::path folder, Layout layout, bool verify, World& world, const StopCheck& check_stop);
 
-  const fs::path& folder() const { return folder_; }
-
   // Collective. Has `build` add those of the images `ids` that no shard holds.
   void fill(const std::vector<uint64_t>& ids, const Builder& build, World& world);
 

@@ -191,8 +191,9 @@ class Checker {
 
   // This rank's part of a batch as training would get it, and the seconds that caching took for each view.
   std::pair<Batch, double> try_images(int64_t count) const {
-    const auto few = with_those_of_examples(
-        {files_.begin(), files_.begin() + std::min(std::ssize(files_), count)}, files_, config_);
+    const auto few =
+        with_those_of_examples({files_.begin(), files_.begin() + std::min(std::ssize(files_), count)}, files_,
+                               ExampleNames(config_.labels.examples));
     const auto images = scan_images(few, {}, world_, [] {});
     const auto labels = open_labels(config_, images, world_, [] {});
     const auto source =

@@ -7,7 +7,6 @@
 #include "io/digest.h"
 #include "sources/frames.h"
 #include "sources/training_images.h"
-#include "supervision/examples.h"
 #include "supervision/teacher.h"
 #include "tasks/mask_views.h"
 #include "training/cached_views.h"
@@ -58,13 +57,12 @@ std::vector<fs::path> list_images(const Config& config, World& world) {
   });
   if (config.data.decoder_version >= kFirstVersionWithVideos)
     files = with_frames_for_videos(files, config.cache.root() / "frames", has_example, world);
-  return with_those_of_examples(evenly_spaced(files, config.data.limit), files, config);
+  return with_those_of_examples(evenly_spaced(files, config.data.limit), files, examples);
 }
 
 std::vector<fs::path> with_those_of_examples(std::vector<fs::path> some, const std::vector<fs::path>& all,
-                                             const Config& config) {
-  if (config.labels.examples.empty()) return some;
-  const ExampleNames examples(config.labels.examples);
+                                             const ExampleNames& examples) {
+  if (some.size() == all.size()) return some;
   const std::set taken(some.begin(), some.end());
   std::ranges::copy_if(all, std::back_inserter(some),
                        [&](const auto& file) { return !taken.contains(file) && !examples.of(file).empty(); });

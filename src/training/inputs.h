@@ -7,6 +7,7 @@
 
 #include "distributed/stop.h"
 #include "sources/training_set.h"
+#include "supervision/examples.h"
 #include "tasks/frozen.h"
 #include "training/config.h"
 
@@ -20,7 +21,7 @@ std::vector<fs::path> list_images(const Config& config, World& world);
 
 // Not collective. `some`, and then the others among `all` that have an example.
 std::vector<fs::path> with_those_of_examples(std::vector<fs::path> some, const std::vector<fs::path>& all,
-                                             const Config& config);
+                                             const ExampleNames& examples);
 
 TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files, World& world,
                         StopRequests& stop);
