@@ -49,6 +49,22 @@ def test_the_loop_goes_round_once(tiny, red_model):
     assert resumed_step(tiny.train("mine", "--examples", labels, *LONG_ENOUGH).stderr) == 120
 
 
+def test_certainty_is_the_networks_and_outlasts_a_rewrite_from_the_stored_masks(tiny, red_model):
+    def certainties(*flags):
+        run("move_predict", "--model", red_model, "--threads", 1, "--out", out, tiny.photos, *flags)
+        return [image["certainty"] for image in json.loads((out / "instances.json").read_text())["images"]]
+
+    out = tiny.folder / "labels"
+    found = certainties()
+    expected = []
+    for mask in map(pixels, sorted((out / "masks").iterdir())):  # This model's are not refined.
+        border = np.mean([mask[0], mask[-1], mask[:, 0], mask[:, -1]]) / 255
+        expected.append((1 - border) ** 2 * (mask > 250).sum() / (mask > 4).sum())
+    assert max(expected) > 0.1
+    assert found == pytest.approx(expected, abs=1e-4)  # The file has four decimals.
+    assert certainties("--write", "binary") == found
+
+
 def test_without_examples_a_good_model_stays_good_and_exports(tiny, red_model):
     tiny.train("run", "--train.steps", 60)
     unseen = draw_shapes(tiny.folder / "unseen", range(50, 60))
