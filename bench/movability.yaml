@@ -14,5 +14,7 @@ train.steps: 100
 predict:
   size: 308
   max_side: 420
+  dominance: 0.5
   spread: 0
+  zoom: 0.6
   refine: matte
