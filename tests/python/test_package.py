@@ -125,12 +125,12 @@ for how, function in ("fork", inherited), ("spawn", s.segment):
     print([(ours == theirs).all().item() for ours, theirs in zip(masks, in_pool(how, function))])
 os.mkfifo("pipe.jpg")
 threading.Thread(target=s.segment, args=["pipe.jpg"], daemon=True).start()
-with open("pipe.jpg", "w"):  # The thread is now within its call.
-    try:
-        in_pool("fork", inherited)
-    except RuntimeError as error:
-        print(error, flush=True)
-    os._exit(0)
+time.sleep(2)  # The thread stays within its call, since nothing opens the pipe's other end.
+try:
+    in_pool("fork", inherited)
+except RuntimeError as error:
+    print(error, flush=True)
+os._exit(0)
 """,
         cwd=tmp_path,
     )
