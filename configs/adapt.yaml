@@ -26,10 +26,11 @@ adapt:
   dropout: 0.6
   learning_rate: 1e-3
   warmup_steps: 10
-  example_steps: 120
+  example_steps: 240
+  example_rate_factor: 2.5
 train:
   batch: 8
-  steps: 240
+  steps: 360
 log:
   every: 40
   samples_every: 120

@@ -48,6 +48,7 @@ struct TaskContext {
   Communicator& ranks;
   World& world;
   Settings architecture;
+  bool has_examples = false;
 
   // For a network whose keys another task declares.
   template <typename Shape>

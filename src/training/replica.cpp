@@ -15,7 +15,7 @@ Replica::Replica(const Config& config, World& world)
       ranks(connect(world, placement.device)),
       frozen(load_frozen(config, placement, world)),
       learner(config.task().start({config.batch, config.encoder, frozen.get(), placement, *ranks, world,
-                                   config.schema.architecture()})) {}
+                                   config.schema.architecture(), !config.labels.examples.empty()})) {}
 
 void Replica::share_state() const {
   for (const auto& tensor : values_of(learner->state())) ranks->broadcast(tensor.detach(), 0);

@@ -64,6 +64,7 @@ def use_adapt(tiny, start):
         "segmenter.init": str(start),
         "scenes.count": 16,
         "adapt": {"example_steps": 2, "warmup_steps": 0, "learning_rate": 3e-3, "dropout": 0.1},
+        "adapt.example_rate_factor": 1,
     }
     return use_shapes(tiny, "adapt.yaml", keys)
 

@@ -5,11 +5,11 @@ import shutil
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFilter
 from safetensors.numpy import load_file
 
 from support.faults import only_error, resumed_step
-from support.media import pixels
+from support.media import iou, pixels
 from support.programs import run
 from support.shapes import draw_shapes, mean_iou, some_examples, use_adapt
 from support.tiers import cases
@@ -47,6 +47,30 @@ def test_the_loop_goes_round_once(tiny, red_model):
     assert [image["file_name"] for image in images if image.get("corrected")] == corrected
     # Labelling again has not changed the examples.
     assert resumed_step(tiny.train("mine", "--examples", labels, *LONG_ENOUGH).stderr) == 120
+
+
+def last_samples(tiny, examples):
+    """Teaches from the examples alone, and returns the sample grid's rows as binary masks."""
+    tiny.train("run", "--examples", examples, "--train.steps", 80, "--log.samples_every", 80, "--adapt.example_steps", 80)
+    grid = pixels(tiny.folder / "run/samples/step-00000080.jpg")
+    photos, *masks = np.split(grid.astype(int), 4)
+    green = photos[..., 1] - photos[..., 0] > 85
+    return [np.uint8(255) * each for each in (green, *(mask[..., 0] > 127 for mask in masks))]
+
+
+def test_the_other_photos_are_labelled_with_the_object_that_the_examples_mean(tiny):
+    green, start, labels, _ = last_samples(tiny, some_examples(tiny, "green"))
+    assert iou(start, green) < 0.05
+    assert iou(labels, green) > 0.75
+
+
+def test_where_the_examples_blur_the_starting_models_outline_it_labels_the_other_photos(tiny):
+    examples = some_examples(tiny, "red", range(6))
+    for file in sorted(examples.iterdir())[::3]:
+        Image.open(file).filter(ImageFilter.MaxFilter(11)).save(file)
+    _, start, labels, taught = last_samples(tiny, examples)
+    assert iou(labels, start) > 0.95  # But for JPEG's errors.
+    assert iou(taught, start) < 0.9
 
 
 def test_certainty_is_the_networks_and_outlasts_a_rewrite_from_the_stored_masks(tiny, red_model):

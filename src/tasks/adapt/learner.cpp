@@ -40,12 +40,12 @@ AdaptLearner::AdaptLearner(const AdaptOptions& options, DistilledHead head, cons
                  context.placement.device) {}
 
 void AdaptLearner::survey(const ViewSource& views, int64_t images) {
+  if (context().has_examples) return;
   const at::NoGradGuard no_grad;
   std::vector<Tensor> logits;
   std::vector<Tensor> features;
   for (const auto& sample : fixed_samples(images, kSurveyedPhotos)) {
     const auto batch = read_batch(views, {&sample, 1}, context().placement.device);
-    if (batch.views.masks.defined()) return;
     const auto photo = input_of(batch, /*examples=*/false);
     logits.push_back(start_.logits(photo).back());
     features.push_back(consensus_.features(photo.tokens).contiguous());
@@ -71,12 +71,12 @@ NamedTensors AdaptLearner::losses(const Batch& batch) const {
     return at::stack(values_of(options_.loss(head_.logits(input), masks))).sum();
   };
   NamedTensors terms;
-  const bool has_examples = batch.views.masks.defined();
+  const bool has_examples = context().has_examples;
   if (has_examples)
     terms["examples"] = loss_on(input_of(batch, /*examples=*/true), soft_targets(batch.views.masks));
   if (!has_examples || step_ >= options_.example_steps) {
     const auto photos = input_of(batch, /*examples=*/false);
-    terms["photos"] = loss_on(photos, pseudo_labels(photos, has_examples));
+    terms["photos"] = loss_on(photos, pseudo_labels(photos));
   }
   return terms;
 }
@@ -92,14 +92,14 @@ NetworkInput AdaptLearner::input_of(const Batch& batch, bool examples) const {
           .tokens = context().frozen->complete(views, FrozenWork::kTokens).tokens};
 }
 
-Tensor AdaptLearner::pseudo_labels(const NetworkInput& photos, bool has_examples) const {
+Tensor AdaptLearner::pseudo_labels(const NetworkInput& photos) const {
   const at::NoGradGuard no_grad;
   const auto dominant = [&](const Tensor& logits, double level) {
     return keep_dominant(logits.sigmoid(),
                          last_block(photos.tokens, context().frozen->encoder()->block_width()), level);
   };
   const auto start = start_.logits(photos).back();
-  if (!has_examples)
+  if (!context().has_examples)
     return sharpened(
         dominant(consensus_.corrected(start, consensus_.features(photos.tokens)), kStartDominance));
 
@@ -116,7 +116,7 @@ Tensor AdaptLearner::pseudo_labels(const NetworkInput& photos, bool has_examples
 cv::Mat AdaptLearner::draw_samples(const Batch& batch) const {
   const at::NoGradGuard no_grad;
   const auto photos = input_of(batch, /*examples=*/false);
-  const auto labels = pseudo_labels(photos, batch.views.masks.defined());
+  const auto labels = pseudo_labels(photos);
   return image_grid({denormalize(photos.images), start_.predict(photos),
                      resize_bilinear(labels, photos.images.size(2), photos.images.size(3)),
                      average_.predict(photos)});

@@ -13,6 +13,7 @@ struct AdaptOptions {
   MaskLoss loss;
   double ema_rate = 0.03;
   int64_t example_steps = 200;
+  double example_rate_factor = 1;
 };
 
 // With examples, a batch has as many views of those as of photos, and they come last.
@@ -35,7 +36,7 @@ class AdaptLearner final : public Student {
   // The batch's photos, or its examples.
   NetworkInput input_of(const Batch& batch, bool examples) const;
   // Masks [N, 1, H, W] for photos. Their teachers no longer change, since errors would feed on themselves.
-  Tensor pseudo_labels(const NetworkInput& photos, bool has_examples) const;
+  Tensor pseudo_labels(const NetworkInput& photos) const;
 
   AdaptOptions options_;
   DistilledHead head_;

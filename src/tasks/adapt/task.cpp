@@ -30,6 +30,11 @@ class AdaptTask final : public Task {
         .add("adapt.example_steps", options_.example_steps,
              "The first steps, which learn from the examples alone. Their result labels the other photos")
         .at_least(1);
+    schema
+        .add("adapt.example_rate_factor", options_.example_rate_factor,
+             "With examples, the learning rate is this many times as high, since the model has more to "
+             "unlearn")
+        .at_least(0);
   }
 
   void check(const ViewOptions& /*views*/) const override { options_.student.optimizer.check("adapt"); }
@@ -49,8 +54,10 @@ class AdaptTask final : public Task {
   }
 
   std::unique_ptr<Learner> start(const TaskContext& context) const override {
+    auto options = options_;
+    if (context.has_examples) options.student.optimizer.learning_rate *= options.example_rate_factor;
     return std::make_unique<AdaptLearner>(
-        options_, DistilledHead(context.shape<DistilledShape>(), context.network_setup()), context);
+        options, DistilledHead(context.shape<DistilledShape>(), context.network_setup()), context);
   }
 
  private:
