@@ -14,6 +14,8 @@ struct CocoOutline {
   std::vector<double> runs;
   std::string packed_runs;
   std::vector<double> size;  // An RLE's height and width.
+
+  bool is_absent() const { return polygons.empty() && runs.empty() && packed_runs.empty(); }
 };
 
 // The pixels that pycocotools gives it in an image of that size. Empty if the outline is absent or damaged,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <regex>
+#include <set>
 
 #include "io/digest.h"
 #include "media/codec.h"
@@ -37,16 +38,27 @@ std::vector<std::string> names_before_label_studio(std::string name) {
   return {own, spaced};
 }
 
+std::set<std::string> images_with_outlines(const CocoFile& coco) {
+  std::set<std::string> ids;
+  for (size_t i = 0; i < coco.outlines.size(); ++i) {
+    if (!coco.outlines[i].is_absent()) ids.insert(coco.boxes[i].image_id);
+  }
+  return ids;
+}
+
 class CocoLabels final : public PseudoLabels {
  public:
   CocoLabels(const GivenLabels& given, const TrainingSet& images, bool needs_masks, World& world)
       : coco_(read_coco_file(given.path, needs_masks)), entries_(images.files.size()) {
     const auto& file = given.path;
     const auto places = place_images(given, images, world);
+    const auto outlined = given.are_examples ? images_with_outlines(coco_) : std::set<std::string>();
     for (size_t i = 0; i < coco_.boxes.size(); ++i) {
       const auto place = places.find(coco_.boxes[i].image_id);
       // CVAT marks every mask that was drawn with a brush as a crowd.
       if (place == places.end() || (coco_.boxes[i].crowd && !given.are_examples)) continue;
+      // Label Studio imports each polygon's box as a rectangle, and exports that as an annotation of its own.
+      if (outlined.contains(place->first) && coco_.outlines[i].is_absent()) continue;
       auto& entry = entries_[place->second];
       if (needs_masks && runs_of(coco_.outlines[i], entry.size).empty()) {
         throw Error(

@@ -7,14 +7,16 @@ import sys
 import sysconfig
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from numpy.testing import assert_array_equal
 from PIL import Image
 from pycocotools.coco import COCO
 
-from support.media import EVERYDAY
+from support.media import EVERYDAY, pixels
 from support.programs import BUILD, ROOT, run
+from support.shapes import use_adapt
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:pycocotools")
 BOTH = ["--write", "[yolo-dataset, coco-polygons]"]
@@ -171,3 +173,39 @@ print([float(each.get_area()) for item in items for each in item.annotations if 
         tmp_path,
     )
     assert sorted(areas) == sorted(annotation["area"] for annotation in labelled.anns.values())
+
+
+EXPORTERS = {
+    "datumaro": """
+import datumaro, glob, json, os, shutil
+os.makedirs("coco/annotations")
+shutil.copytree("shapes/photos", "coco/images/default")
+shutil.copy("labels/instances-polygons.json", "coco/annotations/instances_default.json")
+datumaro.Dataset.import_from("coco", "coco_instances").export("export", "coco_instances")
+print(json.dumps(glob.glob("export/annotations/*.json")))""",
+    "label-studio": """
+import glob, json, os
+from label_studio_sdk.converter import Converter
+from label_studio_sdk.converter.imports.coco import convert_coco_to_ls
+convert_coco_to_ls("labels/instances-polygons.json", "tasks.json", image_root_url="/data/local-files/?d=photos")
+tasks = [task | {"id": i} for i, task in enumerate(json.load(open("tasks.json")), 1)]
+json.dump(tasks, open("tasks.json", "w"))
+os.mkdir("export")
+Converter("tasks.label_config.xml", ".", download_resources=False).convert("tasks.json", "export", "COCO", False)
+print(json.dumps(glob.glob("export/*.json")))""",
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("tool", EXPORTERS)
+def test_a_tools_export_comes_back_as_examples(consumer, tiny, red_model, tool):
+    def scene_masks(examples, cache):
+        tiny.fill_cache("--examples", tiny.folder / examples, "--cache.dir", tiny.folder / cache)
+        return np.hstack([pixels(file) for file in sorted(tiny.folder.glob(f"{cache}/scenes/*/*.png"))]) > 0
+
+    photos = sorted(use_adapt(tiny, red_model).photos.iterdir())[:3]
+    run("move_predict", "--model", red_model, "--write", "coco-polygons", *photos, cwd=tiny.folder)
+    (export,) = consumer(EXPORTERS[tool], tiny.folder)
+    ours, theirs = scene_masks("labels/instances-polygons.json", "ours"), scene_masks(export, "theirs")
+    assert ours.mean() > 0.02
+    assert (ours != theirs).mean() < 1e-3  # Label Studio keeps percentages, which may round another way.

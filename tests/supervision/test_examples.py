@@ -14,6 +14,7 @@ from support.stages import use_stage
 from support.tiny import Tiny
 
 BOX = np.s_[8:20, 10:30]
+RECTANGLE = {"segmentation": []}
 POLYGON = [[10, 8, 30, 8, 30, 20, 10, 20]]
 
 
@@ -48,12 +49,12 @@ def test_a_folder_of_masks_overrides_those_photos_alone(tiny, expected):
     np.testing.assert_array_equal(gradients(tiny, "run", "--examples", examples), expected)
 
 
-def write_export(tiny, pattern, annotation):
+def write_export(tiny, pattern, *annotations):
     images = [
         {"id": n, "file_name": pattern.format(f"{n:04}.ppm"), "width": 40, "height": 40} for n in (2, 4)
     ]
-    annotation = annotation | {"id": 1, "image_id": 2, "category_id": 1, "bbox": [10, 8, 20, 12]}
-    (tiny.folder / "export.json").write_text(json.dumps({"images": images, "annotations": [annotation]}))
+    annotations = [each | {"image_id": 2, "category_id": 1, "bbox": [10, 8, 20, 12]} for each in annotations]
+    (tiny.folder / "export.json").write_text(json.dumps({"images": images, "annotations": annotations}))
     return tiny.folder / "export.json"
 
 
@@ -74,8 +75,13 @@ def test_a_brush_stroke_from_cvat_counts_although_it_is_a_crowd(tiny, expected):
     ],
 )
 def test_label_studios_names_find_their_photos(tiny, expected, pattern):
-    export = write_export(use_stage(tiny, "distill"), pattern, {"segmentation": POLYGON, "iscrowd": 0})
+    export = write_export(use_stage(tiny, "distill"), pattern, RECTANGLE, {"segmentation": POLYGON})
     np.testing.assert_array_equal(gradients(tiny, "run", "--examples", export), expected)
+
+
+def test_a_photo_with_only_a_rectangle_is_not_taken_for_empty(tiny):
+    export = write_export(use_stage(tiny, "distill"), "{}", RECTANGLE)
+    assert "needs polygons" in only_error(tiny.train("run", "--examples", export, status=1).stderr)
 
 
 @pytest.mark.parametrize("has_ledger", [True, False])
