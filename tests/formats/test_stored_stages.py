@@ -10,6 +10,7 @@ import pytest
 from PIL import Image
 
 from support.programs import run
+from support.shapes import draw_shapes, some_examples
 from support.stages import use_stage
 from support.tiny import metrics
 
@@ -32,6 +33,19 @@ def test_a_model_predicts_and_a_checkpoint_resumes(tiny, folder):
     result = run("move_dist", "--config", "run/config.yaml", "--train.steps", 3, cwd=tiny.folder)
     assert "resuming from step 2" in result.stderr
     losses = json.loads((folder / "losses.json").read_text())
+    assert {key: metrics(tiny.folder / "run")[-1][key] for key in losses} == pytest.approx(losses, rel=1e-3)
+
+
+def test_a_checkpoint_of_adapting_resumes(tiny):
+    """adapt-1.tar.xz has a run with examples, stopped in its second phase, and the model that it adapts."""
+    draw_shapes(tiny.folder / "shapes", range(20))
+    some_examples(tiny, "green")
+    shutil.copy(tiny.weights / "dino.safetensors", tiny.folder)
+    with tarfile.open(Path(__file__).with_name("adapt-1.tar.xz")) as archive:
+        archive.extractall(tiny.folder, filter="data")
+    result = run("move_dist", "--config", "run/config.yaml", "--train.steps", 3, cwd=tiny.folder)
+    assert "resuming from step 2" in result.stderr
+    losses = json.loads((tiny.folder / "losses.json").read_text())
     assert {key: metrics(tiny.folder / "run")[-1][key] for key in losses} == pytest.approx(losses, rel=1e-3)
 
 
