@@ -8,7 +8,7 @@ encoder:
 distill:
   border_prior: true
   pixel_width: 16
-views.size: 176
+views.size: 192
 segmenter.learning_rate: 1e-4
 train.steps: 100
 predict:
