@@ -25,7 +25,7 @@ if(NOT PROJECT_IS_TOP_LEVEL)
   set(on_demand EXCLUDE_FROM_ALL)
 endif()
 foreach(layer io config distributed media sources data weights models method cache postprocess annotations inference
-              evaluation report supervision tasks training labelling library apps)
+              tracking evaluation report supervision tasks training labelling library apps)
   add_subdirectory(src/${layer} ${on_demand})
 endforeach()
 

@@ -54,6 +54,7 @@ move_find_by_pkg_config(libxxhash-dev xxhash libxxhash)
 # its HDF5 lacks.
 move_find_by_name(libopencv-core-dev opencv::core opencv_core opencv2/core.hpp)
 move_find_by_name(libopencv-imgproc-dev opencv::imgproc opencv_imgproc opencv2/imgproc.hpp)
+move_find_by_name(libopencv-video-dev opencv::video opencv_video opencv2/video/tracking.hpp)
 move_find_by_name(libmatio-dev matio::matio matio matio.h)
 
 if(missing)

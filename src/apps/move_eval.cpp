@@ -17,6 +17,7 @@ struct Options {
   EvalOptions eval;
   std::string data_root = default_data_root();
   bool per_category = false;
+  bool track = false;
   std::string json;
   std::string csv;
   std::string report;
@@ -32,6 +33,7 @@ struct Options {
                "every file looks so.");
     schema.add("per-category", per_category,
                "Compute AP and AR per category, as COCO does, not class-agnostically.");
+    schema.add("video.track", track, "Score a model on clips as move_predict --video.track runs it.");
     schema.add("json", json, "Write the scores to this file.");
     schema.add("csv", csv, "Write each image's scores to this file.");
     schema.add("report", report, "Write an HTML gallery, with the worst images first, to this file.");
@@ -44,6 +46,7 @@ struct Options {
     if (eval.benchmarks.empty()) throw UsageError("say what to score on, as in --benchmark ecssd=DIR.");
     if (!predictions.empty() && !predictor.model.empty())
       throw UsageError("give --model or --predictions, not both.");
+    if (track && !predictions.empty()) throw UsageError("--video.track needs a model, not --predictions.");
     if (per_category && (predictions.empty() || fs::is_directory(predictions))) {
       throw UsageError("masks have no categories: --per-category needs --predictions FILE.json.");
     }
@@ -85,6 +88,7 @@ int evaluate(const Options& options, World& world) {
                               {.require_all = true,
                                .with_model = with_model,
                                .per_category = options.per_category,
+                               .track = options.track,
                                .prediction_format = options.prediction_format});
   world.on_root([&] { options.check_outputs(benchmarks); });
   if (!with_model) share_cores(options.predictor.device, world);

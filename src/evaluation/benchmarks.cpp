@@ -52,9 +52,15 @@ std::vector<DatasetRequest> distinct_requests(const std::vector<std::string>& te
 
 std::vector<EvalJob> jobs_for(const TestSet& set) {
   std::vector<EvalJob> jobs;
-  for (const auto& image : set.images)
-    jobs.push_back(
-        {.image = image.file, .truth = image.mask, .truth_format = set.truth_format, .size = image.size});
+  const bool of_clips = set.dataset.measure == Measure::kVideo;
+  for (const auto& image : set.images) {
+    jobs.push_back({.image = of_clips ? image.clip : image.file,
+                    .truth = image.mask,
+                    .truth_format = set.truth_format,
+                    .size = image.size,
+                    .is_frame = of_clips,
+                    .frame = image.frame});
+  }
   return jobs;
 }
 
@@ -82,7 +88,7 @@ void EvalOptions::declare_short(Schema& schema) {
 }
 
 Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode)
-    : refine_(options.refine), per_category_(mode.per_category), prediction_format_(mode.prediction_format) {
+    : refine_(options.refine), mode_(mode) {
   const bool needs_images = mode.with_model || asks_for_refining(refine_);
   sets_.resize(std::stoul(world.from_root([&] {
     for (const auto& request : distinct_requests(options.benchmarks)) {
@@ -105,7 +111,7 @@ std::vector<fs::path> Benchmarks::files() const {
   for (const auto& set : sets_) {
     all.push_back(set->truth);
     for (const auto& image : set->images)
-      all.insert(all.end(), {image.file, image.mask, set->truth / (image.name + ".xml")});
+      all.insert(all.end(), {image.file, image.clip, image.mask, set->truth / (image.name + ".xml")});
   }
   return all;
 }
@@ -134,7 +140,7 @@ std::vector<Evaluation> Benchmarks::evaluate(const fs::path& predictions, World&
       return "boxes";
     }
     for (size_t i = 0; i < sets_.size(); ++i) {
-      jobs[i] = jobs_for(*sets_[i], find_predicted_masks(predictions, *sets_[i], prediction_format_));
+      jobs[i] = jobs_for(*sets_[i], find_predicted_masks(predictions, *sets_[i], mode_.prediction_format));
     }
     return "masks";
   });
@@ -151,18 +157,25 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
   for (size_t i = 0; i < sets_.size(); ++i) {
     std::vector<Tally> tallies;
     for (const auto& refinement : refinements) {
-      if (world.is_root()) tallies.emplace_back(sets_[i], refinement, per_category_);
+      if (world.is_root()) tallies.emplace_back(sets_[i], refinement, mode_.per_category);
     }
     const auto take = [&](std::vector<Outcome> outcomes) {
       for (size_t k = 0; k < tallies.size(); ++k) tallies[k].add(std::move(outcomes[k]));
     };
-    run_sweep({.title = world.is_root() ? "scoring " + sets_[i]->dataset.name : "",
-               .jobs = jobs[i],
-               .work = [&](const auto& batch) { return score_images(batch, predictor, refinements); },
-               .batch = predictor.batch,
-               .take = take,
-               .interrupted = interrupted},
-              world);
+    FrameReader frames;
+    const Sweep sweep{
+        .title = world.is_root() ? "scoring " + sets_[i]->dataset.name : "",
+        .jobs = jobs[i],
+        .work = [&](const auto& batch) { return score_images(batch, predictor, refinements, frames); },
+        .batch = predictor.batch,
+        .take = take,
+        .interrupted = interrupted};
+    if (mode_.track && world.any(sets_[i] && sets_[i]->dataset.measure == Measure::kVideo)) {
+      run_sweep_by_clip(
+          sweep, [&](auto clip) { return score_tracked(clip, predictor, refinements, world); }, world);
+    } else {
+      run_sweep(sweep, world);
+    }
     for (size_t k = 0; k < tallies.size(); ++k) {
       auto& evaluation = evaluations.emplace_back(std::move(tallies[k]).finish());
       if (k > 0) evaluation.scores.warnings.clear();
@@ -185,11 +198,11 @@ std::vector<Evaluation> Benchmarks::evaluate_boxes(const fs::path& file) const {
   if (asks_for_refining(refine_)) throw UsageError("boxes cannot be refined. Leave out --refine.");
   std::vector<Evaluation> evaluations;
   for (const auto& set : sets_) {
-    if (set->dataset.measure == Measure::kSaliency) {
+    if (set->dataset.has_mask_files()) {
       throw UsageError("{} scores masks, but {} is a file. Give --predictions a folder of masks.",
                        set->dataset.name, file.string());
     }
-    Tally tally(set, Refinement::kNone, per_category_);
+    Tally tally(set, Refinement::kNone, mode_.per_category);
     auto predictions = read_predicted_objects(file, *set);
     MaskCount masks;
     for (const auto& objects : predictions) masks.add(objects);

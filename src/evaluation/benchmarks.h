@@ -32,6 +32,7 @@ struct EvalMode {
   bool require_all = false;  // A set that is not on the disk is an error.
   bool with_model = true;    // Without one, images are needed only for refining.
   bool per_category = false;
+  bool track = false;  // Whether a model's masks of clips come from tracking.
   MaskFormat prediction_format = MaskFormat::kAuto;
 };
 
@@ -63,8 +64,7 @@ class Benchmarks {
   std::vector<Evaluation> evaluate_boxes(const fs::path& file) const;
 
   Refinement refine_;
-  bool per_category_;
-  MaskFormat prediction_format_;
+  EvalMode mode_;
   std::vector<std::shared_ptr<const TestSet>> sets_;  // Null on all ranks but the first.
 };
 

@@ -5,6 +5,7 @@
 #include "media/resample.h"
 #include "postprocess/instance_masks.h"
 #include "sources/image_file.h"
+#include "tracking/tracking.h"
 
 namespace moveseg {
 namespace {
@@ -19,10 +20,13 @@ cv::Size size_to_score(const fs::path& file, cv::Size own, cv::Size truth) {
 }
 
 // Empty for a job that does not need its image.
-Images read_images(const std::vector<EvalJob>& jobs, bool refined) {
+Images read_images(const std::vector<EvalJob>& jobs, bool refined, FrameReader& frames) {
   Images images;
-  for (const auto& job : jobs)
-    images.push_back(job.prediction.empty() || refined ? read_image(job.image) : cv::Mat());
+  for (const auto& job : jobs) {
+    auto& image = images.emplace_back();
+    if (job.prediction.empty() || refined)
+      image = job.is_frame ? frames.read(job.image, job.frame) : read_image(job.image);
+  }
   return images;
 }
 
@@ -69,17 +73,21 @@ std::vector<Outcome> score_detections(const EvalJob& job, const cv::Mat& image,
 }
 
 std::vector<Outcome> score_mask(const EvalJob& job, const cv::Mat& image, const MaskFile& predicted,
-                                EdgeRules rules, const std::vector<Refinement>& refinements) {
+                                EdgeRules rules, const std::vector<Refinement>& refinements,
+                                bool tracked = false) {
   const auto truth = truth_of(job);
   const auto size = size_to_score(job, image, predicted.mask, truth.mask);
   std::vector<Outcome> outcomes;
   for (const auto& refinement : refinements) {
-    const auto mask = refine(predicted.mask, image, refinement, rules, size);
+    const auto mask = tracked ? at_size(refine_subject(predicted.mask, image, refinement, rules), size)
+                              : refine(predicted.mask, image, refinement, rules, size);
     auto& outcome =
         outcomes.emplace_back(job.truth.empty() ? Outcome{.objects = predictions_in(mask), .has_masks = true}
                                                 : Outcome{.counts = count_pixels(mask, truth)});
     outcome.truth = truth.traits;
     outcome.prediction = predicted.traits;
+    if (job.is_frame) outcome.boundary_f = boundary_f(mask, truth);
+    if (tracked) outcome.objects = {{.mask = run_lengths(mask > kForegroundAbove, {}, size)}};
   }
   return outcomes;
 }
@@ -87,8 +95,9 @@ std::vector<Outcome> score_mask(const EvalJob& job, const cv::Mat& image, const 
 }  // namespace
 
 std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs, const Predictor& predictor,
-                                               const std::vector<Refinement>& refinements) {
-  const auto images = read_images(jobs, refinements != std::vector{Refinement::kNone});
+                                               const std::vector<Refinement>& refinements,
+                                               FrameReader& frames) {
+  const auto images = read_images(jobs, refinements != std::vector{Refinement::kNone}, frames);
   std::vector<std::vector<Outcome>> outcomes;
   if (jobs.empty()) return outcomes;
   if (predictor.detect && jobs.front().truth.empty()) {
@@ -103,8 +112,28 @@ std::vector<std::vector<Outcome>> score_images(const std::vector<EvalJob>& jobs,
   return outcomes;
 }
 
+SomeOutcomes score_tracked(std::span<const EvalJob> jobs, const Predictor& predictor,
+                           const std::vector<Refinement>& refinements, World& world) {
+  TrackingJob clip{jobs.front().image};
+  std::map<int64_t, size_t> places;
+  for (size_t place = 0; place < jobs.size(); ++place) {
+    clip.frames.insert(jobs[place].frame);
+    places[jobs[place].frame] = place;
+  }
+  SomeOutcomes outcomes;
+  const auto take = [&](int64_t frame, const cv::Mat& pixels, const cv::Mat& mask) {
+    const auto place = places.at(frame);
+    outcomes[place] =
+        score_mask(jobs[place], flattened(pixels), {mask}, predictor.rules, refinements, /*tracked=*/true);
+  };
+  if (const auto failure = track(clip, predictor, take, [] { return false; }, world); !failure.empty())
+    throw Error("{}", failure);
+  return outcomes;
+}
+
 cv::Mat scored_mask(const EvalJob& job, const Predictor& predictor, Refinement refinement) {
-  const auto images = read_images({job}, refinement != Refinement::kNone);
+  FrameReader frames;
+  const auto images = read_images({job}, refinement != Refinement::kNone, frames);
   const auto mask = masks_of({job}, images, predictor)[0].mask;
   return refine(mask, images[0], refinement, predictor.rules,
                 size_to_score(job, images[0], mask, truth_of(job).mask));

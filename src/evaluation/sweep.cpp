@@ -21,9 +21,9 @@ std::string to_bytes(const Json& message) {
 
 std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) {
   auto message = Json::array();
-  for (const auto& [image, truth, prediction, truth_format, prediction_format, size] : jobs)
+  for (const auto& [image, truth, prediction, truth_format, prediction_format, size, is_frame, frame] : jobs)
     message.push_back({image.native(), truth.native(), prediction.native(), truth_format, prediction_format,
-                       size.width, size.height});
+                       size.width, size.height, is_frame, frame});
   std::vector<EvalJob> shared;
   for (const auto& job : Json::from_cbor(world.from_root([&] { return to_bytes(message); })))
     shared.push_back({job[0].get<std::string>(),
@@ -31,18 +31,21 @@ std::vector<EvalJob> share_jobs(const std::vector<EvalJob>& jobs, World& world) 
                       job[2].get<std::string>(),
                       job[3],
                       job[4],
-                      {job[5], job[6]}});
+                      {job[5], job[6]},
+                      job[7],
+                      job[8]});
   return shared;
 }
 
 Json pack(const std::vector<Outcome>& outcomes) {
   auto packed = Json::array();
-  for (const auto& [counts, objects, has_masks, truth, prediction] : outcomes) {
+  for (const auto& [counts, objects, has_masks, truth, prediction, boundary_f] : outcomes) {
     auto rows = Json::array();
     for (const auto& [box, score, category, mask] : objects)
       rows.push_back({box.x, box.y, box.width, box.height, score, category, encode_rle(mask)});
     packed.push_back({counts.background, counts.foreground, rows, has_masks, truth.has.to_ulong(),
-                      prediction.has.to_ulong(), counts.boundary_intersection, counts.boundary_union});
+                      prediction.has.to_ulong(), counts.boundary_intersection, counts.boundary_union,
+                      boundary_f});
   }
   return packed;
 }
@@ -54,7 +57,8 @@ std::vector<Outcome> unpack(const Json& packed) {
                         .emplace_back(Outcome{.counts = {each[0], each[1], each[6], each[7]},
                                               .has_masks = each[3],
                                               .truth = {each[4].get<uint64_t>()},
-                                              .prediction = {each[5].get<uint64_t>()}})
+                                              .prediction = {each[5].get<uint64_t>()},
+                                              .boundary_f = each[8]})
                         .objects;
     for (const auto& row : each[2])
       objects.push_back({{row[0], row[1], row[2], row[3]}, row[4], row[5], decode_rle(row[6])});
@@ -85,6 +89,27 @@ void run_sweep(const Sweep& sweep, World& world) {
     for (const auto& bytes : world.gather(to_bytes(mine))) by_rank.push_back(Json::from_cbor(bytes));
     for (size_t job = start; world.is_root() && job < end; ++job)
       sweep.take(unpack(by_rank[job % ranks][(job - start) / ranks]));
+  }
+}
+
+void run_sweep_by_clip(const Sweep& sweep, const std::function<SomeOutcomes(std::span<const EvalJob>)>& work,
+                       World& world) {
+  const auto jobs = share_jobs(sweep.jobs, world);
+  Progress progress(sweep.title, std::ssize(jobs));
+  for (auto first = jobs.begin(); first != jobs.end(); progress.update(first - jobs.begin())) {
+    const auto end =
+        std::find_if(first, jobs.end(), [&](const auto& job) { return job.image != first->image; });
+    auto mine = Json::array();
+    for (const auto& [place, outcomes] : work({first, end})) mine.push_back({place, pack(outcomes)});
+    SomeOutcomes all;
+    for (const auto& bytes : world.gather(to_bytes(mine))) {
+      for (const auto& each : Json::from_cbor(bytes)) all[each[0]] = unpack(each[1]);
+    }
+    if (world.is_root() && std::ssize(all) < end - first)
+      throw Error("{} ends before its last true mask. Check that it plays to its end.",
+                  first->image.string());
+    for (auto& [place, outcomes] : all) sweep.take(std::move(outcomes));
+    first = end;
   }
 }
 

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -17,8 +19,13 @@ struct EvalJob {
   fs::path prediction;
   MaskFormat truth_format = MaskFormat::kAuto;
   MaskFormat prediction_format = MaskFormat::kSoft;
-  cv::Size size;  // Of the image in which the true boxes were drawn.
+  cv::Size size;          // Of the image in which the true boxes were drawn.
+  bool is_frame = false;  // Of a video benchmark. If its clip is there, `image` is that.
+  int64_t frame = -1;
 };
+
+// By the jobs' places.
+using SomeOutcomes = std::map<size_t, std::vector<Outcome>>;
 
 struct Sweep {
   std::string title;
@@ -34,5 +41,10 @@ struct Sweep {
 
 // Collective. The title and the jobs are needed on rank 0 alone. Throws Stopped if interrupted.
 void run_sweep(const Sweep& sweep, World& world);
+
+// The same clip by clip. In place of Sweep::work, all ranks call `work` with a clip's jobs, and each does
+// some.
+void run_sweep_by_clip(const Sweep& sweep, const std::function<SomeOutcomes(std::span<const EvalJob>)>& work,
+                       World& world);
 
 }  // namespace moveseg

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "evaluation/clips.h"
+
 namespace moveseg {
 
 std::vector<std::string> mask_warnings(const MaskSurvey& truths, const MaskSurvey& predictions) {
@@ -34,7 +36,7 @@ void Tally::add(Outcome outcome) {
   true_masks_.add(image.name, outcome.truth);
   predicted_masks_.add(image.name, outcome.prediction);
   const auto measure = evaluation_.set->dataset.measure;
-  auto& [values, boxes] = evaluation_.images.emplace_back();
+  auto& [values, boxes, tracked_mask] = evaluation_.images.emplace_back();
   auto& objects = outcome.objects;
   if (measure == Measure::kSaliency) {
     const auto scores = score_saliency(outcome.counts);
@@ -43,6 +45,11 @@ void Tally::add(Outcome outcome) {
               {"accuracy", scores.accuracy},
               {"mae", scores.mae},
               {"boundary_iou", scores.boundary_iou}};
+  } else if (measure == Measure::kVideo) {
+    const FrameScores scores(outcome.counts, outcome.boundary_f);
+    clips_.add(clip_name(image), scores);
+    values = {{"j", scores.j}, {"f", scores.f}};
+    if (!objects.empty()) tracked_mask = encode_rle(std::exchange(objects, {}).front().mask);
   } else if (measure == Measure::kCorloc) {
     if (!objects.empty()) objects.resize(1);
     const auto [iou, hit] = objects.empty() ? Localisation() : localise(objects.front().box, truth);
@@ -65,6 +72,7 @@ std::vector<Score> Tally::totals() const {
     return scores;
   }
   if (measure == Measure::kSaliency) return saliency_.scores();
+  if (measure == Measure::kVideo) return clips_.scores();
   double hits = 0;
   for (const auto& image : evaluation_.images) hits += image.values.back().value;
   return {{"corloc", hits / static_cast<double>(evaluation_.images.size())}};

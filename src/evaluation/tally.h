@@ -9,6 +9,7 @@
 #include "evaluation/saliency.h"
 #include "evaluation/scores.h"
 #include "evaluation/test_set.h"
+#include "evaluation/video_scores.h"
 #include "media/mask_survey.h"
 #include "postprocess/refine.h"
 
@@ -21,11 +22,13 @@ struct Outcome {
   bool has_masks = false;                // Whether the objects do.
   MaskTraits truth;
   MaskTraits prediction;  // Of one that was read from a file.
+  double boundary_f = 0;  // For a clip's frame.
 };
 
 struct ImageResult {
   std::vector<Score> values;  // The first is the one by which a gallery sorts.
   std::vector<cv::Rect2d> boxes;
+  std::string tracked_mask;  // Its RLE, since it cannot be made again alone.
 };
 
 struct Evaluation {
@@ -52,6 +55,7 @@ class Tally {
 
   Evaluation evaluation_;
   SaliencyMeans saliency_;
+  ClipMeans clips_;
   MaskSurvey true_masks_;
   MaskSurvey predicted_masks_;
   AveragePrecision box_precision_;

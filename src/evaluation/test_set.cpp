@@ -8,6 +8,7 @@
 
 #include "annotations/coco_file.h"
 #include "distributed/span.h"
+#include "evaluation/clips.h"
 #include "evaluation/voc_file.h"
 #include "sources/datasets/image_names.h"
 #include "sources/folders.h"
@@ -126,7 +127,8 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   }
   const auto folder = locate_dataset(request, root, {.images = needs_images, .truth = true});
   std::optional<NamedFiles> files;
-  if (!folder.images.empty()) files.emplace(folder.images, FileRole::kImage);
+  const bool of_clips = dataset.measure == Measure::kVideo;
+  if (!folder.images.empty() && !of_clips) files.emplace(folder.images, FileRole::kImage);
 
   TestSet set{.dataset = dataset, .truth = folder.truth, .listed = !folder.list.empty()};
   Names wanted;
@@ -135,7 +137,7 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   } else if (files) {
     wanted = files->names();
   }
-  if (dataset.measure == Measure::kSaliency) {
+  if (dataset.has_mask_files()) {
     set.images = images_with_masks(folder.truth, wanted, set.listed);
   } else if (fs::is_directory(folder.truth)) {
     set.images = images_with_voc_boxes(folder.truth, wanted, set.listed);
@@ -144,12 +146,14 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
         images_with_coco_boxes(folder.truth, wanted, set.listed, dataset.measure == Measure::kDetection);
   }
   for (const auto& image : set.images) set.names.push_back(image.name);
+  if (of_clips) sort_frames(set.images);
   choose_images(set, limit);
   if (set.images.empty()) throw Error("{}: {} holds no ground truth.", dataset.name, folder.truth.string());
   MaskCount masks;
   for (const auto& image : set.images) masks.add(image.boxes);
   set.has_masks = masks.all(folder.truth);
   if (files) attach_files(set.images, *files, needs_images);
+  if (of_clips && !folder.images.empty()) attach_clips(set.images, folder.images, needs_images);
   warn_of_count(dataset, folder, std::ssize(set.names), dataset.count);
   return set;
 }

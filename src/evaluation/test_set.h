@@ -17,6 +17,8 @@ struct TestImage {
   fs::path mask;   // For saliency.
   cv::Size size;   // For boxes; empty if the annotation does not say.
   std::vector<TrueObject> boxes;
+  fs::path clip;  // Of a video's frame, with its number there. Then `file` may be empty.
+  int64_t frame = -1;
 };
 
 struct TestSet {

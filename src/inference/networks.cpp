@@ -7,6 +7,7 @@
 #include <limits>
 
 #include "data/pixels.h"
+#include "inference/activations.h"
 #include "inference/batching.h"
 #include "inference/detections.h"
 #include "inference/onnx_export.h"
@@ -87,6 +88,12 @@ Predictor mask_predictor(const Model& model, const std::string& origin, const Sh
     return masks;
   };
   Predictor predictor{.segment = segment, .refinement = model.predict.refine};
+  predictor.analyse = [=, settings = model.predict](const cv::Mat& image, int tokens) {
+    return analyse(image, tokens, settings, *encoder_of(*network, encoder), placement.device,
+                   [&](const NetworkInput& input) {
+                     return propagate_masks(network->predict(input), input.tokens, settings.spread);
+                   });
+  };
   if constexpr (requires { network->predict(onnx::Tokens(), onnx::Value()); }) {
     predictor.to_onnx = [=] {
       return export_onnx(model, *encoder, [&](const auto& tokens, const auto& image) {

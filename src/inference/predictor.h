@@ -19,6 +19,13 @@ using Images = std::vector<cv::Mat>;
 
 inline constexpr const char* kOnnxProducer = "moveseg";  // In the first bytes of an exported file.
 
+// One pass of a network over an image, before any post-processing.
+struct Activations {
+  cv::Mat_<float> logits;    // Of the mask. They span the image.
+  cv::Mat_<float> features;  // A row for each token of the encoder's last block, normalised to unit variance.
+  cv::Size grid;             // Of the tokens.
+};
+
 struct Predictor {
   // Upright RGB images to their soft 8-bit masks, at the size at which the network worked. The long side is
   // capped, so memory is bounded. Callers resize the mask with Pillow's bilinear filter.
@@ -32,6 +39,8 @@ struct Predictor {
   // paints them.
   std::function<std::vector<std::vector<Detection>>(const Images&)> detect;
   bool detects_masks = false;
+  // Null for those. The image is scaled to about that many tokens, or for 0 to the model's own size.
+  std::function<Activations(const cv::Mat& image, int tokens)> analyse;
   // How many images to pass at once. Those of one working size share a batch, which changes only rounding.
   size_t batch = 1;
 

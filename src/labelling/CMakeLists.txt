@@ -1,1 +1,1 @@
-move_layer(labelling USES move_annotations move_inference move_report pugixml::pugixml)
+move_layer(labelling USES move_annotations move_report move_tracking pugixml::pugixml)

@@ -47,6 +47,7 @@ void encode_coco(const std::vector<Item>& items, RecordLog& log, const RootedNam
 void write_coco(Finished& finished, const fs::path& file);
 void write_coco_polygons(Finished& finished, const fs::path& file);
 void write_cutout_videos(Finished& finished, const fs::path& folder);
+void write_web_videos(Finished& finished, const fs::path& folder);
 void write_label_gallery(Finished& finished, const fs::path& file);
 
 // Ultralytics' layout, with polygons, from which it also takes boxes. It holds all that the folder has

@@ -26,11 +26,12 @@ cv::Mat letterboxed(const cv::Mat& image, cv::Size size, cv::BorderTypes border)
   return fitted;
 }
 
-void encode_frames(const Finished& finished, const std::vector<Item>& frames, const fs::path& file) {
+void encode_frames(const Finished& finished, const std::vector<Item>& frames, const fs::path& file,
+                   VideoFormat format) {
   const auto& source = frames.front().source;
   const auto size = finished.record(frames.front()).size;
   Video video(source);
-  const auto encoder = create_video(file, source, size, /*alpha=*/finished.background.empty());
+  const auto encoder = create_video(file, source, size, format);
   for (const auto& item : frames) {
     finished.check_stop();
     const auto image = video.frame(item.frame);
@@ -44,16 +45,14 @@ void encode_frames(const Finished& finished, const std::vector<Item>& frames, co
   encoder->finish();
 }
 
-}  // namespace
-
-void write_cutout_videos(Finished& finished, const fs::path& folder) {
+void write_videos(Finished& finished, const fs::path& folder, VideoFormat format, const char* extension) {
   std::map<std::string, std::vector<Item>> videos;
   for (const auto& item : finished.items()) {
     if (item.is_frame()) videos[item.source_name()].push_back(item);
   }
   if (videos.empty()) spdlog::warn("there is no video among the inputs. For photos, --write cutouts.");
   for (const auto& [video, frames] : videos) {
-    const auto name = Item{video}.file(folder, finished.background.empty() ? ".mov" : ".mp4");
+    const auto name = Item{video}.file(folder, extension);
     uint64_t made_from = 0;
     for (const auto& item : frames) made_from = hash64(to_line(finished.record(item)), made_from);
     if (!finished.folder.is_due(name, made_from)) continue;
@@ -61,7 +60,7 @@ void write_cutout_videos(Finished& finished, const fs::path& folder) {
     spdlog::info("writing {}", file.string());
     AtomicFile fresh(file, Survives::kProcess);
     try {
-      encode_frames(finished, frames, fresh.partial());
+      encode_frames(finished, frames, fresh.partial(), format);
       finished.folder.commit(name, fresh, made_from);
     } catch (const Stopped&) {
       throw;
@@ -70,6 +69,17 @@ void write_cutout_videos(Finished& finished, const fs::path& folder) {
           fmt::format("cannot write {}: {}. The other labels are kept.", file.string(), message_of(cause)));
     }
   }
+}
+
+}  // namespace
+
+void write_cutout_videos(Finished& finished, const fs::path& folder) {
+  finished.background.empty() ? write_videos(finished, folder, VideoFormat::kProRes, ".mov")
+                              : write_videos(finished, folder, VideoFormat::kMp4, ".mp4");
+}
+
+void write_web_videos(Finished& finished, const fs::path& folder) {
+  write_videos(finished, folder, VideoFormat::kWebm, ".webm");
 }
 
 }  // namespace moveseg

@@ -64,6 +64,7 @@ constexpr auto kFormats = std::to_array<Format>({
     {.name = "coco-polygons", .entry = "instances-polygons.json", .write = write_coco_polygons},
     {.name = "yolo-dataset", .write = write_yolo_dataset},
     {.name = "cutout-videos", .is_cutout = true, .write = write_cutout_videos},
+    {.name = "web-videos", .is_cutout = true, .write = write_web_videos},
     {.name = "report", .when = Format::kAlways, .entry = "report.html", .write = write_label_gallery},
 });
 

@@ -18,6 +18,11 @@ struct LabelJob {
   bool has_mask =
       false;  // The mask on the disk is still right, or is a person's, so the network need not run.
   std::vector<const Format*> formats;
+
+  // Whether its mask comes from tracking, with those of the whole video.
+  bool is_tracked(const LabelOptions& options) const {
+    return options.video_track && record.item.is_frame() && !has_mask;
+  }
 };
 
 std::string to_line(const LabelJob& job);

@@ -14,6 +14,8 @@
 #include "labelling/folder_model.h"
 #include "labelling/pipeline.h"
 #include "labelling/plan.h"
+#include "labelling/tracked_jobs.h"
+#include "tracking/tracking.h"
 
 namespace moveseg {
 namespace {
@@ -40,8 +42,7 @@ void run_jobs(const std::string& jobs, Pipeline& pipeline, int64_t read_ahead,
     progress.update(std::clamp(index + ((1 - read_ahead) * world.size()), int64_t{0}, total - 1));
   }
   pipeline.finish();
-  if (world.any(must_stop())) throw stopped();
-  progress.update(total);
+  if (!world.any(must_stop())) progress.update(total);
 }
 
 // Collective. On rank 0, and without duplicates: every rank reports the same damaged video.
@@ -88,6 +89,7 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
   std::vector<Input> inputs;
   ArchiveScanner::run_on_root(world, [&](const auto& scanner) { inputs = find_inputs(options, scanner); });
   const auto predictor = load(inputs);
+  if (options.video_track) require_trackable(predictor);
 
   std::optional<OutFolder> folder;
   Plan plan;
@@ -105,8 +107,13 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
 
   Pipeline pipeline(predictor, {options, background, canvas, writer}, world.rank());
   run_jobs(jobs, pipeline, options.workers, must_stop, world);
+  const auto broken = run_tracked_jobs(world.from_root([&] { return std::move(plan.tracked_jobs); }), options,
+                                       predictor, pipeline, must_stop, world);
+  pipeline.finish();
+  if (world.any(must_stop())) throw stopped();
   Labelling result{.failures = gather_texts(pipeline.failures(), world),
                    .kept = gather_texts(writer.kept(), world)};
+  result.failures.insert(broken.begin(), broken.end());
   world.on_root(
       [&] { write_collections(plan, *folder, background, options.polygon_tolerance, must_stop, result); });
   return result;

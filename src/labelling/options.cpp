@@ -54,6 +54,10 @@ void LabelOptions::declare(Schema& schema) {
            "all.")
       .at_least(0);
   schema.add("video.every", video_every, "Label every Nth frame of a video.").at_least(1);
+  schema.add(
+      "video.track", video_track,
+      "Treat each shot of a video as a whole: keep to what moves, or to the object of a corrected frame, "
+      "and smooth the masks over time.");
   schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")
       .between(1, 64);
 }

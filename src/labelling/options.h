@@ -29,6 +29,7 @@ struct LabelOptions {
   Refinement refine = Refinement::kAuto;
   ObjectFilter objects;
   int video_every = 1;
+  bool video_track = false;
   int workers = 2;
 
   void declare(Schema& schema);

@@ -8,6 +8,7 @@
 #include "postprocess/certainty.h"
 #include "postprocess/instance_masks.h"
 #include "sources/image_file.h"
+#include "tracking/tracking.h"
 
 namespace moveseg {
 namespace {
@@ -31,10 +32,15 @@ void Pipeline::add(LabelJob job) {
   if (std::ssize(reading_) > writer_.options.workers) take_next();
 }
 
+void Pipeline::add(const LabelJob& job, const cv::Mat& pixels, const cv::Mat& mask) {
+  refine_and_write(
+      job, {.image = network_image({pixels}), .original = {pixels}, .photo_key = job.record.photo_key}, mask);
+}
+
 void Pipeline::finish() {
   drain();
   for (const auto& job : std::exchange(short_of_memory_, {})) {
-    add(job);
+    job.is_tracked(writer_.options) ? short_of_memory_.push_back(job) : add(job);
     drain();
   }
   for (const auto& job : std::exchange(short_of_memory_, {})) {
@@ -108,13 +114,18 @@ void Pipeline::predict(const std::vector<std::pair<LabelJob, JobImages>>& batch)
     return;
   }
   for (size_t i = 0; const auto& mask : predictor_.segment(images)) {
-    write_behind(batch[i].first, [=, this, job = batch[i].first, read = batch[i].second] {
-      return writer_.write(job, read,
-                           refine(mask, read.image, refinement, predictor_.rules, read.image.size()),
-                           certainty_of(mask));
-    });
+    refine_and_write(batch[i].first, batch[i].second, mask);
     ++i;
   }
+}
+
+void Pipeline::refine_and_write(const LabelJob& job, const JobImages& images, const cv::Mat& mask) {
+  write_behind(job, [=, this, refinement = predictor_.resolve(writer_.options.refine)] {
+    const auto refined = job.is_tracked(writer_.options)
+                             ? refine_subject(mask, images.image, refinement, predictor_.rules)
+                             : refine(mask, images.image, refinement, predictor_.rules, images.image.size());
+    return writer_.write(job, images, refined, certainty_of(mask));
+  });
 }
 
 void Pipeline::write_behind(const LabelJob& job, std::function<Record()> write) {

@@ -19,6 +19,8 @@ class Pipeline {
 
   // Starts reading the job's image, and runs the network on an earlier one if enough are waiting.
   void add(LabelJob job);
+  // For a frame that has been read and segmented.
+  void add(const LabelJob& job, const cv::Mat& pixels, const cv::Mat& mask);
   // Completes every job that was added. Those for which memory ran short are tried again, one at a time.
   void finish();
 
@@ -30,6 +32,7 @@ class Pipeline {
   void take_next();
   void predict_batch();
   void predict(const std::vector<std::pair<LabelJob, JobImages>>& batch);
+  void refine_and_write(const LabelJob& job, const JobImages& images, const cv::Mat& mask);
   void write_behind(const LabelJob& job, std::function<Record()> write);
   void await_writer();
   // In a catch block. Notes a failure that concerns only this job, and throws any other again.

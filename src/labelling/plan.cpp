@@ -23,7 +23,7 @@ std::vector<Item> items_of(const Input& input, const std::string& name, int ever
     if (containing_file(input.source) != input.source)
       throw UnreadableImage("cannot read the video {}: it lies in an archive. Unpack it.",
                             input.source.string());
-    const auto [frames, truncated] = Video::measure(input.source);
+    const auto [frames, truncated, entry_points] = Video::measure(input.source);
     for (int64_t frame = 0; frame < frames; frame += every) {
       items.push_back({fmt::format("{}/{:06}", name, frame), input.source, frame});
     }
@@ -47,12 +47,14 @@ class Planner {
     const auto names = choose_names(inputs, earlier_names());
     for (size_t i = 0; i < inputs.size(); ++i) {
       const auto video_key = inputs[i].is_video ? photo_key_of(inputs[i]) : "";
-      for (const auto& item : items_of(inputs[i], names[i], options_.video_every, plan_.failures))
-        add_input(item, video_key);
+      const auto items = items_of(inputs[i], names[i], options_.video_every, plan_.failures);
+      const auto tracking = inputs[i].is_video && options_.video_track ? plan_tracking(items) : "";
+      for (const auto& item : items) add_input(item, video_key, tracking);
     }
     if (!options_.overwrite) log_.for_each([&](const Record& record) { follow_correction(record); });
     sort_for_reading(jobs_, [](const LabelJob& job) { return job.record.item.source; });
-    for (const auto& job : jobs_) plan_.jobs += to_line(job) + "\n";
+    for (const auto& job : jobs_)
+      (job.is_tracked(options_) ? plan_.tracked_jobs : plan_.jobs) += to_line(job) + "\n";
     writer_.begin_job(ranks);
     std::move(log_).restart(ranks, [&](Record& record) {
       const auto found = changes_.find(record.item.name);
@@ -85,12 +87,24 @@ class Planner {
     return names;
   }
 
+  // Lists the video's corrected frames, and returns what else its tracked masks depend on.
+  std::string plan_tracking(const std::vector<Item>& frames) {
+    uint64_t corrections = 0;
+    for (const auto& item : frames) {
+      const auto record = wanted_for(item);
+      if (!record.is_corrected()) continue;
+      plan_.tracked_jobs += to_line(LabelJob{.record = record}) + "\n";
+      corrections = hash64(fmt::format("{} {}", item.frame, record.mask_key), corrections);
+    }
+    return fmt::format(" tracked {} {}", options_.video_every, corrections);
+  }
+
   // The keys that the item's record must have.
-  Record wanted_for(const Item& item) {
+  Record wanted_for(const Item& item, const std::string& tracking = "") {
     const auto over = method_.background.empty() ? "" : std::string(Record::kOver) + method_.background;
     if (writer_.owner(item.mask_file()) != Owner::kPerson || options_.overwrite) {
       const auto& [min_score, min_area, most] = options_.objects;
-      return {item, mask_key_of(item, method_.identity),
+      return {item, mask_key_of(item, method_.identity + tracking),
               fmt::format("{} {} {}{}", min_score, min_area, most, over)};
     }
     writer_.count_as_kept(item.mask_file());
@@ -109,9 +123,10 @@ class Planner {
     return due;
   }
 
-  void add_input(const Item& item, const std::string& video_key) {
+  void add_input(const Item& item, const std::string& video_key, const std::string& tracking) {
     const auto found = log_.find(item.name).value_or(Record());
-    LabelJob job{.record = wanted_for(item), .formats = folder_.formats_of(item, /*with_asked=*/true)};
+    LabelJob job{.record = wanted_for(item, tracking),
+                 .formats = folder_.formats_of(item, /*with_asked=*/true)};
     job.record.photo_key = item.is_frame() ? video_key : found.photo_key;
     job.record.certainty = found.certainty;
     const bool corrected = job.record.is_corrected();

@@ -18,6 +18,7 @@ struct Plan {
 
   std::vector<Image> images;          // All that the inputs hold, in order.
   std::string jobs;                   // One LabelJob on each line.
+  std::string tracked_jobs;           // The same for tracking, with a line for each corrected frame too.
   std::vector<std::string> failures;  // Of videos that cannot be read to their end.
 };
 

@@ -1,5 +1,6 @@
 #include "media/video.h"
 
+#include <algorithm>
 #include "io/module.h"
 #include "media/codec.h"
 
@@ -33,13 +34,21 @@ VideoLength Video::measure(const fs::path& file) {
   return naming_video(file, [&] { return video.decoder_->measure(); });
 }
 
-Video::Video(fs::path file) : file_(std::move(file)) {
+Video::Video(fs::path file, std::vector<EntryPoint> entry_points)
+    : file_(std::move(file)), entry_points_(std::move(entry_points)) {
   decoder_ = naming_video(file_, [&, &module = video_module()] { return module.open(file_); });
 }
 
 cv::Mat Video::frame(int64_t index) {
-  if (index < decoded_) *this = Video(file_);
+  constexpr int64_t kMostFramesAhead = 64;  // The decoder may already have read their packets.
+  if (index < decoded_) *this = Video(file_, entry_points_);
   return naming_video(file_, [&] {
+    const auto after = std::ranges::upper_bound(entry_points_, index, {}, &EntryPoint::frame);
+    if (after != entry_points_.begin() &&
+        after[-1].frame > (decoded_ == 0 ? 0 : decoded_ + kMostFramesAhead)) {
+      decoder_->skip_to(after[-1]);
+      decoded_ = after[-1].frame;
+    }
     for (; decoded_ <= index; ++decoded_) {
       if (!decoder_->advance()) return cv::Mat();
     }
@@ -51,8 +60,8 @@ cv::Mat Video::frame(int64_t index) {
 }
 
 std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size,
-                                           bool alpha) {
-  return video_module().create(file, source, size, alpha);
+                                           VideoFormat format) {
+  return video_module().create(file, source, size, format);
 }
 
 }  // namespace moveseg

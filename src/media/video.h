@@ -15,7 +15,8 @@ class Video {
   // Reads the whole file, but decodes nothing.
   static VideoLength measure(const fs::path& file);
 
-  explicit Video(fs::path file);
+  // With the video's entry points, it skips what it need not decode. Then seconds() is unreliable.
+  explicit Video(fs::path file, std::vector<EntryPoint> entry_points = {});
 
   // Upright 8-bit sRGB, with alpha if the video has it, or empty past the end. Frames count from 0. Going
   // back decodes from the start again.
@@ -25,6 +26,7 @@ class Video {
 
  private:
   fs::path file_;
+  std::vector<EntryPoint> entry_points_;
   std::unique_ptr<VideoDecoder> decoder_;
   int64_t decoded_ = 0;
   double seconds_ = 0;
@@ -32,6 +34,6 @@ class Video {
 
 // As VideoModule::create.
 std::unique_ptr<VideoEncoder> create_video(const fs::path& file, const fs::path& source, cv::Size size,
-                                           bool alpha);
+                                           VideoFormat format);
 
 }  // namespace moveseg

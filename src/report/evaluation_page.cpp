@@ -5,7 +5,9 @@
 #include <cmath>
 #include <set>
 
+#include "evaluation/clips.h"
 #include "report/gallery.h"
+#include "sources/image_file.h"
 
 namespace moveseg {
 namespace {
@@ -29,7 +31,13 @@ GalleryItem item_for(const Evaluation& evaluation, size_t index) {
 
 void complete(const Evaluation& evaluation, size_t index, Panels& panels) {
   const auto& image = evaluation.set->images[index];
-  if (evaluation.mask_of) panels.mask = evaluation.mask_of(index);
+  if (image.file.empty() && !image.clip.empty()) panels.image = FrameReader().read(image.clip, image.frame);
+  if (const auto& tracked = evaluation.images[index].tracked_mask; !tracked.empty()) {
+    panels.mask = cv::Mat::zeros(read_mask(image.mask, evaluation.set->truth_format).mask.size(), CV_8U);
+    paint_runs(decode_rle(tracked), panels.mask);
+  } else if (evaluation.mask_of) {
+    panels.mask = evaluation.mask_of(index);
+  }
   if (!image.mask.empty()) return;
   const auto size = image.size.empty() ? panels.mask.size() : image.size;
   if (panels.image.empty() && !size.empty()) panels.image = cv::Mat(size, CV_8UC3, cv::Scalar::all(128));

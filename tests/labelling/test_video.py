@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from support.clips import draw_shot, encode
 from support.media import EVERYDAY, delta_e, ffmpeg, pixels
 from support.programs import command
 
@@ -181,6 +182,18 @@ def test_a_cut_out_video_has_the_frames_their_times_and_the_sound(predict, tmp_p
     assert video.stat().st_mtime_ns == written
 
 
+def test_a_web_video_is_transparent_and_small(predict, tmp_path):
+    video = encode(draw_shot("red")[0][:, :143, :141], tmp_path / "a.mkv")
+    predict(tmp_path / "out", video, "--write", "[cutouts, cutout-videos, web-videos]")
+    webm = tmp_path / "out/web-videos/a.mkv.webm"
+    stills = np.stack([pixels(file) for file in sorted(tmp_path.glob("out/cutouts/*/*"))]).astype(int)
+    raw = ffmpeg("-c:v", "libvpx-vp9", "-i", webm, "-f", "rawvideo", "-pix_fmt", "rgba", "-")
+    errors = abs(np.frombuffer(raw, np.uint8).reshape(stills.shape) - stills)
+    assert stills[..., 3].std() > 20  # Else an opaque video would pass.
+    assert errors[..., 3].mean() < 4 and errors[stills[..., 3] > 127].mean() < 8  # It is lossy.
+    assert webm.stat().st_size < (tmp_path / "out/cutout-videos/a.mkv.mov").stat().st_size / 10
+
+
 def frames_of(video, size):
     raw = ffmpeg(
         "-i",
@@ -206,8 +219,10 @@ def sound_of(video, track):
     return len(samples) / 8000, np.abs(np.fft.rfft(samples, 8000)).argmax(), samples.std()
 
 
-@pytest.mark.parametrize(("flags", "kind"), [([], "mov"), (["--background", "white"], "mp4")])
-def test_every_sound_track_is_kept(predict, tmp_path, flags, kind):
+@pytest.mark.parametrize("kind", ["mov", "mp4", "webm"])
+def test_every_sound_track_is_kept(predict, tmp_path, kind):
+    name = "web-videos" if kind == "webm" else "cutout-videos"
+    flags = ["--background", "white"] if kind == "mp4" else []
     ffmpeg("-i", MORE / "two-tracks.mp4", "-map", "0:v", "-map", "0:a:0", "-c", "copy", tmp_path / "piece.ts")
     (tmp_path / "twice.ts").write_bytes(2 * (tmp_path / "piece.ts").read_bytes())
     tracks = {
@@ -216,10 +231,10 @@ def test_every_sound_track_is_kept(predict, tmp_path, flags, kind):
         MORE / "two-tracks.mp4": 2,
         tmp_path / "twice.ts": 1,
     }
-    assert "warning" not in predict(tmp_path / "out", *tracks, "--write", "cutout-videos", *flags).stderr
+    assert "warning" not in predict(tmp_path / "out", *tracks, "--write", name, *flags).stderr
     for clip, count in tracks.items():
         for track in range(count):
-            ours = sound_of(tmp_path / f"out/cutout-videos/{clip.name}.{kind}", track)
+            ours = sound_of(tmp_path / f"out/{name}/{clip.name}.{kind}", track)
             # AAC pads to whole frames, which last 0.128 s at the lowest rate here.
             assert (np.abs(np.subtract(ours, sound_of(clip, track))) < [0.2, 3, 0.01]).all(), (
                 clip.name,

@@ -53,6 +53,17 @@ def use_shapes(tiny, recipe, keys):
     return tiny
 
 
+def train_model_of_both(folder, weights):
+    tiny = use_shapes(Tiny(folder, weights), "distill.yaml", {"train": {"batch": 4, "steps": 120}})
+    (folder / "masks").mkdir()
+    for red in (folder / "shapes/red").iterdir():
+        Image.fromarray(pixels(red) | pixels(folder / "shapes/green" / red.name)).save(
+            folder / "masks" / red.name
+        )
+    tiny.train("both", "--labels", folder / "masks")
+    return folder / "both"
+
+
 def train_red_model(folder, weights):
     keys = {"labels": str(folder / "shapes/red"), "train": {"batch": 4, "steps": 120}}
     use_shapes(Tiny(folder, weights), "distill.yaml", keys).train("red")

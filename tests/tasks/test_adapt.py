@@ -51,7 +51,17 @@ def test_the_loop_goes_round_once(tiny, red_model):
 
 def last_samples(tiny, examples):
     """Teaches from the examples alone, and returns the sample grid's rows as binary masks."""
-    tiny.train("run", "--examples", examples, "--train.steps", 80, "--log.samples_every", 80, "--adapt.example_steps", 80)
+    tiny.train(
+        "run",
+        "--examples",
+        examples,
+        "--train.steps",
+        80,
+        "--log.samples_every",
+        80,
+        "--adapt.example_steps",
+        80,
+    )
     grid = pixels(tiny.folder / "run/samples/step-00000080.jpg")
     photos, *masks = np.split(grid.astype(int), 4)
     green = photos[..., 1] - photos[..., 0] > 85

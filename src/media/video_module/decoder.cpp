@@ -6,6 +6,7 @@
 
 extern "C" {
 #include <libavutil/pixdesc.h>
+#include <array>
 }
 
 namespace moveseg::ffmpeg {
@@ -59,6 +60,31 @@ const AVCodec* decoder_for(const AVStream& track) {
   return avcodec_find_decoder(id);
 }
 
+// Whether each packet is one frame, as it is for progressive video of these codecs in MP4 and Matroska.
+bool has_a_frame_per_packet(const AVFormatContext& container, const AVStream& track) {
+  constexpr std::array kCodecs = {AV_CODEC_ID_H264, AV_CODEC_ID_HEVC,   AV_CODEC_ID_VP9,
+                                  AV_CODEC_ID_AV1,  AV_CODEC_ID_PRORES, AV_CODEC_ID_MPEG4};
+  const std::string_view format = container.iformat->name;
+  return (format.starts_with("mov,") || format.starts_with("matroska,")) &&
+         std::ranges::count(kCodecs, track.codecpar->codec_id) > 0 &&
+         track.codecpar->field_order <= AV_FIELD_PROGRESSIVE;
+}
+
+// From the time stamps of all frames and of the intra-coded ones, in the file's order.
+std::vector<EntryPoint> entry_points(std::vector<int64_t> stamps, const std::vector<int64_t>& intra) {
+  std::ranges::sort(stamps);
+  // A decoder drops the frames before the first intra-coded one.
+  if (stamps.empty() || intra.empty() || stamps.front() < intra.front() || !std::ranges::is_sorted(intra) ||
+      std::ranges::adjacent_find(stamps) != stamps.end())
+    return {};
+  std::vector<EntryPoint> points;
+  for (const auto stamp : intra) {
+    if (stamp > stamps.front())
+      points.push_back({std::ranges::lower_bound(stamps, stamp) - stamps.begin(), stamp});
+  }
+  return points;
+}
+
 class FfmpegDecoder final : public VideoDecoder {
  public:
   explicit FfmpegDecoder(const std::string& file)
@@ -68,12 +94,28 @@ class FfmpegDecoder final : public VideoDecoder {
         timeline_(*container_, *track_) {}
 
   VideoLength measure() override {
-    VideoLength length;
-    while (read_packet()) length.frames += (packet_->flags & AV_PKT_FLAG_DISCARD) == 0 ? 1 : 0;
+    std::vector<int64_t> stamps;
+    std::vector<int64_t> intra;
+    while (read_packet()) {
+      if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) stamps.push_back(packet_->pts);
+      if ((packet_->flags & AV_PKT_FLAG_KEY) != 0) intra.push_back(packet_->pts);
+    }
+    VideoLength length{.frames = std::ssize(stamps)};
+    if (has_a_frame_per_packet(*container_, *track_)) length.entry_points = entry_points(stamps, intra);
     const bool duration_is_stated = container_->duration_estimation_method == AVFMT_DURATION_FROM_STREAM;
     length.truncated = broke_off_ || (duration_is_stated &&
                                       seconds_read_ + 1 < 1e-6 * static_cast<double>(container_->duration));
     return length;
+  }
+
+  void skip_to(EntryPoint entry) override {
+    avcodec_flush_buffers(decoder_.get());
+    av_frame_unref(decoded_.get());
+    deinterlacer_.reset();
+    while (read_packet() && packet_->pts != entry.stamp) continue;
+    check(avcodec_send_packet(decoder_.get(), packet_.get()));
+    // In an open group of pictures, some earlier frames follow.
+    while (decode_frame() && decoded_->pts < entry.stamp) continue;
   }
 
   bool advance() override {

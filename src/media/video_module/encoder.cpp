@@ -7,6 +7,11 @@
 
 #include "media/video_module/sound.h"
 
+extern "C" {
+#include <libavutil/opt.h>
+#include <array>
+}
+
 namespace moveseg::ffmpeg {
 namespace {
 
@@ -19,22 +24,42 @@ void close_output(AVFormatContext** output) {
 }
 
 // FFmpeg's own encoders are in every build, and those for H.264 are not.
-const AVCodec* codec_for(bool alpha) {
-  if (alpha) return avcodec_find_encoder_by_name("prores_ks");
+const AVCodec* codec_for(VideoFormat format) {
+  if (format == VideoFormat::kProRes) return avcodec_find_encoder_by_name("prores_ks");
+  if (format == VideoFormat::kWebm) {
+    if (const auto* codec = avcodec_find_encoder_by_name("libvpx-vp9")) return codec;
+    throw Error("this FFmpeg lacks libvpx, which WebM needs. Use --write cutout-videos");
+  }
   for (const char* name : {"libx264", "libopenh264"}) {
     if (const auto* codec = avcodec_find_encoder_by_name(name)) return codec;
   }
   return avcodec_find_encoder(AV_CODEC_ID_MPEG4);
 }
 
+struct Layout {
+  const char* container;
+  AVPixelFormat pixels;
+};
+
+// In the order of VideoFormat.
+constexpr std::array<Layout, 3> kLayouts = {
+    {{"mp4", AV_PIX_FMT_YUV420P}, {"mov", AV_PIX_FMT_YUVA444P10}, {"webm", AV_PIX_FMT_YUVA420P}}};
+
+// libvpx's defaults are a fixed bit rate, and about a frame in a second.
+void set_vp9_quality(AVCodecContext& encoder) {
+  encoder.bit_rate = 0;
+  check(av_set_options_string(encoder.priv_data, "crf=30:cpu-used=4", "=", ":"));
+}
+
 class FfmpegEncoder final : public VideoEncoder {
  public:
-  FfmpegEncoder(const std::string& file, const std::string& source, cv::Size size, bool alpha)
+  FfmpegEncoder(const std::string& file, const std::string& source, cv::Size size, VideoFormat format)
       : source_(open_container(source)) {
+    const auto [container, pixels] = kLayouts.at(static_cast<size_t>(format));
     AVFormatContext* output = nullptr;
-    check(avformat_alloc_output_context2(&output, nullptr, alpha ? "mov" : "mp4", nullptr));
+    check(avformat_alloc_output_context2(&output, nullptr, container, nullptr));
     output_.reset(output);
-    add_picture_track(size, alpha);
+    add_picture_track(size, format, pixels);
     add_sound_tracks(source);
     check(avio_open(&output->pb, ("file:" + file).c_str(), AVIO_FLAG_WRITE));
     check(avformat_write_header(output, nullptr));
@@ -61,15 +86,15 @@ class FfmpegEncoder final : public VideoEncoder {
   }
 
  private:
-  void add_picture_track(cv::Size size, bool alpha) {
-    const auto* codec = codec_for(alpha);
+  void add_picture_track(cv::Size size, VideoFormat format, AVPixelFormat pixels) {
+    const auto* codec = codec_for(format);
     if (codec == nullptr) check(AVERROR_ENCODER_NOT_FOUND);
     const auto rate = frame_rate(*source_, *picture_track(*source_));
     encoder_.reset(avcodec_alloc_context3(codec));
-    // Subsampled colour needs even sides.
-    encoder_->width = alpha ? size.width : FFALIGN(size.width, 2);
-    encoder_->height = alpha ? size.height : FFALIGN(size.height, 2);
-    encoder_->pix_fmt = alpha ? AV_PIX_FMT_YUVA444P10 : AV_PIX_FMT_YUV420P;
+    const int multiple = format == VideoFormat::kMp4 ? 2 : 1;  // H.264's subsampled colour needs even sides.
+    encoder_->width = FFALIGN(size.width, multiple);
+    encoder_->height = FFALIGN(size.height, multiple);
+    encoder_->pix_fmt = pixels;
     encoder_->time_base = kTick;
     encoder_->framerate = rate;
     encoder_->bit_rate = std::llround(kBitsPerPixel * size.area() * std::max(25.0, av_q2d(rate)));
@@ -79,6 +104,7 @@ class FfmpegEncoder final : public VideoEncoder {
     encoder_->color_range = AVCOL_RANGE_MPEG;
     encoder_->max_b_frames = 0;
     encoder_->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
+    if (format == VideoFormat::kWebm) set_vp9_quality(*encoder_);
     check(avcodec_open2(encoder_.get(), codec, nullptr));
     pictures_ = avformat_new_stream(output_.get(), nullptr);
     pictures_->time_base = kTick;
@@ -119,8 +145,8 @@ class FfmpegEncoder final : public VideoEncoder {
 }  // namespace
 
 std::unique_ptr<VideoEncoder> create_encoder(const std::string& file, const std::string& source,
-                                             cv::Size size, bool alpha) {
-  return std::make_unique<FfmpegEncoder>(file, source, size, alpha);
+                                             cv::Size size, VideoFormat format) {
+  return std::make_unique<FfmpegEncoder>(file, source, size, format);
 }
 
 }  // namespace moveseg::ffmpeg

@@ -77,6 +77,6 @@ Frame make_frame(cv::Size size, AVPixelFormat format);
 
 std::unique_ptr<VideoDecoder> open_decoder(const std::string& file);
 std::unique_ptr<VideoEncoder> create_encoder(const std::string& file, const std::string& source,
-                                             cv::Size size, bool alpha);
+                                             cv::Size size, VideoFormat format);
 
 }  // namespace moveseg::ffmpeg

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "io/error.h"
 #include "media/colour.h"
@@ -18,9 +19,17 @@ class Unsupported : public Error {
   using Error::Error;
 };
 
+// An intra-coded frame, at which decoding can begin.
+struct EntryPoint {
+  int64_t frame = 0;
+  int64_t stamp = 0;
+};
+
 struct VideoLength {
   int64_t frames = 0;  // At most this many decode.
   bool truncated = false;
+  // In order. There are none unless the frames can be counted for certain without decoding them.
+  std::vector<EntryPoint> entry_points;
 };
 
 // Deinterlaced, with square pixels.
@@ -36,10 +45,15 @@ class VideoDecoder {
   virtual ~VideoDecoder() = default;
   // Reads to the end, but decodes nothing.
   virtual VideoLength measure() = 0;
+  // Reads on to a later entry point, whose frame is then the next, and decodes nothing on the way.
+  virtual void skip_to(EntryPoint entry) = 0;
   // Decodes the next frame. False at the end.
   virtual bool advance() = 0;
   virtual VideoFrame frame() = 0;
 };
+
+// H.264 in MP4 has no alpha. ProRes 4444 in QuickTime's container, and VP9 in WebM, have.
+enum class VideoFormat { kMp4, kProRes, kWebm };
 
 class VideoEncoder {
  public:
@@ -53,10 +67,9 @@ struct VideoModule {
   // By the content alone: whether it is a container, sound or damaged, and not one of only sound.
   bool (*holds_video)(const std::string& file);
   std::unique_ptr<VideoDecoder> (*open)(const std::string& file);
-  // With `alpha` ProRes 4444 in QuickTime's container, and else H.264 in MP4's. It gets all the source's
-  // sound.
+  // The video gets all the source's sound.
   std::unique_ptr<VideoEncoder> (*create)(const std::string& file, const std::string& source, cv::Size size,
-                                          bool alpha);
+                                          VideoFormat format);
 };
 
 }  // namespace moveseg

@@ -10,7 +10,12 @@ namespace {
 
 constexpr int kBitsPerChannel = 96'000;  // In a second.
 
+bool is_webm(const AVFormatContext& output) {
+  return std::string_view(output.oformat->name) == "webm";
+}
+
 bool can_copy(AVCodecID codec, const AVFormatContext& output) {
+  if (is_webm(output)) return codec == AV_CODEC_ID_OPUS || codec == AV_CODEC_ID_VORBIS;
   const bool is_pcm = codec == AV_CODEC_ID_PCM_S16LE || codec == AV_CODEC_ID_PCM_S24LE;
   return codec == AV_CODEC_ID_AAC || codec == AV_CODEC_ID_AC3 || codec == AV_CODEC_ID_MP3 ||
          (is_pcm && std::string_view(output.oformat->name) == "mov");
@@ -42,16 +47,19 @@ SoundTrack::SoundTrack(const AVFormatContext& input, const AVStream& source, AVF
 
 void SoundTrack::open_codecs() {
   decoder_ = open_codec(source_, avcodec_find_decoder(source_.codecpar->codec_id));
-  resampler_.emplace(FilterChain(
-      {{"abuffer", describe_samples(*decoder_)},
-       {"aresample", "async=1"},  // Fills gaps with silence.
-       {"aformat",
-        "sample_fmts=fltp:sample_rates=48000|44100|32000|22050|16000|8000:channel_layouts=mono|stereo|5.1"},
-       {"abuffersink", ""}}));
+  const bool opus = is_webm(output_);
+  const auto* codec = opus ? avcodec_find_encoder_by_name("libopus") : avcodec_find_encoder(AV_CODEC_ID_AAC);
+  if (codec == nullptr) check(AVERROR_ENCODER_NOT_FOUND);
+  const auto* samples = opus ? "sample_fmts=flt:sample_rates=48000"
+                             : "sample_fmts=fltp:sample_rates=48000|44100|32000|22050|16000|8000";
+  resampler_.emplace(FilterChain({{"abuffer", describe_samples(*decoder_)},
+                                  {"aresample", "async=1"},  // Fills gaps with silence.
+                                  {"aformat", fmt::format("{}:channel_layouts=mono|stereo|5.1", samples)},
+                                  {"abuffersink", ""}}));
   auto* sink = resampler_->sink();
-  encoder_.reset(avcodec_alloc_context3(avcodec_find_encoder(AV_CODEC_ID_AAC)));
+  encoder_.reset(avcodec_alloc_context3(codec));
   check(av_buffersink_get_ch_layout(sink, &encoder_->ch_layout));
-  encoder_->sample_fmt = AV_SAMPLE_FMT_FLTP;
+  encoder_->sample_fmt = static_cast<AVSampleFormat>(av_buffersink_get_format(sink));
   encoder_->sample_rate = av_buffersink_get_sample_rate(sink);
   encoder_->time_base = av_buffersink_get_time_base(sink);
   encoder_->bit_rate = int64_t{kBitsPerChannel} * encoder_->ch_layout.nb_channels;

@@ -9,8 +9,8 @@ namespace moveseg::ffmpeg {
 
 class SoundTrack {
  public:
-  // Adds a track to `output`: a copy if players expect that codec there, and else AAC. Throws if the sound
-  // cannot be decoded, and has then added nothing.
+  // Adds a track to `output`: a copy if players expect that codec there, and else AAC, or in WebM Opus.
+  // Throws if the sound cannot be decoded, and has then added nothing.
   SoundTrack(const AVFormatContext& input, const AVStream& source, AVFormatContext& output);
 
   // Takes a packet of the source track, and returns its time in seconds.

@@ -92,7 +92,8 @@ Measure read_measure(Keys& keys) {
   if (task == "saliency") return Measure::kSaliency;
   if (task == "corloc") return Measure::kCorloc;
   if (task == "detection") return Measure::kDetection;
-  keys.require(task.empty(), "'task' must be saliency, corloc or detection");
+  if (task == "video") return Measure::kVideo;
+  keys.require(task.empty(), "'task' must be saliency, corloc, detection or video");
   return Measure::kNothing;
 }
 

@@ -12,7 +12,7 @@
 namespace moveseg {
 
 // What a set is a benchmark for.
-enum class Measure { kNothing, kSaliency, kCorloc, kDetection };
+enum class Measure { kNothing, kSaliency, kCorloc, kDetection, kVideo };
 
 // One file to fetch. Its paths start at the data root.
 struct DatasetDownload {
@@ -57,6 +57,9 @@ struct Dataset {
   Figures paper_bilateral;
   std::string paper_note;
   std::vector<DatasetDownload> downloads;
+
+  // Whether its truth is a mask for each image, and not boxes.
+  bool has_mask_files() const { return measure == Measure::kSaliency || measure == Measure::kVideo; }
 };
 
 // A set as a user asks for it.

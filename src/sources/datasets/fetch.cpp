@@ -16,7 +16,7 @@ int64_t count_images(const Dataset& dataset, const DatasetFolder& folder) {
   const auto name_of = [&](const fs::path& image) {
     return image_name(image.lexically_relative(folder.images).string());
   };
-  if (dataset.measure != Measure::kSaliency) {
+  if (!dataset.has_mask_files()) {
     return std::ranges::count_if(
         images, [&](const fs::path& image) { return fs::exists(folder.truth / (name_of(image) + ".xml")); });
   }

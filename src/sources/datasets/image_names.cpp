@@ -38,6 +38,22 @@ std::vector<std::string> lines_of_split(const DatasetFolder& folder, const std::
   return files;
 }
 
+// A line names a clip, or as in DAVIS 2016 a frame and its mask: "/JPEGImages/480p/CLIP/FRAME.jpg
+// /Annotations/...".
+std::vector<std::string> frames_of_listed_clips(const DatasetFolder& folder) {
+  std::set<std::string> clips;
+  for (const auto& line : read_lines(folder.list))
+    clips.insert(line.starts_with('/') ? fs::path(line).parent_path().filename().string() : line);
+  const auto& base = folder.images.empty() ? folder.truth : folder.images;
+  std::vector<std::string> frames;
+  for (const auto& clip : clips) {
+    if (!fs::is_directory(base / clip))
+      throw Error("{} lists {}, but {} has no such folder.", folder.list.string(), clip, base.string());
+    for (const auto& file : find_images(base / clip)) frames.push_back(file.lexically_relative(base));
+  }
+  return frames;
+}
+
 }  // namespace
 
 std::string image_name(std::string file_name) {
@@ -51,6 +67,8 @@ std::vector<std::string> listed_names(const Dataset& dataset, const DatasetFolde
   std::vector<std::string> lines;
   if (!folder.split.empty()) {
     lines = lines_of_split(folder, split == Split::kTrain ? dataset.split.train : dataset.split.test);
+  } else if (dataset.measure == Measure::kVideo) {
+    lines = frames_of_listed_clips(folder);
   } else {
     lines = folder.list.extension() == ".mat" ? read_matlab_list(folder.list) : read_lines(folder.list);
   }
