@@ -12,6 +12,7 @@ ROWS = [
     ["tasks"],
     ["report", "supervision"],
     ["evaluation"],
+    ["tracking"],
     ["inference", "annotations"],
     ["postprocess"],
     ["cache"],

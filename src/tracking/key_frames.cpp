@@ -60,7 +60,7 @@ std::vector<KeyFrame> study_key_frame(Clip& clip, int64_t index, Span shot, cons
   const auto image = clip.frame(index).image;
   const auto correction = clip.correction(index);
   auto key = key_frame_of(index, predictor.analyse(image, 0), correction);
-  const auto objects = correction.empty() ? sigmoid(key.seen.logits) : key.correction;
+  const auto objects = correction.empty() ? candidates(key.seen.logits) : key.correction;
   key.motion = motion_in(clip, index, 1, shot, objects);
   if (moving_part(objects, key.motion).empty()) {
     for (auto later = index; later < std::min(shot.end, index + kLongGap); ++later) clip.frame(later);

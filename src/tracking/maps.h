@@ -7,6 +7,11 @@ namespace moveseg {
 
 cv::Mat_<float> sigmoid(const cv::Mat_<float>& logits);
 
+// The salient objects, with those of which the network is unsure.
+inline cv::Mat_<float> candidates(const cv::Mat_<float>& logits) {
+  return sigmoid(logits + 2);
+}
+
 // The mask without what moves much less than its fastest parts. Empty if nothing in it moves.
 cv::Mat_<float> moving_part(const cv::Mat_<float>& mask, const cv::Mat_<float>& motion);
 

@@ -19,6 +19,8 @@ constexpr double kHighestLogit = 6;
 constexpr double kLowestLogit = -6;
 
 constexpr float kRidge = 0.1F;  // The features' mean square is 1.
+constexpr float kSubjectScore =
+    0.75F;  // The ridge shrinks a small subject's mean score, which is raised to this.
 constexpr float kSubjectWeight = 3;
 constexpr float kCorrectionWeight = 3;
 
@@ -32,7 +34,8 @@ class Regression {
  public:
   explicit Regression(int channels)
       : gram_(Eigen::MatrixXf::Zero(channels + 1, channels + 1)),
-        moments_(Eigen::VectorXf::Zero(channels + 1)) {}
+        moments_(Eigen::VectorXf::Zero(channels + 1)),
+        subject_sum_(moments_) {}
 
   // What is in neither soft mask does not count.
   void add(const Activations& seen, const cv::Mat& subject, const cv::Mat& background, float weight = 1) {
@@ -47,19 +50,23 @@ class Regression {
     gram_.selfadjointView<Eigen::Lower>().rankUpdate(inputs.transpose() *
                                                      weights.sqrt().matrix().asDiagonal());
     moments_ += inputs.transpose() * (weights * targets).matrix();
+    subject_sum_ += inputs.transpose() * positive.square().matrix();
   }
 
   Subject solve() const {
     const auto bias = gram_.rows() - 1;
     Eigen::MatrixXf regularised = gram_;
     regularised.diagonal().head(bias).array() += kRidge * gram_(bias, bias);
-    const Eigen::VectorXf weights = regularised.llt().solve(moments_);
+    Eigen::VectorXf weights = regularised.llt().solve(moments_);
+    const float score = weights.dot(subject_sum_) / subject_sum_(bias);
+    if (score > 0 && score < kSubjectScore) weights *= kSubjectScore / score;
     return {{weights.begin(), weights.end()}};
   }
 
  private:
   Eigen::MatrixXf gram_;  // Only its lower half is kept.
   Eigen::VectorXf moments_;
+  Eigen::VectorXf subject_sum_;  // Of its tokens' inputs, and so last their weight.
 };
 
 bool shows_the_subject(const KeyFrame& key) {
@@ -70,7 +77,7 @@ Subject from_motion(Regression regression, const std::vector<KeyFrame>& keys) {
   constexpr size_t kMostKeysPerMoving = 5;  // Rarer motion is taken for errors of the flow.
   size_t moving = 0;
   for (const auto& key : keys) {
-    const auto part = moving_part(sigmoid(key.seen.logits), key.motion);
+    const auto part = moving_part(candidates(key.seen.logits), key.motion);
     if (part.empty() || !key.correction.empty()) continue;
     regression.add(key.seen, part, 1 - part);
     ++moving;
