@@ -35,9 +35,9 @@ def scores(labels: Path, truth: Path) -> dict[str, float]:
 def measure_quality(clips: Path, out: Path) -> None:
     seconds = dict.fromkeys(WAYS, 0.0)
     for video in sorted((clips / "videos").iterdir()):
-        corrected = out / "corrected/masks" / video.name
-        corrected.mkdir(parents=True)
-        shutil.copyfile(clips / "masks" / video.name / "000000.png", corrected / "000000.png")
+        label(video, out / "corrected", "--video.every", 1000000)
+        first = Path("masks", video.name, "000000.png")
+        shutil.copyfile(clips / first, out / "corrected" / first)
         for way, flags in WAYS.items():
             seconds[way] += label(video, out / way, *flags).cpu_seconds
     for way in WAYS:
