@@ -1,7 +1,7 @@
 # shellcheck shell=bash disable=SC2154
 # The body of every job that launch/submit writes. It follows the job's settings:
 #   scheduler, launcher, ranks, ranks_per_node, cpus_per_rank, program (array), arguments (array),
-#   recipes (array), run_dirs (array), is_array, stop_after_seconds, most_requeues, script
+#   is_array, stop_after_seconds, most_requeues, script, and for each run recipes, run_dirs and settings (arrays)
 readonly stopped=75
 stop_asked=no launcher_pid='' run_dir=''
 
@@ -38,6 +38,7 @@ run_recipe() {
   local words=("${program[@]}" --config "${recipes[$1]}") status
   run_dir=${run_dirs[$1]}
   [[ -z $run_dir ]] || words+=(--run.dir "$run_dir")
+  mapfile -t -O "${#words[@]}" words < <(printf %s "${settings[$1]}")
   words+=("${arguments[@]}")
   note "starting ${words[*]@Q}"
   # A shell runs its traps while it waits, but not while a command runs in the foreground.

@@ -94,6 +94,12 @@ def test_pbs_gets_a_job_for_each_recipe_after_the_caching_job(site):
         ("--config x/a.yaml y/a.yaml", "would both train in runs/a"),
         ("--config a --config b", "give --config once"),
         ("--config a.yaml unknown.yaml", "error: no such recipe"),
+        ("--config a --sweep train.seed", "KEY=A,B,C"),
+        ("--config a --sweep train.seed=0,,1", "an empty value"),
+        ("--config a --sweep train.seed=0,0", "would both train in runs/a-train.seed-0"),
+        ("--config a --sweep train.seed=0,1 --train.seed 2", "both swept and set"),
+        ("--config a --sweep train.seed=0,1 --sweep train.seed=2", "both swept and set"),
+        ("--config a --sweep run.dir=x,y", "Use --run.dir"),
         ("--config a --bin nowhere", "nowhere/move_dist"),
     ],
 )
@@ -112,6 +118,25 @@ def test_arguments_reach_every_rank_unchanged(site):
     assert site.start("finish").wait(60) == 0
     expected = ["--config", "my recipe.yaml", "--run.dir", "runs/my recipe", *AWKWARD_ARGUMENTS, "--check"]
     assert [call.arguments for call in calls(site.folder, "started")] == [expected] * 2
+
+
+def test_a_sweep_gives_each_combination_a_task_and_a_folder(site):
+    site.submit(
+        "--config", "a.yaml", "--sweep", "train.seed=0,1", "--sweep=head.widths=[8, 4],16", "--log.every", "5"
+    )
+    assert "\n#SBATCH --array=0-3\n" in (site.folder / site.asked()[0][-1]).read_text()
+    for task in "12":
+        assert site.start("finish", SLURM_ARRAY_JOB_ID="7", SLURM_ARRAY_TASK_ID=task).wait(60) == 0
+    assert [call.arguments[3:] for call in calls(site.folder, "started")] == [
+        ["runs/a-train.seed-0-head.widths-16", "--train.seed=0", "--head.widths=16", "--log.every", "5"],
+        [
+            "runs/a-train.seed-1-head.widths-_8__4_",
+            "--train.seed=1",
+            "--head.widths=[8, 4]",
+            "--log.every",
+            "5",
+        ],
+    ]
 
 
 def test_a_second_stage_gets_its_teacher(site):
