@@ -1,17 +1,18 @@
 """Goes round the loop of docs/adapt.md, and draws its picture: loop_picture.py OUT.jpg
 
-The photos are tiles of a stained section of colon. Colour deconvolution stands in for the person who corrects.
+The photos are tiles of a stained section of colon. Colour deconvolution stands in for a person.
 """
 
 import sys
 import tempfile
+from importlib.resources import files
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw
 from scipy.ndimage import binary_fill_holes, gaussian_filter
-from skimage import color, data
+from skimage import color
 
 from programs import run
 
@@ -36,7 +37,7 @@ def overlay(photo: Image.Image, mask: Path) -> Image.Image:
 
 
 def main(out: str) -> None:
-    section = data.immunohistochemistry()
+    section = np.asarray(Image.open(str(files("skimage") / "data/ihc.png")).convert("RGB"))
     stain = gaussian_filter(color.rgb2hed(section)[..., 2], 3)
     photos, truths = tiles(section), tiles(binary_fill_holes(stain > np.median(stain)).astype(np.uint8) * 255)
     with tempfile.TemporaryDirectory() as name:

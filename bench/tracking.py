@@ -46,7 +46,7 @@ def measure_quality(clips: Path, out: Path) -> None:
 
 
 def measure_memory(video: Path, out: Path) -> None:
-    """One shot: the video, forwards and backwards again and again. It is shrunk, and the model too, to save time."""
+    """One shot: the video, looped forwards and backwards. It and the model are small, to save time."""
     for frames in (300, 3000):
         looped = out / f"{frames}.mp4"
         filters = "scale=428:240,split[a][b];[b]reverse[c];[a][c]concat,loop=-1:1000,setpts=N/24/TB"

@@ -6,6 +6,7 @@
 #include "io/byte_reader.h"
 #include "media/original.h"
 #include "tracking/flow.h"
+#include "media/codec.h"
 
 namespace moveseg {
 namespace {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <span>
 
 #include "tracking/flow.h"
 #include "tracking/maps.h"

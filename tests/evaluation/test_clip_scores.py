@@ -57,7 +57,8 @@ def expected(tmp_path):
 
 
 LISTS = {
-    "480p": "/JPEGImages/480p/dog/0.jpg /Annotations/480p/dog/0.png \n/JPEGImages/480p/dog-2/0.jpg /Annotations/480p/dog-2/0.png \n",
+    "480p": "/JPEGImages/480p/dog/0.jpg /Annotations/480p/dog/0.png \n"
+    "/JPEGImages/480p/dog-2/0.jpg /Annotations/480p/dog-2/0.png \n",
     "2016": "dog\r\ndog-2\r\n",
 }
 

@@ -187,11 +187,13 @@ print(json.dumps(glob.glob("export/annotations/*.json")))""",
 import glob, json, os
 from label_studio_sdk.converter import Converter
 from label_studio_sdk.converter.imports.coco import convert_coco_to_ls
-convert_coco_to_ls("labels/instances-polygons.json", "tasks.json", image_root_url="/data/local-files/?d=photos")
+root = "/data/local-files/?d=photos"
+convert_coco_to_ls("labels/instances-polygons.json", "tasks.json", image_root_url=root)
 tasks = [task | {"id": i} for i, task in enumerate(json.load(open("tasks.json")), 1)]
 json.dump(tasks, open("tasks.json", "w"))
 os.mkdir("export")
-Converter("tasks.label_config.xml", ".", download_resources=False).convert("tasks.json", "export", "COCO", False)
+converter = Converter("tasks.label_config.xml", ".", download_resources=False)
+converter.convert("tasks.json", "export", "COCO", False)
 print(json.dumps(glob.glob("export/*.json")))""",
 }
 

@@ -26,7 +26,7 @@ def flags(tmp_path_factory, tiny_weights):
 
 @pytest.fixture
 def two_shots(tmp_path):
-    """The green square moves, and after a cut the red one. Returns the video, and what moves and what does not."""
+    """The green square moves, and after a cut the red one. Returns the video, what moves, and the rest."""
     (first, before), (second, after) = draw_shot("green"), draw_shot("red", seed=1, ground=70)
     video = encode(np.concatenate([first, second]), tmp_path / "videos/a.mp4", "-g", 5)
     return video, [*before["green"], *after["red"]], [*before["red"], *after["green"]]
