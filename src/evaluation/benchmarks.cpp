@@ -73,6 +73,21 @@ std::vector<EvalJob> jobs_for(const TestSet& set, const PredictedMasks& masks) {
   return jobs;
 }
 
+// One for each refinement; none on a rank that lacks the set.
+std::vector<Tally> tallies_for(const std::shared_ptr<const TestSet>& set,
+                               const std::vector<Refinement>& refinements, bool per_category) {
+  std::vector<Tally> tallies;
+  for (const auto refinement : refinements) {
+    if (set) tallies.emplace_back(set, refinement, per_category);
+  }
+  return tallies;
+}
+
+// Collective. Only rank 0 has the set.
+bool holds_clips(const TestSet* set, World& world) {
+  return world.any(set != nullptr && set->dataset.measure == Measure::kVideo);
+}
+
 bool asks_for_refining(Refinement refine) {
   return refine != Refinement::kAuto && refine != Refinement::kNone;
 }
@@ -155,10 +170,7 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
                                : std::vector{predictor.resolve(refine_)};
   std::vector<Evaluation> evaluations;
   for (size_t i = 0; i < sets_.size(); ++i) {
-    std::vector<Tally> tallies;
-    for (const auto& refinement : refinements) {
-      if (world.is_root()) tallies.emplace_back(sets_[i], refinement, mode_.per_category);
-    }
+    auto tallies = tallies_for(sets_[i], refinements, mode_.per_category);
     const auto take = [&](std::vector<Outcome> outcomes) {
       for (size_t k = 0; k < tallies.size(); ++k) tallies[k].add(std::move(outcomes[k]));
     };
@@ -170,7 +182,7 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
         .batch = predictor.batch,
         .take = take,
         .interrupted = interrupted};
-    if (mode_.track && world.any(sets_[i] && sets_[i]->dataset.measure == Measure::kVideo)) {
+    if (mode_.track && holds_clips(sets_[i].get(), world)) {
       run_sweep_by_clip(
           sweep, [&](auto clip) { return score_tracked(clip, predictor, refinements, world); }, world);
     } else {

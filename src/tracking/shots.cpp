@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "io/byte_reader.h"
+#include "media/codec.h"
 #include "media/original.h"
 #include "tracking/flow.h"
-#include "media/codec.h"
 
 namespace moveseg {
 namespace {
