@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <limits>
 #include <map>
 #include <span>
 
@@ -24,18 +25,24 @@ fs::path find_clip(const fs::path& place) {
 }
 
 void attach_clip(std::span<TestImage> frames, const fs::path& clip, bool needed) {
-  const Footage footage(clip);
+  std::vector<fs::path> images;
+  auto length = std::numeric_limits<int64_t>::max();
+  if (needed || fs::is_directory(clip)) {  // To count a video's frames, all of it must be read.
+    const Footage footage(clip);
+    images = footage.images();
+    length = footage.frames();
+  }
   std::map<std::string, int64_t> numbers;
-  for (int64_t number = 0; const auto& file : footage.images()) numbers[file.stem()] = number++;
+  for (int64_t number = 0; const auto& file : images) numbers[file.stem()] = number++;
   for (auto& frame : frames) {
     const auto name = fs::path(frame.name).filename().string();
     int64_t number = numbers.contains(name) ? numbers[name] : -1;
     if (numbers.empty() && name.find_first_not_of("0123456789") == std::string::npos)
       std::from_chars(name.data(), name.data() + name.size(), number);
-    if (number >= 0 && number < footage.frames()) {
+    if (number >= 0 && number < length) {
       frame.clip = clip;
       frame.frame = number;
-      if (!numbers.empty()) frame.file = footage.images()[number];
+      if (!numbers.empty()) frame.file = images[number];
     } else if (needed) {
       throw Error(
           "{} has no frame for {}. Name a mask as its image, or by its frame's number in the video, from 0.",

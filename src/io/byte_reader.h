@@ -1,10 +1,11 @@
-// Reads little-endian binary data, and never past its end.
+// Reads little-endian binary data, and never past its end; and writes it.
 #pragma once
 
 #include <bit>
 #include <cstdint>
 #include <cstring>
 #include <string_view>
+#include <vector>
 
 #include "io/error.h"
 
@@ -37,9 +38,22 @@ class ByteReader {
     return number;
   }
 
+  // All that is left.
+  template <typename Number>
+  std::vector<Number> read_all() {
+    std::vector<Number> numbers;
+    while (!rest_.empty()) numbers.push_back(read<Number>());
+    return numbers;
+  }
+
  private:
   std::string_view rest_;
 };
+
+template <typename Number>
+std::string_view raw_bytes(const Number* numbers, size_t count) {
+  return {reinterpret_cast<const char*>(numbers), count * sizeof(Number)};
+}
 
 // For data that breaks the rules of its format.
 [[noreturn]] inline void throw_damaged(std::string_view finding) {

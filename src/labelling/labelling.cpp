@@ -107,6 +107,7 @@ Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
 
   Pipeline pipeline(predictor, {options, background, canvas, writer}, world.rank());
   run_jobs(jobs, pipeline, options.workers, must_stop, world);
+  for (const auto& lines : world.gather(pipeline.jobs_to_track())) plan.tracked_jobs += lines;
   const auto broken = run_tracked_jobs(world.from_root([&] { return std::move(plan.tracked_jobs); }), options,
                                        predictor, pipeline, must_stop, world);
   pipeline.finish();

@@ -82,6 +82,10 @@ void Pipeline::take_next() {
     return;
   }
   if (std::exchange(job.has_mask, false)) job.formats.push_back(&format_named("masks"));
+  if (job.is_tracked(writer_.options)) {
+    jobs_to_track_ += to_line(job) + "\n";
+    return;
+  }
   batch_.emplace_back(std::move(job), images);
   size_t pixels = 0;
   for (const auto& [waiting, read] : batch_) pixels += read.image.total();

@@ -24,6 +24,8 @@ class Pipeline {
   // Completes every job that was added. Those for which memory ran short are tried again, one at a time.
   void finish();
 
+  // A line for each job that must be tracked after all, since its stored mask could not be read.
+  const std::string& jobs_to_track() const { return jobs_to_track_; }
   // Why images were skipped.
   const std::vector<std::string>& failures() const { return failures_; }
 
@@ -48,6 +50,7 @@ class Pipeline {
   std::vector<std::pair<LabelJob, JobImages>> batch_;
   std::deque<std::pair<LabelJob, std::future<void>>> writing_;
   std::vector<LabelJob> short_of_memory_;
+  std::string jobs_to_track_;
   std::vector<std::string> failures_;
 };
 

@@ -47,9 +47,13 @@ class Planner {
     const auto names = choose_names(inputs, earlier_names());
     for (size_t i = 0; i < inputs.size(); ++i) {
       const auto video_key = inputs[i].is_video ? photo_key_of(inputs[i]) : "";
-      const auto items = items_of(inputs[i], names[i], options_.video_every, plan_.failures);
-      const auto tracking = inputs[i].is_video && options_.video_track ? plan_tracking(items) : "";
-      for (const auto& item : items) add_input(item, video_key, tracking);
+      // A corrected frame guides tracking even if video.every skips it.
+      const bool tracked = inputs[i].is_video && options_.video_track;
+      const auto items = items_of(inputs[i], names[i], tracked ? 1 : options_.video_every, plan_.failures);
+      const auto tracking = tracked ? plan_tracking(items) : "";
+      for (const auto& item : items) {
+        if (!tracked || item.frame % options_.video_every == 0) add_input(item, video_key, tracking);
+      }
     }
     if (!options_.overwrite) log_.for_each([&](const Record& record) { follow_correction(record); });
     sort_for_reading(jobs_, [](const LabelJob& job) { return job.record.item.source; });

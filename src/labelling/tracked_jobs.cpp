@@ -2,8 +2,6 @@
 
 #include <spdlog/spdlog.h>
 
-#include <sstream>
-
 #include "io/progress.h"
 #include "tracking/tracking.h"
 
@@ -13,11 +11,12 @@ std::vector<std::string> run_tracked_jobs(const std::string& jobs, const LabelOp
                                           const Predictor& predictor, Pipeline& pipeline,
                                           const std::function<bool()>& must_stop, World& world) {
   std::map<fs::path, TrackingJob> videos;
-  std::map<fs::path, std::map<int64_t, LabelJob>> frames;
+  std::map<fs::path, std::map<int64_t, std::string_view>> frames;  // Unparsed, as they take less memory.
   int64_t total = 0;
-  std::istringstream lines(jobs);
-  for (std::string line; std::getline(lines, line);) {
-    const auto job = parse_job(line);
+  for (std::string_view rest = jobs; !rest.empty();) {
+    const auto line = rest.substr(0, rest.find('\n'));
+    rest.remove_prefix(line.size() + 1);
+    const auto job = parse_job(std::string(line));
     const auto& item = job.record.item;
     auto& video =
         videos.try_emplace(item.source, TrackingJob{item.source, options.video_every}).first->second;
@@ -25,7 +24,7 @@ std::vector<std::string> run_tracked_jobs(const std::string& jobs, const LabelOp
       video.corrections[item.frame] = options.out / item.mask_file();
     } else {
       video.frames.insert(item.frame);
-      frames[item.source][item.frame] = job;
+      frames[item.source][item.frame] = line;
       ++total;
     }
   }
@@ -37,7 +36,7 @@ std::vector<std::string> run_tracked_jobs(const std::string& jobs, const LabelOp
   for (const auto& [source, by_frame] : frames) {
     if (world.any(must_stop())) return failures;
     const auto take = [&, &own = by_frame](int64_t frame, const cv::Mat& pixels, const cv::Mat& mask) {
-      pipeline.add(own.at(frame), pixels, mask);
+      pipeline.add(parse_job(std::string(own.at(frame))), pixels, mask);
       progress.update(std::min(done += world.size(), total - 1));
     };
     const auto failure = track(videos.at(source), predictor, take, must_stop, world);

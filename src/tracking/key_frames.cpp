@@ -35,11 +35,6 @@ KeyFrame key_frame_of(int64_t index, Activations seen, const cv::Mat_<float>& co
           correction.empty() ? cv::Mat() : resized(correction, size)};
 }
 
-template <typename Number>
-void append(std::string& bytes, const Number* numbers, size_t count) {
-  bytes.append(reinterpret_cast<const char*>(numbers), count * sizeof(Number));
-}
-
 }  // namespace
 
 std::vector<int64_t> choose_key_frames(Span shot, int every, const std::vector<int64_t>& corrected) {
@@ -74,13 +69,12 @@ std::vector<KeyFrame> study_key_frame(Clip& clip, int64_t index, Span shot, cons
 }
 
 std::string to_bytes(const KeyFrame& key) {
-  std::string bytes;
-  append(bytes, &key.index, 1);
-  append(bytes, &key.seen.grid, 1);
+  std::string bytes(raw_bytes(&key.index, 1));
+  bytes += raw_bytes(&key.seen.grid, 1);
   for (const auto& map : {key.seen.logits, key.seen.features, key.motion, key.correction}) {
     const auto size = map.size();
-    append(bytes, &size, 1);
-    append(bytes, map.ptr<float>(), map.total());
+    bytes += raw_bytes(&size, 1);
+    bytes += raw_bytes(map.ptr<float>(), map.total());
   }
   return bytes;
 }

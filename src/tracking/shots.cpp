@@ -56,14 +56,13 @@ bool is_cut(const std::vector<double>& errors, int64_t frame) {
 Shots find_shots(const Footage& footage, const std::function<bool()>& must_stop, World& world) {
   const auto share = [&](int rank) { return Span{0, footage.frames()}.part(rank, world.size()); };
   const auto own = scan(footage.reader(), share(world.rank()), must_stop);
-  const auto parts = world.all_gather(
-      {reinterpret_cast<const char*>(own.errors.data()), own.errors.size() * sizeof(double)});
+  const auto parts = world.all_gather(std::string(raw_bytes(own.errors.data(), own.errors.size())));
   const auto failures = world.all_gather(own.failure);
 
   Shots shots;
   std::vector<double> errors;
   for (int rank = 0; rank < world.size() && std::ssize(errors) == share(rank).begin; ++rank) {
-    for (ByteReader part(parts[rank]); !part.rest().empty();) errors.push_back(part.read<double>());
+    std::ranges::copy(ByteReader(parts[rank]).read_all<double>(), std::back_inserter(errors));
     shots.failure = failures[rank];
   }
   for (int64_t frame = 0; frame < std::ssize(errors); ++frame) {

@@ -34,11 +34,9 @@ Subject learn_subject(const TrackingJob& job, Clip& clip, Span shot, const Predi
     std::vector<KeyFrame> keys;
     for (const auto& part : parts) std::ranges::move(key_frames_from(part), std::back_inserter(keys));
     const auto weights = fit_subject(std::move(keys)).weights;
-    return std::string(reinterpret_cast<const char*>(weights.data()), weights.size() * sizeof(float));
+    return std::string(raw_bytes(weights.data(), weights.size()));
   });
-  Subject subject;
-  for (ByteReader reader(fitted); !reader.rest().empty();) subject.weights.push_back(reader.read<float>());
-  return subject;
+  return {ByteReader(fitted).read_all<float>()};
 }
 
 }  // namespace

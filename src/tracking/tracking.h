@@ -28,7 +28,8 @@ cv::Mat refine_subject(const cv::Mat& mask, const cv::Mat& image, Refinement ref
 void require_trackable(const Predictor& predictor);
 
 // Collective. Each rank takes a consecutive part of each shot, and the masks do not depend on the parts.
-// Returns why the video breaks off, or "". It returns early if `must_stop` is true on any rank.
+// Returns why the video breaks off, or "". It returns early if `must_stop` is true on any rank; it must then
+// stay true.
 std::string track(const TrackingJob& job, const Predictor& predictor, const TakeMask& take,
                   const std::function<bool()>& must_stop, World& world);
 

@@ -1,17 +1,19 @@
 """--video.track, with a tiny model that finds both squares of the drawn clips."""
 
+import os
 import shutil
+import signal
 import subprocess
-import time
 
 import numpy as np
 import pytest
 from PIL import Image
 
 from support.clips import draw_shot, encode
-from support.faults import only_error
+from support.faults import STOPPED, Fault, only_error, wait_for
 from support.media import ffmpeg, iou, pixels
-from support.programs import command, run
+from support.pages import embedded_image, page_data
+from support.programs import BUILD, command, run
 from support.scoring import evaluate, save
 from support.shapes import train_model_of_both
 from support.tiers import cases
@@ -81,6 +83,10 @@ def test_a_corrected_frame_chooses_the_object_of_its_shot(flags, two_shots, tmp_
     assert least_iou(masks, still[:12] + moving[12:]) > RIGHT
     np.testing.assert_array_equal(masks[7], still[7])
 
+    shutil.copytree(tmp_path / "out", tmp_path / "sparse")
+    track(flags, video, tmp_path / "sparse", "--video.every", 5)  # It skips the corrected frame.
+    assert least_iou(masks_in(tmp_path / "sparse")[:12:5], still[:12:5]) > RIGHT
+
     Image.new("L", (9, 9)).save(tmp_path / "out/masks/a.mp4/000007.png")
     assert "Save it at the photo's size" in track(flags, video, tmp_path / "out", status=1).stdout
     assert iou(pixels(tmp_path / "out/masks/a.mp4/000006.png"), moving[6]) > RIGHT
@@ -99,20 +105,38 @@ def test_a_still_clips_masks_are_means_over_time(predict, tmp_path):
     assert abs(tracked - expected)[inside].mean() < abs(alone[4] - expected)[inside].mean() / 2
 
 
-def test_ranks_and_a_kill_change_nothing(flags, two_shots, tmp_path):
-    video = two_shots[0]
-    track(flags, video, tmp_path / "one")
-    track(flags, video, tmp_path / "three", ranks=3)
+def test_ranks_change_nothing(flags, two_shots, tmp_path):
+    track(flags, two_shots[0], tmp_path / "one")
+    track(flags, two_shots[0], tmp_path / "three", ranks=3)
     np.testing.assert_array_equal(masks_in(tmp_path / "three"), masks_in(tmp_path / "one"))
 
-    with subprocess.Popen(
-        command("move_predict", *flags, "--video.track", "--out", tmp_path / "killed", video)
-    ) as job:
-        while job.poll() is None and not (tmp_path / "killed/masks/a.mp4/000005.png").exists():
-            time.sleep(0.001)
-        job.kill()
-    assert " 0 already done" not in track(flags, video, tmp_path / "killed").stdout
-    np.testing.assert_array_equal(masks_in(tmp_path / "killed"), masks_in(tmp_path / "one"))
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGTERM, STOPPED), (signal.SIGKILL, -9)])
+def test_a_job_that_is_ended_midway_goes_on_to_the_same_masks(flags, two_shots, tmp_path, number, status):
+    video, out, gate = two_shots[0], tmp_path / "out", tmp_path / "gate"
+    held = {
+        "LD_PRELOAD": str(BUILD / "test-bin/libfaults.so"),
+        "MOVE_FAULTS": str(Fault("rename", "*/masks/a.mp4/000005.png", "hold")),
+        "MOVE_FAULT_GATE": str(gate),
+    }
+    words = command("move_predict", *flags, "--video.track", "--out", out, video)
+    with subprocess.Popen(words, env=os.environ | held) as job:
+        wait_for(lambda: gate.exists() or job.poll() is not None)
+        job.send_signal(number)
+        gate.rmdir()
+    assert job.returncode == status
+    assert 0 < len(list(out.glob("masks/*/*.png"))) < 24
+    assert " 0 already done" not in track(flags, video, out).stdout
+    track(flags, video, tmp_path / "unbroken")
+    np.testing.assert_array_equal(masks_in(out), masks_in(tmp_path / "unbroken"))
+
+
+def test_a_frame_whose_stored_mask_is_damaged_is_tracked_again(flags, two_shots, tmp_path):
+    video, moving, _ = two_shots
+    track(flags, video, tmp_path / "out", "--objects.min_area", 0.9)  # Keeps the masks before that filter.
+    next(tmp_path.glob("out/.*/unfiltered/a.mp4/000004.png")).write_bytes(b"damaged")
+    assert "predicting" in track(flags, video, tmp_path / "out", ranks=2).stderr
+    assert least_iou(masks_in(tmp_path / "out"), moving) > RIGHT
 
 
 ENCODINGS = {
@@ -170,6 +194,10 @@ def test_move_eval_tracks_videos_and_folders_of_frames(flags, two_shots, tmp_pat
     scores, _ = evaluate(tmp_path, *words, "clips=.", "--report", "report.html", ranks=2)
     assert scores == expected
     assert scores["clips"]["j"] > RIGHT
+    cards = {item[0]: item[-1] for item in page_data(tmp_path / "report.html")["items"]}
+    photo, found = (np.asarray(embedded_image(cards["a.mp4/000003"][key]), int) for key in ("photo", "mask"))
+    tinted = Image.fromarray(abs(found - photo).max(2) > 40).resize(moving[3].shape[::-1])
+    assert iou(255 * np.asarray(tinted), moving[3]) > 0.6
 
     shutil.copytree(tmp_path / "out/frames/a.mp4", tmp_path / "davis/JPEGImages/480p/a")
     shutil.copytree(tmp_path / "masks/a.mp4", tmp_path / "davis/Annotations/480p/a")
