@@ -5,4 +5,6 @@ set_target_properties(meter PROPERTIES LINKER_LANGUAGE CXX LIBRARY_OUTPUT_DIRECT
 
 add_executable(score_models)
 move_target_sources(score_models TENSOR_SOURCES score_models.cpp USES move_evaluation)
-set_target_properties(score_models PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
+add_executable(probe_discriminator)
+move_target_sources(probe_discriminator TENSOR_SOURCES probe_discriminator.cpp USES move_training)
+set_target_properties(score_models probe_discriminator PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)

@@ -38,6 +38,10 @@ struct MoveOptions {
   OptimizerOptions discriminator_optimizer{.betas = {0, 0.99}, .weight_decay = 0.01};
   BatchNormScope batch_norm = BatchNormScope::kGlobal;
   Additions additions;
+
+  void declare(Schema& schema);
+  // Throws UsageError unless the options fit each other and views of this side.
+  void check(int side) const;
 };
 
 }  // namespace moveseg
