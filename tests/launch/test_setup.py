@@ -1,6 +1,8 @@
 """launch/setup as a user without root. CMake really configures; compiling is left out."""
 
+import json
 import os
+import shlex
 import shutil
 import subprocess
 
@@ -51,6 +53,41 @@ def test_with_the_users_libtorch_nothing_is_installed_or_downloaded(checkout):
     assert "without root" in result.stderr
     assert not (checkout / "deps").exists()
     assert f"{own}/lib/libtorch_cpu.so" in (checkout / "build/build.ninja").read_text()
+
+
+def test_the_headers_that_a_users_torch_lacks_are_found_or_their_wheels_named(checkout):
+    pinned, own = (BUILD / "libtorch/ATen").resolve().parents[2], checkout / "wheels"
+    if not (pinned / "nvidia/cu13/include/crt").exists():
+        pytest.skip("this build does not use the pinned wheels")
+
+    def link(name, target):
+        (own / name).parent.mkdir(parents=True, exist_ok=True)
+        (own / name).symlink_to(pinned / target)
+
+    for name in "torch", "nvidia/nccl", "nvidia/cu13/lib":
+        link(name, name)
+    for header in (pinned / "nvidia/cu13/include").glob("*.h*"):
+        link(header.relative_to(pinned), header)
+    words = [
+        *["cmake", "-S", checkout, "-B", checkout / "build", "-G", "Ninja", "-DMOVE_TESTS=OFF", "-DMOVE_UNITY=OFF"],
+        *["-DMOVE_CUDA=ON", f"-DMOVE_LIBTORCH={own / 'torch'}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"],
+        "-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON",
+        "-DCMAKE_IGNORE_PATH=/usr/local/include;/usr/local/cuda/include",  # Hides a CUDA toolkit.
+    ]
+    env = {name: value for name, value in os.environ.items() if name != "CUDA_HOME"}
+    result = subprocess.run(words, env=env, capture_output=True, text=True, check=False)
+    assert result.returncode == 1
+    assert "pip install nvidia-cuda-crt nvidia-cuda-cccl" in " ".join(result.stderr.split())
+
+    link("triton/backends/nvidia/include/crt", "nvidia/cu13/include/crt")
+    link("nvidia/cuda_cccl/include/nv", "nvidia/cu13/include/nv")  # Where CUDA 12's wheel has it.
+    subprocess.run(words, env=env, check=True)
+    commands = json.loads((checkout / "build/compile_commands.json").read_text())
+    compiler = shlex.split(next(each["command"] for each in commands if each["file"].endswith("/cuda.cpp")))
+    del compiler[compiler.index("-o") : compiler.index("-o") + 2]
+    included = subprocess.check_output([*compiler, "-M"], text=True)
+    assert "crt/host_defines.h" in included and "nv/target" in included
+    assert "/usr/local/include" not in included and "/usr/local/cuda" not in included
 
 
 def test_it_ends_when_apt_fails(checkout):
