@@ -58,7 +58,7 @@ class NcclCommunicator final : public Communicator {
     });
     std::memcpy(id.internal, shared.data(), sizeof id.internal);
     const c10::cuda::CUDAGuard guard(device_);
-    const StartDeadline deadline(Network::kNccl, world.size());
+    const StartDeadline deadline(Network::kNccl, world.size(), world.ranks_on_host() == world.size());
     check(ncclCommInitRank(&communicator_, world.size(), id, world.rank()));
     error_watch_ = std::jthread([this](const std::stop_token& stop) { watch_for_errors(stop); });
     all_sum(at::zeros({1}, device_));  // NCCL opens its connections only now.

@@ -47,9 +47,38 @@ bool is_first_on_host() {
   return true;
 }
 
-double allowed_seconds(int ranks) {
+double allowed_seconds(Network network, int ranks) {
   const double wish = std::strtod(environment("MOVE_START_SECONDS").c_str(), nullptr);
-  return wish > 0 ? std::min(wish, 1e6) : 60 + (ranks / 4.0);
+  if (wish > 0) return std::min(wish, 1e6);
+  return network == Network::kNccl ? 600 : 60 + (ranks / 4.0);
+}
+
+// False if it is stopped sooner.
+bool sleep_through(double seconds, const std::stop_token& stop) {
+  std::mutex mutex;
+  std::unique_lock lock(mutex);
+  std::condition_variable_any().wait_for(lock, stop, std::chrono::duration<double>(seconds),
+                                         [] { return false; });
+  return !stop.stop_requested();
+}
+
+void watch_start(const std::stop_token& stop, Network network, double seconds, bool on_one_host) {
+  const auto advice = [&] {
+    return on_one_host ? "Check the GPUs with nvidia-smi, and run again with NCCL_DEBUG=INFO."
+                       : interface_advice(network);
+  };
+  if (!sleep_through(seconds / 10, stop)) return;
+  if (network == Network::kNccl && is_first_on_host()) {
+    spdlog::warn("NCCL is slow to start, and the job will end if it takes over {:.0f} s. If so: {}", seconds,
+                 advice());
+  }
+  if (!sleep_through(seconds - (seconds / 10), stop)) return;
+  if (is_first_on_host()) {
+    spdlog::error("{} has not reached all ranks in {:.0f} s (MOVE_START_SECONDS). {}",
+                  network == Network::kNccl ? "NCCL" : "MPI", seconds, advice());
+  }
+  std::this_thread::sleep_for(kTimeToPrint);
+  std::_Exit(kExitFailure);
 }
 
 }  // namespace
@@ -62,19 +91,7 @@ std::string interface_advice(Network network) {
                          : "OMPI_MCA_btl_tcp_if_include=NAME (for UCX, UCX_NET_DEVICES)");
 }
 
-StartDeadline::StartDeadline(Network network, int ranks)
-    : thread_([network, seconds = allowed_seconds(ranks)](const std::stop_token& stop) {
-        std::mutex mutex;
-        std::unique_lock lock(mutex);
-        std::condition_variable_any().wait_for(lock, stop, std::chrono::duration<double>(seconds),
-                                               [] { return false; });
-        if (stop.stop_requested()) return;
-        if (is_first_on_host()) {
-          spdlog::error("{} has not reached all ranks in {:.0f} s (MOVE_START_SECONDS). {}",
-                        network == Network::kNccl ? "NCCL" : "MPI", seconds, interface_advice(network));
-        }
-        std::this_thread::sleep_for(kTimeToPrint);
-        std::_Exit(kExitFailure);
-      }) {}
+StartDeadline::StartDeadline(Network network, int ranks, bool on_one_host)
+    : thread_(watch_start, network, allowed_seconds(network, ranks), on_one_host) {}
 
 }  // namespace moveseg
