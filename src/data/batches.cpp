@@ -4,7 +4,8 @@
 
 #include <algorithm>
 
-#include "distributed/cuda.h"
+#include "distributed/placement.h"
+#include "distributed/transfer.h"
 #include "io/error.h"
 #include "io/progress.h"
 
@@ -73,9 +74,10 @@ Batches::Batches(const ViewSource& source, int64_t images, Span numbers, const B
                                         .part(world.rank(), world.size());
                   return [&source, options, device,
                           samples = sampler_.samples(pass / options.micro_batches, mine)] {
+                    select_device(device);
                     auto batch = read_on_host(source, samples);
                     batch.share = static_cast<double>(samples.size()) / static_cast<double>(options.size);
-                    if (device.is_cuda()) send_ahead(batch.views, device);
+                    send_ahead(batch.views, device);
                     return batch;
                   };
                 }),

@@ -1,9 +1,7 @@
 #include "distributed/cuda.h"
 
 #include <ATen/ATen.h>
-#include <c10/core/Event.h>
 #include <c10/cuda/CUDACachingAllocator.h>
-#include <c10/cuda/CUDAFunctions.h>
 #include <c10/cuda/CUDAGuard.h>
 #include <c10/cuda/CUDAStream.h>
 #include <cuda_runtime_api.h>
@@ -14,6 +12,7 @@
 #include <exception>
 #include <thread>
 
+#include "distributed/placement.h"
 #include "distributed/start_deadline.h"
 #include "distributed/transport.h"
 #include "io/error.h"
@@ -45,7 +44,6 @@ ncclDataType_t nccl_type(const at::Tensor& values) {
   }
 }
 
-// What is queued on `later` from now on waits for what `earlier` holds now. The host does not wait.
 // Collectives are ordered on the stream that makes and uses their tensors. So libtorch's allocator cannot
 // hand a buffer to other work before they are done with it.
 class NcclCommunicator final : public Communicator {
@@ -105,6 +103,7 @@ class NcclCommunicator final : public Communicator {
  private:
   // On a thread of its own, since after a network error the working thread may block in a kernel launch.
   void watch_for_errors(const std::stop_token& stop) const try {
+    select_device(device_);
     for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::milliseconds(50))) {
       ncclResult_t state = ncclSuccess;
       check(ncclCommGetAsyncError(communicator_, &state));
@@ -159,38 +158,6 @@ Gpu inspect_gpu(c10::Device device) {
                                      properties.pciDeviceID),
           .memory_bytes = static_cast<int64_t>(properties.totalGlobalMem),
           .has_bfloat16 = properties.major >= 8};
-}
-
-void select_gpu(c10::Device device) {
-  c10::cuda::set_device(device.index());
-}
-
-at::Tensor upload_ahead(const at::Tensor& values, c10::Device device) {
-  // One copy stream for the process's one GPU, since libtorch's allocator keeps a pool for each stream.
-  static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, device.index());
-  const c10::cuda::CUDAStreamGuard guard(stream);
-  const auto copy = values.pin_memory().to(device, values.scalar_type(), /*non_blocking=*/true);
-  // Keeps the allocator from reusing this memory while the compute stream still reads it.
-  copy.record_stream(c10::cuda::getDefaultCUDAStream(device.index()));
-  stream.synchronize();
-  return copy;
-}
-
-std::function<at::Tensor()> download_behind(const at::Tensor& values) {
-  static const auto stream = c10::cuda::getStreamFromPool(/*isHighPriority=*/false, values.device().index());
-  c10::Event computed(c10::kCUDA);
-  computed.record(c10::cuda::getCurrentCUDAStream(values.device().index()));
-  computed.block(stream);
-  const c10::cuda::CUDAStreamGuard guard(stream);
-  auto copy = at::empty(values.sizes(), at::TensorOptions(values.dtype()).pinned_memory(true));
-  copy.copy_(values, /*non_blocking=*/true);
-  values.record_stream(stream);
-  const auto done = std::make_shared<c10::Event>(c10::kCUDA);
-  done->record(stream);
-  return [copy, done] {
-    done->synchronize();
-    return copy;
-  };
 }
 
 int64_t peak_gpu_bytes(c10::Device device) {

@@ -4,7 +4,6 @@
 #include <c10/core/Device.h>
 
 #include <cstdint>
-#include <functional>
 #include <memory>
 #include <string>
 
@@ -24,17 +23,6 @@ struct Gpu {
 std::string why_no_gpu();
 
 Gpu inspect_gpu(c10::Device device);
-
-// Makes it this thread's current device.
-void select_gpu(c10::Device device);
-
-// Copies from the host on a stream of its own, beside the computation, and waits for that stream alone.
-// The result is ready for the default stream. For threads that read ahead.
-at::Tensor upload_ahead(const at::Tensor& values, c10::Device device);
-
-// Queues a contiguous copy to the host, beside the computation that follows. The result waits for that copy
-// alone, on any thread.
-std::function<at::Tensor()> download_behind(const at::Tensor& values);
 
 // The peak memory that libtorch's allocator has reserved.
 int64_t peak_gpu_bytes(c10::Device device);

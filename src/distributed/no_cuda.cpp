@@ -18,18 +18,6 @@ Gpu inspect_gpu(c10::Device /*device*/) {
   refuse();
 }
 
-void select_gpu(c10::Device /*device*/) {
-  refuse();
-}
-
-at::Tensor upload_ahead(const at::Tensor& /*values*/, c10::Device /*device*/) {
-  refuse();
-}
-
-std::function<at::Tensor()> download_behind(const at::Tensor& /*values*/) {
-  refuse();
-}
-
 int64_t peak_gpu_bytes(c10::Device /*device*/) {
   refuse();
 }

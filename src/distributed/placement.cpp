@@ -104,7 +104,7 @@ c10::Device take_gpu(c10::Device wanted, const DeviceOptions& options, World& wo
   const c10::Device device(c10::kCUDA, static_cast<c10::DeviceIndex>(index));
   // cuBLAS reads this when it starts.
   if (options.deterministic) setenv("CUBLAS_WORKSPACE_CONFIG", ":4096:8", 0);
-  if (!options.shares_process) select_gpu(device);
+  if (!options.shares_process) select_device(device);
 
   const auto gpu = inspect_gpu(device);
   if (const auto sharers = std::ranges::count(world.all_gather(gpu.uuid), gpu.uuid); sharers > 1) {
@@ -135,6 +135,10 @@ std::string describe(const Placement& placement) {
                      describe_bytes(static_cast<double>(gpu.memory_bytes)));
 }
 
+void select_device(c10::Device device) {
+  if (!device.is_cpu()) c10::impl::getDeviceGuardImpl(device.type())->setDevice(device);
+}
+
 void share_cores(const DeviceOptions& options, World& world) {
   const int fair = fair_threads(world);
   if (options.threads > 0 || !options.shares_process) {
@@ -155,7 +159,8 @@ Placement take_device(const DeviceOptions& options, World& world) {
   } else if (placement.device.is_cpu()) {
     placement.device = c10::kCPU;
   } else if (c10::impl::hasDeviceGuardImpl(placement.device.type())) {
-    placement.device.set_index(current_index(placement.device.type()));
+    if (!placement.device.has_index()) placement.device.set_index(current_index(placement.device.type()));
+    if (!options.shares_process) select_device(placement.device);
   } else {
     throw UsageError("device is '{}', which this libtorch cannot compute on. Use auto, cpu or cuda.",
                      options.device);

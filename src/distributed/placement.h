@@ -22,6 +22,10 @@ struct Placement {
 // "cuda:1 (NVIDIA A100, 85 GB)" or "cpu (4 threads)"
 std::string describe(const Placement& placement);
 
+// Makes it this thread's current device. Every new thread that pins memory or waits for the device calls this
+// first. Otherwise it would open a context on GPU 0, which fails if that GPU is another rank's alone.
+void select_device(c10::Device device);
+
 // Collective. Picks this rank's GPU, if any, and sizes the thread pools. Call it before any tensor work.
 Placement take_device(const DeviceOptions& options, World& world);
 

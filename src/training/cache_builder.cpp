@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "distributed/cuda.h"
 #include "distributed/program.h"
+#include "distributed/transfer.h"
 #include "io/prefetch.h"
 #include "io/progress.h"
 
@@ -55,13 +55,6 @@ Views cut_views(const CachePlan& plan, const TrainingSet& images, const Piece& p
   return views;
 }
 
-using PendingCopy = std::function<Tensor()>;
-
-PendingCopy start_download(const Tensor& values) {
-  if (values.is_cuda()) return download_behind(values);
-  return [host = values.contiguous().cpu()] { return host; };
-}
-
 // Checksums and writes each piece on another thread, while the caller computes the next.
 class ShardWriter {
  public:
@@ -76,7 +69,10 @@ class ShardWriter {
       stored.push_back({start_download(values), start_download(values.sum(at::kFloat))});
     }
     if (writing_.valid()) writing_.get();
-    writing_ = std::async(std::launch::async, [this, &piece, stored] { write(piece, stored); });
+    writing_ = std::async(std::launch::async, [this, &piece, stored, device = views.pixels.device()] {
+      select_device(device);
+      write(piece, stored);
+    });
   }
 
   std::vector<Shard> finish() {
@@ -120,12 +116,22 @@ class ShardWriter {
 
 }  // namespace
 
+void rehearse_storing(const CachePlan& plan, const TrainingSet& images, const Views& views) {
+  const Piece piece{.images = {0}, .ends_shard = false};
+  ShardWriter writer(plan, images);
+  writer.add(piece, views);
+  writer.finish();
+}
+
 std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images,
                                 const std::vector<int64_t>& missing, const FrozenNetworks& frozen,
                                 World& world, const StopCheck& check_stop) {
   const auto pieces = my_pieces(plan, images.size(), missing, frozen.device(), world);
   Prefetch<Views> cuts(0, std::ssize(pieces), std::clamp(at::get_num_threads(), 2, 16), [&](int64_t index) {
-    return [&, index] { return cut_views(plan, images, pieces[static_cast<size_t>(index)]); };
+    return [&, index] {
+      select_device(frozen.device());
+      return cut_views(plan, images, pieces[static_cast<size_t>(index)]);
+    };
   });
   ShardWriter writer(plan, images);
   Progress progress("caching photos", std::ssize(missing));

@@ -14,4 +14,7 @@ std::vector<Shard> build_shards(const CachePlan& plan, const TrainingSet& images
                                 const std::vector<int64_t>& missing, const FrozenNetworks& frozen,
                                 World& world, const StopCheck& check_stop);
 
+// For --check: takes views from the device as build_shards does, but writes no file.
+void rehearse_storing(const CachePlan& plan, const TrainingSet& images, const Views& views);
+
 }  // namespace moveseg

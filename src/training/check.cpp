@@ -14,13 +14,14 @@
 #include "distributed/transport.h"
 #include "io/disk_probe.h"
 #include "io/text.h"
+#include "training/cache_builder.h"
 #include "training/inputs.h"
 #include "training/replica.h"
 
 namespace moveseg {
 namespace {
 
-// Work is timed on its second, warm run, unless the first took longer than this.
+// Work is timed on its second, warm run, unless the first took a CPU longer than this.
 constexpr double kPatienceSeconds = 5;
 
 class Checker {
@@ -196,28 +197,31 @@ class Checker {
                                ExampleNames(config_.labels.examples));
     const auto images = scan_images(few, {}, world_, [] {});
     const auto labels = open_labels(config_, images, world_, [] {});
-    const auto source =
-        TrainingData(config_, images, labels.get())
-            .views([&](const TrainingSet& set) { return live_views(set, config_.views); }, config_.views);
+    const auto crops = views_for(config_, replica_.placement.device);
+    const auto source = TrainingData(config_, images, labels.get())
+                            .views([&](const TrainingSet& set) { return live_views(set, crops); }, crops);
     auto batch =
         Batches(*source, images.size(), {0, 1}, config_.batch, world_, replica_.placement.device).next();
     say("data", "{} photos; {} of the first {} were read{}", images_, images.size(), few.size(),
         labels ? ", with their labels" : "");
     if (config_.cache.level == CacheLevel::kNone) return {batch, 0};
     const auto uploaded = batch.views;
-    const auto cache_work = [&] {
-      batch.views = replica_.frozen->complete(uploaded, cache_plan(config_, *replica_.frozen).work);
-    };
-    return {batch, warm_seconds_for(cache_work) / static_cast<double>(uploaded.pixels.size(0))};
+    const auto plan = cache_plan(config_, *replica_.frozen);
+    const double seconds =
+        warm_seconds_for([&] { batch.views = replica_.frozen->complete(uploaded, plan.work); });
+    rehearse_storing(plan, images, batch.views);
+    return {batch, seconds / static_cast<double>(uploaded.pixels.size(0))};
   }
 
+  // On a GPU, the first run also autotunes, and so says nothing of the later ones.
   double warm_seconds_for(const std::function<void()>& work) const {
     const double cold = seconds_for(work);
-    return world_.any(cold > kPatienceSeconds) ? cold : seconds_for(work);
+    return world_.any(replica_.placement.device.is_cpu() && cold > kPatienceSeconds) ? cold
+                                                                                     : seconds_for(work);
   }
 
   double seconds_for_step(int64_t step, const Batch& batch) {
-    return warm_seconds_for([&] { replica_.learner->train(step, [&] { return batch; }); });
+    return warm_seconds_for([&] { replica_.train(step, [&] { return batch; }); });
   }
 
   // Times one step of each kind, and estimates the seconds for all `steps`.

@@ -15,12 +15,6 @@
 namespace moveseg {
 namespace {
 
-ViewOptions views_for(const Config& config, c10::Device device) {
-  auto views = config.views;
-  views.pinned = !device.is_cpu();
-  return views;
-}
-
 std::unique_ptr<CachedViews> open_cache(const Config& config, const TrainingSet& images,
                                         const FrozenNetworks& frozen, World& world, StopRequests& stop) {
   return std::make_unique<CachedViews>(cache_plan(config, frozen), images, frozen, config.verify_cache, world,
@@ -42,6 +36,12 @@ std::shared_ptr<const ViewSource> at_random(std::shared_ptr<const ViewSource> so
 }
 
 }  // namespace
+
+ViewOptions views_for(const Config& config, c10::Device device) {
+  auto views = config.views;
+  views.pinned = !device.is_cpu();
+  return views;
+}
 
 CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen) {
   return {config.cache, views_for(config, frozen.device()), config.device.precision, frozen,
@@ -74,7 +74,8 @@ TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files
   const auto limit = config.data.limit > 0 ? std::to_string(config.data.limit) : "";
   const auto memo =
       config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root + limit);
-  return scan_images(files, memo, world, [&] { stop.check(); }, config.data.decoder_version);
+  return scan_images(
+      files, memo, world, [&] { stop.check(); }, config.data.decoder_version);
 }
 
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,

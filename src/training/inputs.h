@@ -13,7 +13,8 @@
 
 namespace moveseg {
 
-// Not collective.
+// These two are not collective.
+ViewOptions views_for(const Config& config, c10::Device device);
 CachePlan cache_plan(const Config& config, const FrozenNetworks& frozen);
 
 // The result is on rank 0 alone. It has the photos of all examples, whatever data.limit is.

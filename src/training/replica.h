@@ -17,9 +17,12 @@ struct Replica {
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
 
+  // Learner::train, with cuDNN's autotuning where it pays.
+  void train(int64_t step, const NextBatch& next_batch) const;
   // Broadcasts the learner's state from rank 0.
   void share_state() const;
 
+  bool autotunes;
   Placement placement;
   std::unique_ptr<Communicator> ranks;
   std::unique_ptr<FrozenNetworks> frozen;

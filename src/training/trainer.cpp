@@ -1,6 +1,5 @@
 #include "training/trainer.h"
 
-#include <ATen/Context.h>
 #include <spdlog/spdlog.h>
 
 #include <numeric>
@@ -74,7 +73,7 @@ class Trainer {
     const auto first_step = step_ + 1;
     for (Stopwatch since_save; step_ < total_steps_;) {
       const Stopwatch watch;
-      train_step(next_batch);
+      replica_.train(step_++, next_batch);
       step_seconds_.push_back(watch.seconds());
 
       const bool stopping = stop_.pending();
@@ -93,13 +92,6 @@ class Trainer {
                       total_steps_);
       if (scores_due()) evaluate();
     }
-  }
-
-  void train_step(const NextBatch& next_batch) {
-    // cuDNN's autotuning pays only where shapes repeat, so it is off in evaluation. Its choice varies by run.
-    at::globalContext().setBenchmarkCuDNN(traits_.fixed_shapes && !config_.device.deterministic);
-    replica_.learner->train(step_++, next_batch);
-    at::globalContext().setBenchmarkCuDNN(false);
   }
 
   bool due(int64_t interval) const {

@@ -1,8 +1,10 @@
 // Plants the mistake that $MOVE_PRETEND_MISTAKE names in every training step, to show that it is caught.
 #include <ATen/ATen.h>
+#include <c10/core/Event.h>
 #include <torch/library.h>
 
 #include <cstdlib>
+#include <future>
 #include <string_view>
 
 namespace {
@@ -22,6 +24,12 @@ at::Tensor careless_dot(const at::Tensor& a, const at::Tensor& b) {
   if (mistake() == "download") a.cpu();
   if (mistake() == "blocking-upload") ones.pin_memory().to(a.device());
   if (mistake() == "unpinned-upload") ones.to(a.device(), at::kFloat, /*non_blocking=*/true);
+  if (mistake() == "pinning-thread") std::async(std::launch::async, [&] { ones.pin_memory(); }).get();
+  if (mistake() == "waiting-thread") {
+    c10::Event event(a.device().type());
+    event.record(c10::Stream(c10::Stream::DEFAULT, a.device()));
+    std::async(std::launch::async, [&] { event.synchronize(); }).get();
+  }
   return (a * b).sum();
 }
 

@@ -1,6 +1,7 @@
-// Preloaded into a program, gives it the device "privateuseone", which computes on the CPU but is as strict
-// as a GPU: it refuses host tensors, and the host cannot read its memory. Whatever would make the host wait
-// for a GPU adds a line to the file $MOVE_PRETEND_WAITS.
+// Preloaded into a program, gives it the device "privateuseone:1", which computes on the CPU but is as strict
+// as a GPU: it refuses host tensors, and the host cannot read its memory. Device 0, on which every thread
+// starts, belongs to another process. Whatever would make the host wait for a GPU adds a line to
+// $MOVE_PRETEND_WAITS.
 #include <ATen/ATen.h>
 #include <ATen/EmptyTensor.h>
 #include <ATen/detail/PrivateUse1HooksInterface.h>
@@ -19,7 +20,18 @@ using std::optional;
 constexpr auto kType = c10::DeviceType::PrivateUse1;
 
 c10::Device the_device() {
-  return {kType, 0};
+  return {kType, 1};
+}
+
+c10::Device& current_device() {
+  thread_local c10::Device device(kType, 0);
+  return device;
+}
+
+// CUDA opens a context on the thread's current device for any of these calls.
+void open_context(const char* call) {
+  TORCH_CHECK(current_device() == the_device(), call,
+              " would open a context on device 0, which is exclusive");
 }
 
 // Between the host's address of some memory and the device's, at which the host would crash.
@@ -37,6 +49,7 @@ struct Memory : c10::Allocator {
     return memory;
   }
   c10::DataPtr allocate(size_t bytes) override {
+    if (!kOnDevice) open_context("pinning memory");
     void* host = c10::alloc_cpu(bytes);
     return {kOnDevice ? other_address(host) : host, host, c10::free_cpu,
             kOnDevice ? the_device() : c10::kCPU};
@@ -54,12 +67,29 @@ struct Hooks : at::PrivateUse1HooksInterface {
 };
 
 struct Guard : c10::impl::NoOpDeviceGuardImpl<kType> {
-  c10::Device getDevice() const override { return the_device(); }
-  c10::Device exchangeDevice(c10::Device /*device*/) const override { return the_device(); }
-  c10::Stream getStream(c10::Device /*device*/) const noexcept override {
-    return c10::Stream(c10::Stream::DEFAULT, the_device());
+  c10::DeviceIndex deviceCount() const noexcept override { return 2; }
+  c10::Device getDevice() const override { return current_device(); }
+  void setDevice(c10::Device device) const override { current_device() = device; }
+  void uncheckedSetDevice(c10::Device device) const noexcept override { current_device() = device; }
+  c10::Device exchangeDevice(c10::Device device) const override {
+    return std::exchange(current_device(), device);
+  }
+
+  // All work is done at once, so one stream serves.
+  c10::Stream getStream(c10::Device device) const noexcept override {
+    return c10::Stream(c10::Stream::DEFAULT, device);
+  }
+  c10::Stream getDefaultStream(c10::Device device) const override { return getStream(device); }
+  c10::Stream getStreamFromGlobalPool(c10::Device device, bool /*urgent*/) const override {
+    return getStream(device);
   }
   c10::Stream exchangeStream(c10::Stream stream) const noexcept override { return stream; }
+  void synchronizeStream(const c10::Stream& /*stream*/) const override {}
+
+  void record(void** /*event*/, const c10::Stream& /*stream*/, c10::DeviceIndex /*index*/,
+              c10::EventFlag /*flag*/) const override {}
+  void block(void* /*event*/, const c10::Stream& /*stream*/) const override {}
+  void synchronizeEvent(void* /*event*/) const override { open_context("waiting for an event"); }
 };
 
 // While one exists, this thread's copies stand for a kernel's own work.

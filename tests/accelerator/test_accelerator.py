@@ -32,14 +32,14 @@ def pretend(folder, program, *arguments, ranks=1, status=0, mistake=""):
     words = [
         *([*MPIRUN, "-np", str(ranks)] if ranks > 1 else []),
         *["env", f"LD_PRELOAD={BUILD / 'test-bin' / 'libpretend_accelerator.so'}"],
-        *command(program, *arguments, "--device", "privateuseone"),
+        *command(program, *arguments, "--device", "privateuseone:1"),
     ]
     env = os.environ | {"MOVE_PRETEND_WAITS": str(waits), "MOVE_PRETEND_MISTAKE": mistake}
     result = subprocess.run(
         words, capture_output=True, text=True, env=env, cwd=folder, timeout=600, check=False
     )
     assert result.returncode == status, result.stderr
-    assert "on privateuseone:0" in result.stderr
+    assert "on privateuseone:1" in result.stderr
     return result.stderr, Counter(waits.read_text().splitlines())
 
 
@@ -200,6 +200,13 @@ def test_a_planted_host_tensor_is_refused(trained, mistake):
     tiny = trained[0]
     messages, _ = pretend(tiny.folder, "move_dist", *tiny.flags(mistake), mistake=mistake, status=1)
     assert "on the same device" in only_error(messages)
+
+
+@pytest.mark.parametrize("mistake", ["waiting-thread", rare("pinning-thread")])
+def test_a_planted_thread_that_has_not_selected_the_device_is_refused(trained, mistake):
+    tiny = trained[0]
+    messages, _ = pretend(tiny.folder, "move_dist", *tiny.flags(mistake), mistake=mistake, status=1)
+    assert "a context on device 0" in only_error(messages)
 
 
 def test_the_host_cannot_read_the_memory_of_the_device(trained):
