@@ -3,6 +3,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <numeric>
 
@@ -26,7 +27,8 @@ std::vector<int64_t> full_shape(const Layout& layout, size_t images,
 
 hdf5::Handle stored_type(Element element) {
   if (element == Element::kHalf) return hdf5::half_type();
-  return {H5Tcopy(element == Element::kByte ? H5T_STD_U8LE : H5T_IEEE_F32LE), H5Tclose};
+  if (element == Element::kFloat) return {H5Tcopy(H5T_IEEE_F32LE), H5Tclose};
+  return {H5Tcopy(element == Element::kByte ? H5T_STD_U8LE : H5T_STD_I8LE), H5Tclose};
 }
 
 std::vector<uint64_t> checksums(const Layout& layout, const Shard& shard,
@@ -54,7 +56,8 @@ Error unreadable_shard(const fs::path& file, const Error& cause) {
 
 size_t Array::bytes() const {
   const auto count = std::accumulate(shape.begin(), shape.end(), int64_t{1}, std::multiplies<>());
-  return static_cast<size_t>(count) << static_cast<unsigned>(element);
+  constexpr std::array<size_t, 4> kElementBytes = {1, 2, 4, 1};
+  return static_cast<size_t>(count) * kElementBytes.at(static_cast<size_t>(element));
 }
 
 size_t Layout::bytes_per_image() const {

@@ -11,7 +11,7 @@
 
 namespace moveseg {
 
-enum class Element : uint8_t { kByte, kHalf, kFloat };
+enum class Element : uint8_t { kByte, kHalf, kFloat, kSignedByte };
 
 // An HDF5 data set. `shape` is that of one view.
 struct Array {

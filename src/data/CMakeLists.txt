@@ -1,1 +1,1 @@
-move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp views.cpp USES move_sources)
+move_layer(data TENSOR_SOURCES batches.cpp pixels.cpp quantize.cpp views.cpp USES move_sources)

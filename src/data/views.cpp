@@ -2,6 +2,7 @@
 
 #include <ATen/ATen.h>
 
+#include "data/quantize.h"
 #include "media/resample.h"
 
 namespace moveseg {
@@ -63,7 +64,9 @@ at::Tensor upload(const at::Tensor& values, c10::Device device) {
 
 Views upload(Views views, c10::Device device) {
   for (auto* part : views.parts()) {
-    if (part->defined()) *part = upload(*part, device);
+    if (!part->defined()) continue;
+    *part = upload(*part, device);
+    if (part->scalar_type() == at::kChar) *part = dequantize_rows(*part);
   }
   return views;
 }

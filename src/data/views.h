@@ -53,6 +53,7 @@ struct Views {
 
 // On the device, with floating-point types as float32. The host does not wait for the copy.
 at::Tensor upload(const at::Tensor& values, c10::Device device);
+// The same, and a part that the cache holds as int8 is dequantised there.
 Views upload(Views views, c10::Device device);
 
 // Uninitialised host memory for the pixels of `count` views.

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "data/quantize.h"
 #include "distributed/program.h"
 #include "distributed/transfer.h"
 #include "io/prefetch.h"
@@ -65,8 +66,10 @@ class ShardWriter {
   void add(const Piece& piece, Views views) {
     std::vector<Stored> stored;
     for (size_t array = 0; array < arrays_.size(); ++array) {
-      const auto values = plan_.part(views, array).to(plan_.type(array));
-      stored.push_back({start_download(values), start_download(values.sum(at::kFloat))});
+      const bool quantized = plan_.type(array) == at::kChar;
+      const auto values = plan_.part(views, array).to(quantized ? at::kFloat : plan_.type(array));
+      stored.push_back({start_download(quantized ? quantize_rows(values) : values),
+                        start_download(values.sum(at::kFloat))});
     }
     if (writing_.valid()) writing_.get();
     writing_ = std::async(std::launch::async, [this, &piece, stored, device = views.pixels.device()] {

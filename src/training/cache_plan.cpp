@@ -19,7 +19,7 @@ void CacheOptions::declare(Schema& schema) {
              "Which frozen networks' outputs are cached: none, the encoder's, or also the inpainter's");
   schema.add("cache.views", views, "How many fixed views of each photo are cached").between(1, 256);
   schema.add("cache.seed", seed, "The random seed of the cached views' crops").at_least(0);
-  schema.add("cache.dtype", dtype, "The type in which features are stored");
+  schema.add("cache.dtype", dtype, "The type in which features are stored; int8 has a scale for each token");
   schema
       .add("cache.dir", dir, "Holds the caches, where every host sees it; if empty, features/ in $MOVE_CACHE")
       .operational();
@@ -60,7 +60,8 @@ CachePlan::CachePlan(const CacheOptions& cache, ViewOptions view_options, Precis
                                 {"dtype", name_of(cache.dtype)},
                                 {"precision", name_of(precision)},
                                 {"encoder", frozen.encoder()->identity()}};
-  const auto real = cache.dtype == CacheType::kFloat16 ? Element::kHalf : Element::kFloat;
+  const auto real =
+      std::array{Element::kHalf, Element::kFloat, Element::kSignedByte}.at(static_cast<size_t>(cache.dtype));
   const auto grid = crops.encoder_size / frozen.encoder()->patch_size();
   add("pixels", &Views::pixels, Element::kByte, {crops.size, crops.size, 3});
   add("tokens", &Views::tokens, real, {grid, grid, frozen.encoder()->width()});
@@ -76,14 +77,15 @@ CachePlan::CachePlan(const CacheOptions& cache, ViewOptions view_options, Precis
   folder = cache.root() / fingerprint(layout.description);
 }
 
-void CachePlan::add(const std::string& name, Tensor Views::* part, Element element,
+void CachePlan::add(const std::string& name, Tensor Views::*part, Element element,
                     std::vector<int64_t> shape) {
+  if (element == Element::kSignedByte) ++shape.back();  // For the scale; see data/quantize.h.
   layout.arrays.push_back({.name = name, .element = element, .shape = std::move(shape)});
   parts_.push_back(part);
 }
 
 c10::ScalarType CachePlan::type(size_t array) const {
-  constexpr std::array kTypes = {at::kByte, at::kHalf, at::kFloat};
+  constexpr std::array kTypes = {at::kByte, at::kHalf, at::kFloat, at::kChar};
   return kTypes.at(static_cast<size_t>(layout.arrays[array].element));
 }
 

@@ -15,9 +15,9 @@ constexpr auto names_of(CacheLevel /*choice*/) {
   return std::array{"none", "features", "all"};
 }
 
-enum class CacheType { kFloat16, kFloat32 };
+enum class CacheType { kFloat16, kFloat32, kInt8 };
 constexpr auto names_of(CacheType /*choice*/) {
-  return std::array{"float16", "float32"};
+  return std::array{"float16", "float32", "int8"};
 }
 
 struct CacheOptions {
@@ -57,7 +57,7 @@ struct CachePlan {
   fs::path folder;
 
  private:
-  void add(const std::string& name, Tensor Views::* part, Element element, std::vector<int64_t> shape);
+  void add(const std::string& name, Tensor Views::*part, Element element, std::vector<int64_t> shape);
 
   std::vector<Tensor Views::*> parts_;
 };

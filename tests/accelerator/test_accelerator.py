@@ -166,6 +166,12 @@ def test_a_step_waits_only_to_check_its_gradients(trained, tmp_path, flags):
     assert quick_waits(trained, tmp_path, *flags) == INTENDED
 
 
+def test_an_int8_cache_is_widened_on_the_device_without_a_wait(trained, tmp_path):
+    flags = ["--config", trained[0].recipe, "--cache.dtype", "int8"]
+    pretend(tmp_path, "move_cache", *flags)
+    assert waits_in_a_step(tmp_path, flags) == INTENDED
+
+
 def test_a_step_without_the_adversary_waits_once(trained, tmp_path):
     assert quick_waits(trained, tmp_path, "--adversary.first", 0) == Counter({"aten::_local_scalar_dense": 1})
 

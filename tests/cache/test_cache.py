@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from support.tiny import write_dino, write_photos
+from support.tiny import metrics, write_dino, write_photos
 
 
 def views_by_photo(shards):
@@ -34,6 +34,23 @@ def test_h5py_reads_a_shard_that_describes_itself(tiny):
     np.testing.assert_array_equal(first, second[:, ::-1])
     view = np.asarray(photo.resize((32, 32), Image.Resampling.BICUBIC))
     assert np.array_equal(first, view) or np.array_equal(second, view)
+
+
+def test_an_int8_cache_holds_the_tokens_to_half_a_level_and_trains_alike(tiny):
+    tokens = {}
+    for dtype in ("float32", "int8"):
+        tiny.train(dtype, "--cache.dtype", dtype, "--cache.dir", tiny.folder / f"cache-{dtype}", "--train.steps", 1)
+        with h5py.File(min(tiny.folder.glob(f"cache-{dtype}/*/shard-*.h5"))) as shard:
+            tokens[dtype] = shard["tokens"][:]
+    assert (tokens["int8"].shape[-1], tokens["int8"].dtype) == (65, np.int8)
+    levels, scale = tokens["int8"][..., :-1], 2 ** (tokens["int8"][..., -1:] / 8)  # As docs/cache.md says.
+    assert (abs(tokens["float32"] / scale - levels) <= 0.5001).all()
+    assert (abs(levels).max(-1) >= 116).all()  # 127 / 2^(1/8): the scale is the finest that fits.
+    # Tokens that were not scaled back would be 40 times too large. BatchNorm hides that, but not its statistics.
+    exact, coarse = (tiny.state(dtype)["segmenter.projection.norm.running_var"] for dtype in tokens)
+    np.testing.assert_allclose(coarse, exact, rtol=1e-3)
+    exact, coarse = (metrics(tiny.folder / dtype)[0]["loss/segmenter"] for dtype in tokens)
+    assert coarse == pytest.approx(exact, rel=0.02)
 
 
 def test_ranks_share_the_work_and_compute_the_same_cache(tiny):
