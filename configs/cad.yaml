@@ -1,5 +1,6 @@
 # The paper's class-agnostic detector, on the boxes that a MOVE model gives VOC12. Pass it as --teacher.
 # The paper reports CorLoc 81.5 on that same set. --detector.boxes all is its "Multi".
+run.for_gpus: true
 task: detector
 data:
   train: voc12

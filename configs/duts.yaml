@@ -1,6 +1,7 @@
 # The paper's main model: 80 epochs on DUTS-TR, from 4 cached views of each photo (53 GB).
 # The paper reports IoU 0.615 on DUT-OMRON, 0.713 on DUTS-TE, 0.830 on ECSSD, 0.858 on CUB and 0.819 on HKU-IS,
 # and CorLoc 76.0 on VOC07, 78.8 on VOC12 and 66.6 on COCO20K.
+run.for_gpus: true
 data:
   train: duts-tr
 views:

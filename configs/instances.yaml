@@ -1,6 +1,7 @@
 # A mask for each object, on GPUs: a larger encoder, and ImageNet100's photos in larger scenes, each seen once.
 # Pass --teacher move-general. These settings are instances-quick.yaml's, scaled up; they have not been tuned.
 extends: instances-quick.yaml
+run.for_gpus: true
 data.train: imagenet100
 labelling.size: 0
 scenes.count: 128000

@@ -1,5 +1,6 @@
 # The paper's SelfMask on MOVE: 12 epochs on the masks that a MOVE model gives DUTS-TR. Pass it as --teacher.
 # The paper reports IoU 0.666 on DUT-OMRON, 0.728 on DUTS-TE and 0.835 on ECSSD.
+run.for_gpus: true
 task: selfmask
 data:
   train: duts-tr

@@ -13,8 +13,10 @@ int main(int argc, char** argv) {
           "Run again, it does only the photos that are missing.\n\n"
           "  mpirun -np 8 move_cache --config in100.yaml --cache.dir CACHE_DIR"};
   moveseg::Config config;
-  moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
+  const auto fill = [&](moveseg::World& world) {
     config.resolve(world);
     return moveseg::fill_cache(config, world);
-  });
+  };
+  moveseg::run_program({argv, argv + argc}, usage, config.schema, fill,
+                       [&](moveseg::World& world, int /*ranks*/) { config.resolve(world); });
 }

@@ -1,6 +1,7 @@
 #include "distributed/program.h"
 #include "distributed/stop.h"
 #include "training/check.h"
+#include "training/dry_run.h"
 #include "training/trainer.h"
 
 int main(int argc, char** argv) {
@@ -17,10 +18,12 @@ int main(int argc, char** argv) {
           "  mpirun -np 2 move_dist --config cad-quick.yaml --teacher runs/mine --data.train PHOTO_DIR\n"
           "  mpirun -np 8 move_dist --config in100.yaml --check"};
   moveseg::Config config;
-  moveseg::run_program({argv, argv + argc}, usage, config.schema, [&](moveseg::World& world) {
+  const auto train = [&](moveseg::World& world) {
     config.resolve(world);
     if (!config.check) return moveseg::train(config, world);
     moveseg::check_job(config, world);
     return 0;
-  });
+  };
+  moveseg::run_program({argv, argv + argc}, usage, config.schema, train,
+                       [&](moveseg::World& world, int ranks) { moveseg::dry_run(config, world, ranks); });
 }

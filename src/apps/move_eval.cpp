@@ -44,6 +44,7 @@ struct Options {
 
   void check() const {
     if (eval.benchmarks.empty()) throw UsageError("say what to score on, as in --benchmark ecssd=DIR.");
+    eval.check();
     if (!predictions.empty() && !predictor.model.empty())
       throw UsageError("give --model or --predictions, not both.");
     if (track && !predictions.empty()) throw UsageError("--video.track needs a model, not --predictions.");
@@ -114,6 +115,8 @@ int main(int argc, char** argv) {
   moveseg::Options options;
   moveseg::Schema schema;
   options.declare(schema);
-  moveseg::run_program({argv, argv + argc}, usage, schema,
-                       [&](moveseg::World& world) { return moveseg::evaluate(options, world); });
+  moveseg::run_program(
+      {argv, argv + argc}, usage, schema,
+      [&](moveseg::World& world) { return moveseg::evaluate(options, world); },
+      [&](moveseg::World& /*world*/, int /*ranks*/) { options.check(); });
 }

@@ -1,10 +1,12 @@
 #include "config/command_line.h"
 
+#include <fmt/ranges.h>
 #include <boost/program_options/options_description.hpp>
 #include <boost/program_options/parsers.hpp>
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "config/help.h"
 #include "config/recipe.h"
@@ -60,19 +62,24 @@ std::map<std::string, std::vector<std::string>> read_flags(Schema& schema,
   }
 }
 
-void apply_flag(Option& option, const std::vector<std::string>& texts) {
+// Returns the texts that the last one overrides.
+std::vector<std::string> apply_flag(Option& option, std::vector<std::string> texts) {
+  const auto last = texts.back();
   if (!option.is_list()) {
-    option.set({texts.back()});  // The last one wins, so a user can override a script's flag.
-  } else if (texts.back().starts_with('[') && texts.back().ends_with(']')) {
-    apply_value(option, texts.back());
+    option.set({last});
+  } else if (last.starts_with('[') && last.ends_with(']')) {
+    apply_value(option, last);
   } else {
-    option.set(texts);
+    option.set(std::exchange(texts, {}));
   }
+  std::erase(texts, last);
+  return texts;
 }
 
 }  // namespace
 
-std::string parse_command_line(Schema& schema, const Usage& usage, const std::vector<std::string>& words) {
+std::string parse_command_line(Schema& schema, const Usage& usage, const std::vector<std::string>& words,
+                               const std::function<void(const std::string&)>& warn) {
   auto flags = read_flags(schema, words);
   if (flags.contains("version")) return fmt::format("{} {}\n", usage.program, MOVE_VERSION);
   if (flags.contains("help-markdown")) return help_markdown(schema, usage);
@@ -86,7 +93,11 @@ std::string parse_command_line(Schema& schema, const Usage& usage, const std::ve
     throw UsageError("'{}' belongs to no flag. Usage: {} {}", arguments.mapped().front(), usage.program,
                      usage.synopsis);
   }
-  for (const auto& [key, texts] : flags) apply_flag(schema.at(key), texts);
+  for (const auto& [key, texts] : flags) {
+    if (const auto dropped = apply_flag(schema.at(key), texts); !dropped.empty() && warn)
+      warn(fmt::format("--{} is repeated. '{}' counts, and not '{}'.", key, texts.back(),
+                       fmt::join(dropped, "' or '")));
+  }
   if (arguments) {
     auto texts = flags[usage.arguments];
     std::ranges::copy(arguments.mapped(), std::back_inserter(texts));

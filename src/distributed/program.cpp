@@ -7,6 +7,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <new>
+#include <utility>
 
 #include "io/error.h"
 
@@ -35,18 +36,34 @@ void start_logging() {
 
 }  // namespace
 
+void JobOptions::declare(Schema& schema) {
+  deadlines.declare(schema);
+  schema
+      .add("job.dry_run", dry_run,
+           "Only check the options, as for a job of this many ranks, and print them all; 0 to do the work")
+      .at_least(0)
+      .operational();
+}
+
 void run_program(std::span<char*> argv, const Usage& usage, Schema& schema,
-                 const std::function<int(World&)>& body) {
+                 const std::function<int(World&)>& body, const OptionCheck& check) {
   start_logging();
   std::signal(SIGXFSZ, SIG_IGN);  // A write beyond the limit then fails with a cause.
-  Deadlines deadlines;
-  deadlines.declare(schema);
+  JobOptions job;
+  job.declare(schema);
   auto world = std::make_unique<World>();
   try {
     world = World::join();
     if (!world->is_root()) spdlog::set_level(spdlog::level::warn);
-    const auto request = parse_command_line(schema, usage, {argv.begin() + 1, argv.end()});
-    world->set_deadlines(deadlines);
+    auto request =
+        parse_command_line(schema, usage, {argv.begin() + 1, argv.end()}, [&](const auto& warning) {
+          if (world->is_root()) spdlog::warn("{}", warning);
+        });
+    world->set_deadlines(job.deadlines);
+    if (const int ranks = std::exchange(job.dry_run, 0); ranks > 0 && request.empty()) {
+      if (check) check(*world, ranks);
+      request = schema.to_yaml();
+    }
     if (world->is_root()) fmt::print("{}", request);
     const int status = request.empty() ? body(*world) : 0;
     if (std::fflush(stdout) != 0) throw Error("cannot write to standard output. Is its disk full?");

@@ -102,6 +102,10 @@ void EvalOptions::declare_short(Schema& schema) {
   declare_as(*this, schema, "benchmark", "refine");
 }
 
+void EvalOptions::check() const {
+  distinct_requests(benchmarks);
+}
+
 Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode)
     : refine_(options.refine), mode_(mode) {
   const bool needs_images = mode.with_model || asks_for_refining(refine_);

@@ -25,6 +25,8 @@ struct EvalOptions {
   void declare(Schema& schema);
   // The same under move_eval's shorter keys for two of them: benchmark and refine.
   void declare_short(Schema& schema);
+  // Throws UsageError for an unknown benchmark, or for two of one name.
+  void check() const;
 };
 
 // Settings for move_eval. The defaults are those of evaluation during training.

@@ -94,23 +94,33 @@ std::vector<fs::path> users_images(const fs::path& source, const ArchiveScanner&
 
 std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
                                 const ArchiveScanner& scanner, int decoder_version) {
-  if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
-  std::error_code unreadable;
-  if (!fs::is_directory(source, unreadable) && names_dataset(source)) {
-    const auto request = request_dataset(source);
-    const auto folder = locate_dataset(request, root, {.images = true});
-    auto images = dataset_images(request.dataset, folder, Split::kTrain, scanner);
-    warn_of_count(request.dataset, folder, std::ssize(images), request.dataset.train_count);
-    return images;
-  }
-  if (fs::exists(source, unreadable)) return users_images(source, scanner, decoder_version);
-  const auto nearest = nearest_word(source.substr(0, source.find('=')), dataset_names());
-  throw Error(
-      "{} does not exist. Give --data.train a folder of photos, an archive, a list file, or a data set{}.",
-      source, nearest.empty() ? " that move_data lists" : " such as '" + nearest + "'");
+  require_training_source(source, root);
+  const auto request = training_dataset(source);
+  if (!request) return users_images(source, scanner, decoder_version);
+  const auto folder = locate_dataset(*request, root, {.images = true});
+  auto images = dataset_images(request->dataset, folder, Split::kTrain, scanner);
+  warn_of_count(request->dataset, folder, std::ssize(images), request->dataset.train_count);
+  return images;
 }
 
 }  // namespace
+
+std::optional<DatasetRequest> training_dataset(const std::string& source) {
+  if (std::error_code unreadable; fs::is_directory(source, unreadable) || !names_dataset(source)) return {};
+  return request_dataset(source);
+}
+
+void require_training_source(const std::string& source, const fs::path& root) {
+  if (source.empty()) throw UsageError("no photos to train on. Give --data.train a folder of photos.");
+  if (const auto request = training_dataset(source)) {
+    locate_dataset(*request, root, {.images = true});
+  } else if (std::error_code unreadable; !fs::exists(source, unreadable)) {
+    const auto nearest = nearest_word(source.substr(0, source.find('=')), dataset_names());
+    throw Error(
+        "{} does not exist. Give --data.train a folder of photos, an archive, a list file, or a data set{}.",
+        source, nearest.empty() ? " that move_data lists" : " such as '" + nearest + "'");
+  }
+}
 
 std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,
                                      const ArchiveScanner& scanner) {

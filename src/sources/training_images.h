@@ -1,6 +1,7 @@
 // The images that `data.train` stands for.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,12 @@ namespace moveseg {
 std::vector<fs::path> training_images(const std::string& source, const fs::path& root,
                                       const ArchiveScanner& scanner = {},
                                       int decoder_version = kDecoderVersion);
+
+// The data set that `source` names, if it names one.
+std::optional<DatasetRequest> training_dataset(const std::string& source);
+
+// Throws, with the cure, unless `source` is on the disk. Lists no images.
+void require_training_source(const std::string& source, const fs::path& root);
 
 // Those of a set's images that are on the disk.
 std::vector<fs::path> dataset_images(const Dataset& dataset, const DatasetFolder& folder, Split split,

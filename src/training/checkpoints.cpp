@@ -70,6 +70,13 @@ std::optional<Checkpoint> load_newest_checkpoint(const fs::path& folder) {
               folder.string());
 }
 
+std::optional<Settings> newest_recipe(const fs::path& folder) try {
+  const auto files = newest_first(folder);
+  return files.empty() ? std::nullopt : std::optional(load(files.front()).recipe);
+} catch (const Error&) {
+  return {};
+}
+
 void require_same_recipe(const Settings& stored, const Settings& current, const Schema& schema,
                          const fs::path& run) {
   std::vector<std::string> changes;

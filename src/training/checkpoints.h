@@ -21,6 +21,9 @@ void save_checkpoint(const fs::path& folder, const Checkpoint& checkpoint, int k
 // The newest intact checkpoint. Damaged ones are renamed with a warning; throws if all are damaged.
 std::optional<Checkpoint> load_newest_checkpoint(const fs::path& folder);
 
+// The newest checkpoint's recipe, if that is intact. Changes no file.
+std::optional<Settings> newest_recipe(const fs::path& folder);
+
 // Throws a UsageError that names the keys that differ. An option newer than the checkpoint had its default.
 void require_same_recipe(const Settings& stored, const Settings& current, const Schema& schema,
                          const fs::path& run);

@@ -42,6 +42,10 @@ Config::Config() {
   schema.add("check", check, "Do not train: try everything that the job needs, and estimate its time")
       .operational();
   schema
+      .add("run.for_gpus", for_gpus,
+           "The recipe would take weeks on CPUs, so launch/submit queues it there only if it is told to")
+      .operational();
+  schema
       .add("edition", edition,
            "An installed recipe's name and revision. A run that began with an earlier one keeps its stored "
            "values")

@@ -66,6 +66,7 @@ struct Config {
   std::string run_dir;
   std::string init;
   bool check = false;
+  bool for_gpus = false;
   bool verify_cache = false;
   DataOptions data;
   ViewOptions views;

@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "config/recipe.h"
+#include "distributed/program.h"
 #include "io/text.h"
 #include "report/run_files.h"
 #include "training/config.h"
@@ -18,8 +19,8 @@ constexpr auto kUnstated = "unstated";  // The edition in a file of release 0.1 
 std::vector<std::string> stored_settings(const fs::path& run) try {
   if (!fs::exists(run / "checkpoints") || !fs::exists(run_file(run, kConfigFile))) return {};
   Config stored;
-  Deadlines deadlines;  // The file has these keys too.
-  deadlines.declare(stored.schema);
+  JobOptions job;  // The file has these keys too.
+  job.declare(stored.schema);
   for (const auto* key : kVersionKeys) stored.schema.at(key).set({"1"});
   stored.edition = kUnstated;
   apply_recipe(stored.schema, run_file(run, kConfigFile));

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Stands in for move_dist and move_cache: each rank reports to the file "calls" in the working folder.
 # $STAND_IN says how a first try ends: "finish", "fail", "signal" (waits for one) or "file" (heeds only STOP).
-if [[ ${*: -1} == --help ]]; then
+if [[ ${*: -2:1} == --job.dry_run ]]; then
   [[ $2 != unknown.yaml ]] || { echo "error: no such recipe" >&2; exit 2; }
   exit
 fi

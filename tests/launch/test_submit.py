@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 from support.jobs import AWKWARD_ARGUMENTS, MPI_AS_ROOT, SUBMIT, calls, install_stand_ins, wait_until
+from support.programs import BUILD
 
 
 class Site:
@@ -106,6 +107,29 @@ def test_pbs_gets_a_job_for_each_recipe_after_the_caching_job(site):
 def test_mistakes_are_refused_before_anything_is_submitted(site, words, message):
     assert message in site.submit(*words.split(), status=2)
     assert not (site.folder / "asked").exists()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("--nodes 8 --gpus-per-node 8 --cache --config in100.yaml", "too few for 64 ranks"),
+        ("--config ablations/baseline.yaml", "would take weeks on CPUs"),
+        ("--gpus-per-node 8 --config duts.yaml --sweep train.seed=0,x", "train.seed"),
+        ("--gpus-per-node 8 --config duts.yaml --eval.benchmarks ecsd", "ecssd"),
+    ],
+)
+def test_what_the_real_program_would_refuse_is_not_queued(site, words, message):
+    assert message in site.submit("--bin", BUILD / "bin", *words.split(), status=2)
+    assert not (site.folder / "asked").exists()
+
+
+def test_a_run_folder_with_another_seed_is_refused_and_missing_photos_get_a_warning(site, tiny):
+    tiny.train("run", "--train.steps", 1)
+    words = ["--bin", BUILD / "bin", *tiny.flags("run")]
+    assert "train.seed was 0 and is now 1" in site.submit(*words, "--train.seed", "1", status=2)
+    words = [SUBMIT, "--config", "duts.yaml", "--gpus-per-node", "0", "--nodes", "2", "--nodes", "3", "--dry-run"]
+    said = subprocess.run([*words, "--bin", BUILD / "bin", "--data.root", site.folder], capture_output=True, text=True, check=True).stderr
+    assert "move_data duts-tr" in said and "'3' counts, and not '2'" in said
 
 
 def test_a_refusal_by_the_scheduler_is_a_failure(site):
