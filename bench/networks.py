@@ -42,6 +42,7 @@ def prediction_work(photo: Path) -> float:
 class Step:
     pair_seconds: float
     data_wait: float
+    peak_bytes: int
     operations: list[meter.Operation]
     counts: meter.Counts
 
@@ -112,13 +113,14 @@ class NetworkBench:
         ]
         quiet = ["--run.dir", folder, "--log.samples", 0, "--eval.benchmarks", "[]"]
         flags = self.flags(recipe, "--train.batch", self.batch * ranks, *schedule, *quiet, *more)
-        run("move_dist", *flags, ranks=ranks, meter=listing)
+        cost = run("move_dist", *flags, ranks=ranks, meter=listing)
         lines = map(json.loads, (folder / "metrics.jsonl").read_text().splitlines())
         timed = [line for line in lines if line["step"] > self.untimed_steps]
         operations = meter.read_operations(listing)
         return Step(
             pair_seconds=mean(2 / line["speed/images_per_second"] for line in timed),
             data_wait=mean(line["speed/data_wait"] for line in timed),
+            peak_bytes=cost.peak_bytes,
             operations=operations,
             counts=meter.count(operations, self.batch),
         )
@@ -264,7 +266,10 @@ class NetworkBench:
         ]
 
     def print_profile(self, recipe: str) -> None:
-        meter.print_profile(self.our_step(recipe, "--cache.views", 1, steps=1).operations)
+        run("move_cache", *self.flags(recipe, "--cache.views", 1))
+        step = self.our_step(recipe, "--cache.views", 1, steps=1)
+        print(f"{step.counts}\nPeak memory: {step.peak_bytes / 1e9:.2f} GB\n")
+        meter.print_profile(step.operations)
 
     def print_scaling(self) -> None:
         # The meter sees MPI's collectives, not NCCL's.

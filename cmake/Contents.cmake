@@ -5,6 +5,7 @@ install(TARGETS ${programs} RUNTIME DESTINATION bin)
 install(TARGETS ${modules} LIBRARY DESTINATION lib/move)
 install(TARGETS moveseg EXPORT moveseg LIBRARY DESTINATION lib)
 install(DIRECTORY ${MOVE_SHARED_FOLDERS} DESTINATION share/move)
+install(FILES ${MOVE_VERSION_FILE} DESTINATION share/move)
 install(PROGRAMS launch/submit DESTINATION share/move/launch)
 install(FILES launch/job.sh DESTINATION share/move/launch)
 

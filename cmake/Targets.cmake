@@ -87,6 +87,11 @@ endfunction()
 
 # The programs find their recipes in ../share/move, in the build tree as after installing.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/move)
+set(MOVE_VERSION_FILE ${PROJECT_BINARY_DIR}/share/move/version)
+add_custom_target(move_version ALL VERBATIM
+                  COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION}
+                          -DFILE=${MOVE_VERSION_FILE} -P ${PROJECT_SOURCE_DIR}/cmake/Version.cmake)
+add_dependencies(programs move_version)
 set(MOVE_SHARED_FOLDERS configs datasets models)
 foreach(folder ${MOVE_SHARED_FOLDERS})
   file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/move/${folder} SYMBOLIC)

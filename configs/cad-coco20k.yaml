@@ -4,3 +4,4 @@ data:
   train: coco20k
 eval:
   benchmarks: [coco20k, coco-val2017]
+paper.figures: [coco20k/corloc=0.691, coco-val2017]

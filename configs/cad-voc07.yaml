@@ -6,3 +6,4 @@ train:
   steps: 10000
 eval:
   benchmarks: [voc07]
+paper.figures: [voc07/corloc=0.771]

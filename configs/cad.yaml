@@ -1,5 +1,5 @@
 # The paper's class-agnostic detector, on the boxes that a MOVE model gives VOC12. Pass it as --teacher.
-# The paper reports CorLoc 81.5 on that same set. --detector.boxes all is its "Multi".
+# --detector.boxes all is its "Multi", for which it reports a CorLoc of 0.815.
 run.for_gpus: true
 task: detector
 data:
@@ -23,3 +23,6 @@ predict:
   max_side: 1333
 eval:
   benchmarks: [voc12]
+  every: 2000
+  early_limit: 200
+paper.figures: [voc12/corloc=0.803]

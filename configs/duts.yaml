@@ -1,6 +1,4 @@
 # The paper's main model: 80 epochs on DUTS-TR, from 4 cached views of each photo (53 GB).
-# The paper reports IoU 0.615 on DUT-OMRON, 0.713 on DUTS-TE, 0.830 on ECSSD, 0.858 on CUB and 0.819 on HKU-IS,
-# and CorLoc 76.0 on VOC07, 78.8 on VOC12 and 66.6 on COCO20K.
 run.for_gpus: true
 data:
   train: duts-tr
@@ -43,3 +41,6 @@ train:
   epochs: 80
 eval:
   benchmarks: [dut-omron, duts-te, ecssd, hku-is, cub, voc07, voc12, coco20k]
+  every: 1000
+  early_limit: 200
+paper.figures: [dut-omron, duts-te, ecssd, hku-is, cub, voc07, voc12, coco20k]

@@ -1,5 +1,4 @@
 # The paper's SelfMask on MOVE: 12 epochs on the masks that a MOVE model gives DUTS-TR. Pass it as --teacher.
-# The paper reports IoU 0.666 on DUT-OMRON, 0.728 on DUTS-TE and 0.835 on ECSSD.
 run.for_gpus: true
 task: selfmask
 data:
@@ -29,3 +28,6 @@ predict:
   fit: blank
 eval:
   benchmarks: [dut-omron, duts-te, ecssd]
+  every: 2000
+  early_limit: 200
+paper.figures: [dut-omron/iou=0.666, duts-te/iou=0.728, ecssd/iou=0.835]

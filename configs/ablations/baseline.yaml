@@ -1,4 +1,4 @@
 # The main model, scored as every row of the paper's ablation table is.
-# The paper reports IoU 0.819 on HKU-IS.
 extends: ../duts.yaml
 eval.benchmarks: [hku-is]
+paper.figures: [hku-is/iou=0.819]

@@ -1,4 +1,4 @@
 # The inpainter gets a thresholded hole, and passes no gradient.
-# The paper reports IoU 0.314 on HKU-IS.
 extends: baseline.yaml
 method.hard_hole: true
+paper.figures: [hku-is/iou=0.314]

@@ -1,4 +1,4 @@
 # Its only real images are the autoencoded photos.
-# The paper reports IoU 0.000 on HKU-IS.
 extends: baseline.yaml
 method.real: [autoencoded]
+paper.figures: [hku-is/iou=0.000]

@@ -1,4 +1,4 @@
-move_program(move_data_program SOURCES move_data.cpp USES move_data)
+move_program(move_data_program TENSOR_SOURCES move_data.cpp USES move_training)
 # The data layer has the target name move_data.
 set_target_properties(move_data_program PROPERTIES OUTPUT_NAME move_data)
 move_program(move_cache_program TENSOR_SOURCES move_cache.cpp USES move_training)

@@ -1,9 +1,13 @@
-// Lists, downloads, verifies and unpacks data sets.
+// Lists, downloads, verifies and unpacks data sets, or all that a recipe needs.
 #include <spdlog/spdlog.h>
 
 #include "distributed/program.h"
+#include "inference/shipped_models.h"
 #include "io/places.h"
 #include "sources/datasets/fetch.h"
+#include "sources/training_images.h"
+#include "training/config.h"
+#include "weights/locate.h"
 
 namespace moveseg {
 namespace {
@@ -30,43 +34,99 @@ std::vector<Dataset> chosen_datasets(const std::vector<std::string>& words) {
   return datasets;
 }
 
-// One server that is down does not keep the user from the other sets.
-int fetch_all(const std::vector<Dataset>& datasets, const fs::path& root) {
-  int status = 0;
-  for (const auto& dataset : datasets) {
-    try {
-      fmt::print("{}: {}\n", dataset.name, fetch_dataset(dataset, root).text);
-    } catch (const Error& error) {
-      spdlog::error("{}", error.what());
-      status = kExitFailure;
+// One server that is down does not keep the user from the other files.
+bool try_fetching(const std::string& name, const std::function<std::string()>& fetch) try {
+  fmt::print("{}: {}\n", name, fetch());
+  std::fflush(stdout);
+  return true;
+} catch (const Error& error) {
+  spdlog::error("{}", error.what());
+  return false;
+}
+
+bool fetch_all(const std::vector<Dataset>& datasets, const fs::path& root) {
+  bool complete = true;
+  for (const auto& set : datasets)
+    complete &= try_fetching(set.name, [&] { return fetch_dataset(set, root).text; });
+  return complete;
+}
+
+// Those that the recipe looks for under the data root, each once.
+std::vector<Dataset> datasets_of(const Config& config) {
+  std::vector<DatasetRequest> requests;
+  if (const auto train = training_dataset(config.data.train)) requests.push_back(*train);
+  std::ranges::transform(config.eval.benchmarks, std::back_inserter(requests), request_dataset);
+  std::vector<Dataset> datasets;
+  for (const auto& [set, where] : requests) {
+    if (where.empty() && std::ranges::count(datasets, set.name, &Dataset::name) == 0) datasets.push_back(set);
+  }
+  return datasets;
+}
+
+bool fetch_weights(const Config& config) {
+  auto weights = config.pretrained_weights();
+  for (const auto& teacher : {config.labels.teacher, config.labels.second_teacher}) {
+    if (is_shipped(teacher)) weights[teacher + "'s encoder"] = read_model(teacher).encoder.weights;
+  }
+  World alone;
+  bool complete = true;
+  for (const auto& named : weights) {
+    complete &= try_fetching(named.first,
+                             [&] { return locate_weights(named.first, named.second, alone).file.string(); });
+  }
+  return complete;
+}
+
+bool fetch_for_recipe(const Config& config, const fs::path& root) {
+  std::vector<Dataset> others;
+  std::string by_hand;
+  for (const auto& set : datasets_of(config)) {
+    if (const auto status = dataset_status(set, root); set.downloads.empty() && !status.complete) {
+      by_hand += fmt::format("{}: {}. {}\n", set.name, status.text, how_to_get(set));
+    } else {
+      others.push_back(set);
     }
   }
-  return status;
+  const bool has_datasets = fetch_all(others, root);
+  const bool has_weights = fetch_weights(config);
+  if (!by_hand.empty()) fmt::print("\nFetch these by hand:\n{}", by_hand);
+  return has_datasets && has_weights && by_hand.empty();
 }
 
 [[noreturn]] void run(std::span<char*> argv) {
   const Usage usage{
       .program = "move_data",
-      .synopsis = "[--data.root DIR] [NAME...]",
+      .synopsis = "[--data.root DIR] [--config RECIPE] [NAME...]",
       .summary =
-          "Downloads, verifies and unpacks data sets. Run again, it resumes. Without a name, it lists\n"
-          "the sets, says which are on the disk, and tells how to get the others.\n\n"
-          "  move_data duts-tr ecssd",
+          "Downloads, verifies and unpacks data sets. Run again, it resumes. Given a recipe, with any of\n"
+          "move_dist's flags, it fetches that recipe's data sets, benchmarks and weights. Given neither, it\n"
+          "lists the sets, says which are on the disk, and tells how to get the others.\n\n"
+          "  move_data duts-tr ecssd\n"
+          "  move_data --config in100.yaml",
       .arguments = "datasets"};
+  Config config;
+  auto& options = config.schema.options();
+  for (auto& option : options) {
+    if (option.key() != "data.root") option.hidden();
+  }
   std::vector<std::string> names;
-  std::string root = default_data_root();
-  Schema schema;
-  schema.add("datasets", names, "Names, YAML files that describe a set, or 'all' for every public one.");
-  schema.add("data.root", root, "The folder that holds the data sets.");
+  config.schema.add("datasets", names,
+                    "Names, YAML files that describe a set, or 'all' for every public one.");
 
-  run_program(argv, usage, schema, [&](World& world) {
-    int status = 0;
+  const auto fetch = [&](World& world) {
+    const fs::path root = config.data.root.empty() ? default_data_root() : fs::path(config.data.root);
+    const bool has_recipe = std::ranges::any_of(
+        options, [](const Option& each) { return each.is_hidden() && !each.origin().empty(); });
+    bool complete = true;
     world.on_root([&] {
-      if (names.empty()) list_datasets(root);
-      status = fetch_all(chosen_datasets(names), root);
+      if (names.empty() && !has_recipe) list_datasets(root);
+      complete = fetch_all(chosen_datasets(names), root);
+      if (has_recipe) complete &= fetch_for_recipe(config, root);
     });
-    return status;
-  });
+    return complete ? 0 : kExitFailure;
+  };
+  run_program(argv, usage, config.schema, fetch,
+              [&](World& /*world*/, int /*ranks*/) { chosen_datasets(names); });
 }
 
 }  // namespace

@@ -1,7 +1,8 @@
-// Scores a model, or anyone's predictions, on benchmarks.
+// Scores models, or anyone's predictions, on benchmarks.
 #include "distributed/program.h"
 #include "evaluation/benchmarks.h"
 #include "evaluation/image_table.h"
+#include "evaluation/model_table.h"
 #include "io/owned_folder.h"
 #include "io/places.h"
 #include "report/evaluation_page.h"
@@ -11,6 +12,7 @@ namespace moveseg {
 namespace {
 
 struct Options {
+  std::vector<std::string> models;
   PredictorOptions predictor;
   std::string predictions;
   MaskFormat prediction_format = MaskFormat::kAuto;
@@ -21,6 +23,7 @@ struct Options {
   std::string json;
   std::string csv;
   std::string report;
+  std::vector<std::string> tables;
   bool overwrite = false;
 
   void declare(Schema& schema) {
@@ -37,16 +40,33 @@ struct Options {
     schema.add("json", json, "Write the scores to this file.");
     schema.add("csv", csv, "Write each image's scores to this file.");
     schema.add("report", report, "Write an HTML gallery, with the worst images first, to this file.");
+    schema.add("table", tables, "Write the table of models to these files, as CSV (.csv) or Markdown (.md).");
     schema.add("overwrite", overwrite,
-               "Let those three replace a file that move_eval did not write. An input is never replaced.");
-    predictor.declare(schema);
+               "Let those four replace a file that move_eval did not write. An input is never replaced.");
+    schema.add(
+        "model", models,
+        "Run folders, model files, checkpoints of the authors' program, or shipped models; move-general if "
+        "empty. Several make one table, in which runs that differ only in their seed share a row.");
+    predictor.declare_overrides(schema);
+    predictor.device.declare(schema);
+  }
+
+  // What is scored: the predictions, or each model. "" is the default one.
+  std::vector<std::string> subjects() const {
+    return models.empty() || !predictions.empty() ? std::vector{predictions} : models;
   }
 
   void check() const {
     if (eval.benchmarks.empty()) throw UsageError("say what to score on, as in --benchmark ecssd=DIR.");
     eval.check();
-    if (!predictions.empty() && !predictor.model.empty())
+    if (!predictions.empty() && !models.empty() && models != std::vector<std::string>{""})
       throw UsageError("give --model or --predictions, not both.");
+    if (models.size() > 1 && !(csv.empty() && report.empty()))
+      throw UsageError("--csv and --report show the images of one model. For several, use --table FILE.csv.");
+    for (const fs::path table : tables) {
+      if (table.extension() != ".csv" && table.extension() != ".md")
+        throw UsageError("--table is '{}', but must end in .csv or .md.", table.string());
+    }
     if (track && !predictions.empty()) throw UsageError("--video.track needs a model, not --predictions.");
     if (per_category && (predictions.empty() || fs::is_directory(predictions))) {
       throw UsageError("masks have no categories: --per-category needs --predictions FILE.json.");
@@ -56,7 +76,8 @@ struct Options {
   void check_outputs(const Benchmarks& benchmarks) const {
     WriteRules rules;
     auto inputs = benchmarks.files();
-    inputs.insert(inputs.end(), {predictions, predictor.model, predictor.encoder_weights});
+    inputs.insert(inputs.end(), {predictions, predictor.encoder_weights});
+    inputs.insert(inputs.end(), models.begin(), models.end());
     for (const auto& input : inputs) {
       if (!input.empty()) rules.add_input(input);
     }
@@ -65,21 +86,31 @@ struct Options {
       if (rules.is_input(output)) throw UsageError("{} is an input. Write to another file.", output);
       require_replaceable(output, overwrite, is_own_kind);
     };
-    check(json, starts_as_scores_json);
+    check(json, [](std::string_view start) {
+      return starts_as_scores_json(start) || starts_as_models_json(start);
+    });
+    for (const auto& table : tables) check(table, ModelTable::is_start);
     check(csv, [](std::string_view start) { return start.starts_with(kCsvHeading); });
     check(report, is_our_page);
   }
 };
 
-void write_results(const Options& options, const std::vector<Evaluation>& evaluations) {
-  std::vector<Scores> scores;
-  for (const auto& evaluation : evaluations) scores.push_back(evaluation.scores);
-  fmt::print("{}", scores_table(scores));
-  if (!options.json.empty()) write_atomically(options.json, scores_json(scores));
+void write_results(const Options& options, const ScoredModel& scored,
+                   const std::vector<Evaluation>& evaluations) {
+  fmt::print("{}", scores_table(scored.scores));
+  if (!options.json.empty()) write_atomically(options.json, scores_json(scored.scores));
   if (!options.csv.empty()) write_atomically(options.csv, images_csv(evaluations));
-  if (options.report.empty()) return;
-  const auto subject = options.predictions + options.predictor.model;
-  write_evaluation_page(options.report, subject.empty() ? "the shipped model" : subject, evaluations);
+  if (!options.report.empty()) write_evaluation_page(options.report, scored.name, evaluations);
+}
+
+void write_table(const Options& options, const std::vector<ScoredModel>& scored) {
+  const ModelTable table(scored);
+  if (scored.size() > 1) {
+    fmt::print("{}", table.text());
+    if (!options.json.empty()) write_atomically(options.json, models_json(scored));
+  }
+  for (const fs::path file : options.tables)
+    write_atomically(file, file.extension() == ".csv" ? table.csv() : table.markdown());
 }
 
 int evaluate(const Options& options, World& world) {
@@ -91,12 +122,26 @@ int evaluate(const Options& options, World& world) {
                                .per_category = options.per_category,
                                .track = options.track,
                                .prediction_format = options.prediction_format});
-  world.on_root([&] { options.check_outputs(benchmarks); });
+  const auto subjects = options.subjects();
+  world.on_root([&] {
+    options.check_outputs(benchmarks);
+    // A wrong name among several is found before any is scored.
+    for (size_t i = 1; i < subjects.size(); ++i) describe_predictor({.model = subjects[i]});
+  });
   if (!with_model) share_cores(options.predictor.device, world);
-  const auto evaluations =
-      with_model ? benchmarks.evaluate(load_predictor(options.predictor, world), world)
-                 : benchmarks.evaluate(options.predictions, world, options.predictor.without_skipped({}));
-  world.on_root([&] { write_results(options, evaluations); });
+  std::vector<ScoredModel> scored;
+  for (auto chosen = options.predictor; const auto& subject : subjects) {
+    chosen.model = subject;
+    const auto predictor = with_model ? load_predictor(chosen, world) : Predictor();
+    const auto evaluations =
+        with_model ? benchmarks.evaluate(predictor, world)
+                   : benchmarks.evaluate(options.predictions, world, chosen.without_skipped({}));
+    auto& result = scored.emplace_back(
+        ScoredModel{subject.empty() ? "the shipped model" : subject, predictor.provenance});
+    for (const auto& evaluation : evaluations) result.scores.push_back(evaluation.scores);
+    if (subjects.size() == 1) world.on_root([&] { write_results(options, result, evaluations); });
+  }
+  world.on_root([&] { write_table(options, scored); });
   return 0;
 }
 
@@ -106,12 +151,14 @@ int evaluate(const Options& options, World& world) {
 int main(int argc, char** argv) {
   const moveseg::Usage usage{
       .program = "move_eval",
-      .synopsis = "[--model RUN | --predictions PATH] --benchmark NAME[=DIR]...",
+      .synopsis = "[--model RUN... | --predictions PATH] --benchmark NAME[=DIR]...",
       .summary =
-          "Scores a model or anyone's predictions, and shows the paper's figures beside them.\n\n"
+          "Scores models or anyone's predictions, and shows the paper's figures beside them.\n\n"
           "  move_eval --model runs/mine --benchmark ecssd=DIR --benchmark voc12=DIR --json scores.json\n"
+          "  move_eval --model runs/ablations/* --benchmark hku-is --table ablations.md\n"
           "  move_eval --predictions MASK_DIR --benchmark masks=TRUTH_DIR --report report.html\n"
-          "  move_eval --predictions results.json --benchmark coco-val2017"};
+          "  move_eval --predictions results.json --benchmark coco-val2017",
+      .arguments = "model"};
   moveseg::Options options;
   moveseg::Schema schema;
   options.declare(schema);

@@ -15,6 +15,7 @@ std::string help_text(const Schema& schema, const Usage& usage) {
   flags.add_options()("config", po::value<std::string>()->value_name("RECIPE"),
                       "A YAML file, or the name of an installed one. Flags override it.");
   for (const auto& option : schema.options()) {
+    if (option.is_hidden()) continue;
     const auto* kind = option.is_list() ? "LIST" : "VALUE";
     flags.add_options()(option.key().c_str(),
                         po::value<std::string>()->value_name(option.is_switch() ? "[true|false]" : kind),
@@ -33,6 +34,7 @@ std::string help_markdown(const Schema& schema, const Usage& usage) {
   auto text = fmt::format("## {0}\n\n    {0} {1}\n\n| Key | Default | Meaning |\n| --- | --- | --- |\n",
                           usage.program, usage.synopsis);
   for (const auto& option : schema.options()) {
+    if (option.is_hidden()) continue;
     text += fmt::format("| `{}` | `{}` | {} |\n", option.key(), option.default_value(),
                         boost::replace_all_copy(option.description(), "|", "\\|"));
   }

@@ -97,6 +97,11 @@ Option& Option::architectural() {
   return *this;
 }
 
+Option& Option::hidden() {
+  hidden_ = true;
+  return *this;
+}
+
 Option& Option::operational() {
   operational_ = true;
   return *this;

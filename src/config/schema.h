@@ -47,6 +47,8 @@ class Option {
   Option& path();
   // The option shapes a network, so model files store it.
   Option& architectural();
+  // The help leaves it out.
+  Option& hidden();
 
   // Parses and checks. A list takes one text per item, anything else exactly one. Throws UsageError.
   void set(const std::vector<std::string>& texts);
@@ -61,6 +63,7 @@ class Option {
   bool is_switch() const { return std::holds_alternative<bool*>(variable_); }
   bool is_operational() const { return operational_; }
   bool is_architectural() const { return architectural_; }
+  bool is_hidden() const { return hidden_; }
   // The current value, as YAML.
   std::string value() const;
   const std::string& default_value() const { return default_; }
@@ -86,6 +89,7 @@ class Option {
   bool operational_ = false;
   bool path_ = false;
   bool architectural_ = false;
+  bool hidden_ = false;
 };
 
 // A program's options. Each component has a struct of typed options with `void declare(Schema&)`.

@@ -4,6 +4,8 @@
 
 #include <map>
 
+#include "distributed/span.h"
+#include "evaluation/paper_figures.h"
 #include "evaluation/predictions.h"
 #include "evaluation/score_image.h"
 #include "sources/datasets/dataset_folder.h"
@@ -115,14 +117,31 @@ Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, Wo
         auto set = load_test_set(request, data_root, needs_images, options.limit);
         const bool by_protocol = options.truth_format == MaskFormat::kAuto && !set.dataset.paper.empty();
         set.truth_format = by_protocol ? MaskFormat::kFirstChannel : options.truth_format;
+        if (std::ssize(set.names) < set.dataset.count) {
+          shortfalls_.push_back(fmt::format("{} has {} of its {} photos", set.dataset.name, set.names.size(),
+                                            set.dataset.count));
+        }
         sets_.push_back(std::make_shared<TestSet>(std::move(set)));
       } catch (const MissingDataset& missing) {
         if (mode.require_all || !request.where.empty()) throw;
         spdlog::warn("leaving out a benchmark: {}", missing.what());
+        shortfalls_.push_back(request.dataset.name + " is missing");
       }
     }
     return std::to_string(sets_.size());
   })));
+}
+
+Benchmarks Benchmarks::subset(int64_t images) const {
+  auto fewer = *this;
+  for (auto& set : fewer.sets_) {
+    if (!set || images == 0 || images >= std::ssize(set->images)) continue;
+    auto part = std::make_shared<TestSet>(*set);
+    part->images = evenly_spaced(std::move(part->images), images);
+    part->without_boxes = 0;
+    set = part;
+  }
+  return fewer;
 }
 
 std::vector<fs::path> Benchmarks::files() const {
@@ -194,6 +213,7 @@ std::vector<Evaluation> Benchmarks::evaluate_masks(const std::vector<std::vector
     }
     for (size_t k = 0; k < tallies.size(); ++k) {
       auto& evaluation = evaluations.emplace_back(std::move(tallies[k]).finish());
+      choose_paper_figures(evaluation.scores, predictor.provenance.paper_figures);
       if (k > 0) evaluation.scores.warnings.clear();
       for (const auto& warning : evaluation.scores.warnings)
         spdlog::warn("{}: {}.", evaluation.scores.benchmark, warning);

@@ -45,6 +45,10 @@ class Benchmarks {
   Benchmarks(const EvalOptions& options, const fs::path& data_root, World& world, EvalMode mode = {});
 
   bool empty() const { return sets_.empty(); }
+  // With at most that many images of each, spread evenly; for 0, all.
+  Benchmarks subset(int64_t images) const;
+  // On rank 0: a phrase for each set that is missing, or has fewer images on the disk than were published.
+  const std::vector<std::string>& shortfalls() const { return shortfalls_; }
   // On rank 0: the files of their images and of their truth.
   std::vector<fs::path> files() const;
 
@@ -68,6 +72,7 @@ class Benchmarks {
   Refinement refine_;
   EvalMode mode_;
   std::vector<std::shared_ptr<const TestSet>> sets_;  // Null on all ranks but the first.
+  std::vector<std::string> shortfalls_;
 };
 
 }  // namespace moveseg

@@ -8,19 +8,18 @@
 namespace moveseg {
 namespace {
 
-// A leading apostrophe keeps a spreadsheet from running a name as a formula.
-std::string text_cell(const std::string& text) {
-  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
-  for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
-  return cell + '"';
-}
-
 std::string number_cell(const std::vector<Score>& values, const std::string& metric) {
   const auto score = std::ranges::find(values, metric, &Score::metric);
   return score == values.end() || std::isnan(score->value) ? "" : fmt::format("{}", score->value);
 }
 
 }  // namespace
+
+std::string csv_text(const std::string& text) {
+  std::string cell = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
+  for (const char letter : text) cell.append(letter == '"' ? 2 : 1, letter);
+  return cell + '"';
+}
 
 std::string images_csv(const std::vector<Evaluation>& evaluations) {
   std::vector<std::string> metrics;
@@ -32,7 +31,7 @@ std::string images_csv(const std::vector<Evaluation>& evaluations) {
   auto csv = fmt::format("{}{}\n", kCsvHeading, fmt::join(metrics, ","));
   for (const auto& evaluation : evaluations) {
     for (size_t i = 0; i < evaluation.images.size(); ++i) {
-      csv += text_cell(evaluation.scores.benchmark) + "," + text_cell(evaluation.set->images[i].name);
+      csv += csv_text(evaluation.scores.benchmark) + "," + csv_text(evaluation.set->images[i].name);
       for (const auto& metric : metrics) csv += "," + number_cell(evaluation.images[i].values, metric);
       csv += '\n';
     }

@@ -7,6 +7,7 @@
 #include <regex>
 
 #include "config/choice.h"
+#include "io/places.h"
 
 namespace moveseg {
 namespace {
@@ -25,6 +26,10 @@ std::vector<std::string> notes_on(const Scores& scores) {
     notes.push_back(fmt::format("masks refined by '{}'", name_of(scores.refinement)));
   if (!scores.paper.empty() && !scores.paper_note.empty()) notes.push_back(scores.paper_note);
   return notes;
+}
+
+bool shows_the_main_model(const Scores& scores) {
+  return !scores.paper.empty() && scores.paper_note.empty();
 }
 
 }  // namespace
@@ -49,8 +54,11 @@ std::vector<std::string> scores_notes(const std::vector<Scores>& scores) {
     for (const auto& note : notes_on(each)) notes.push_back(fmt::format("{}: {}.", each.benchmark, note));
     has_max_f = has_max_f || std::ranges::count(each.values, "max_f", &Score::metric) > 0;
   }
+  if (std::ranges::any_of(scores, shows_the_main_model))
+    notes.emplace_back("paper: the figures of its main model, which was trained on DUTS-TR (duts.yaml).");
   if (has_max_f)
     notes.emplace_back("max_f: beta^2 = 0.3, the mean over images at one threshold for the whole set.");
+  notes.push_back(fmt::format("Scored by {}.", program_version()));
   return notes;
 }
 

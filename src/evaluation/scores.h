@@ -25,6 +25,7 @@ struct Scores {
   int64_t published_images = 0;  // How many the whole benchmark has; 0 if that is not known.
   std::map<std::string, double> paper;
   std::string paper_note;
+  bool paper_is_the_recipes = false;  // If not, the figures are for another model than the one scored.
   std::vector<std::string> warnings;  // Doubts about how the masks were read.
 };
 

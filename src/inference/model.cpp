@@ -24,6 +24,9 @@ Schema metadata_of(Model& model) {
   schema.add("encoder.identity", model.encoder_identity, "");
   schema.add("step", model.step, "");
   schema.add("task", model.task, "");
+  schema.add("made_by", model.made_by, "");
+  schema.add("started_from", model.started_from, "");
+  schema.add("paper.figures", model.paper_figures, "");
   model.predict.declare(schema);
   return schema;
 }
@@ -101,6 +104,18 @@ void PredictSettings::declare(Schema& schema) {
       .add("predict.holes", rules.holes,
            "With edges or matte, open the holes through which a plain background shows")
       .operational();
+}
+
+Provenance Model::provenance() const {
+  auto others = recipe;
+  const auto seed = others.extract("train.seed");
+  if (!seed) return {.paper_figures = paper_figures};
+  auto settings = predict;
+  Schema schema;
+  settings.declare(schema);
+  return {.experiment = fingerprint(fmt::format("{} {} {} {}", others, step, started_from, schema.to_yaml())),
+          .seed = seed.mapped(),
+          .paper_figures = paper_figures};
 }
 
 fs::path shipped_model_file(std::string_view name) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "config/recipe.h"
+#include "inference/provenance.h"
 #include "models/vit/encoder.h"
 #include "postprocess/refine.h"
 
@@ -37,9 +38,14 @@ struct Model {
   PredictSettings predict;
   NamedTensors tensors;  // All but a frozen encoder's.
 
-  // Only for people who inspect the file.
+  // How it was made. Prediction needs none of this.
   int64_t step = 0;
   Settings recipe;
+  std::string made_by;       // program_version()
+  std::string started_from;  // The name of segmenter.init, without its folders.
+  std::vector<std::string> paper_figures;
+
+  Provenance provenance() const;
 
   // A network's part of `architecture`. Keys that an older file lacks keep their defaults.
   template <typename Shape>

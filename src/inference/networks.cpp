@@ -212,6 +212,7 @@ Predictor make_predictor(const Model& model, const std::string& origin, const Sh
   auto predictor = entry.make(model, origin, encoder, placement);
   predictor.identity = predictor_identity(model, origin, encoder ? encoder->identity() : "", placement.dtype);
   predictor.rules = model.predict.rules;
+  predictor.provenance = model.provenance();
   predictor.batch = placement.device.is_cpu() ? 1 : kImagesOnGpu;
   return predictor;
 }

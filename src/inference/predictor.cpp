@@ -69,6 +69,10 @@ void PredictorOptions::declare_model(Schema& schema) {
   schema.add("model", model,
              "A run folder, a model file, a checkpoint of the authors' program, or a shipped model: "
              "move-instances-2, move-small, move-fast, move-instances, or move-general if empty");
+  declare_overrides(schema);
+}
+
+void PredictorOptions::declare_overrides(Schema& schema) {
   schema.add("encoder.weights", encoder_weights,
              "The encoder's weights, if they are not where the model says");
   schema.add("size", size, "The short side at which to predict; 0 for the model's own").between(0, 4096);

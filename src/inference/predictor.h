@@ -10,6 +10,7 @@
 #include "config/schema.h"
 #include "distributed/device.h"
 #include "distributed/world.h"
+#include "inference/provenance.h"
 #include "postprocess/objects.h"
 #include "postprocess/refine.h"
 
@@ -48,6 +49,7 @@ struct Predictor {
   std::function<std::string()> to_onnx;
   // The model's name or path: "" for the default.
   std::string source;
+  Provenance provenance;
 
   // `asked`, or for kAuto the model's default. Throws UsageError, naming the flag `key`, if it cannot apply.
   Refinement resolve(Refinement asked, const char* key = "refine") const;
@@ -73,7 +75,8 @@ struct PredictorOptions {
   DeviceOptions device;
   std::string encoder_key = "encoder.weights";  // The option that messages name.
 
-  // Declares model, encoder.weights, size and skip; and then also the device's options.
+  // Declares encoder.weights, size and skip; then also model; and then also the device's options.
+  void declare_overrides(Schema& schema);
   void declare_model(Schema& schema);
   void declare(Schema& schema);
 

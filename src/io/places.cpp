@@ -45,6 +45,12 @@ fs::path installed_folder() {
   return file.parent_path().parent_path() / "share" / "move";
 }
 
+std::string program_version() {
+  std::string version;
+  std::getline(std::ifstream(installed_folder() / "version"), version);
+  return "moveseg " + (version.empty() ? "of unknown version" : version);
+}
+
 fs::path user_cache_folder() {
   if (auto chosen = environment("MOVE_CACHE"); !chosen.empty()) return chosen;
   return fs::path(environment("HOME")) / ".cache" / "move";

@@ -18,6 +18,9 @@ bool is_running(int process);
 // Holds configs/, datasets/ and models/: ../share/move, seen from the running program or from our library.
 fs::path installed_folder();
 
+// "moveseg 0.3.0 (commit 0123456789)", from a file in that folder.
+std::string program_version();
+
 // Holds downloads and feature caches: $MOVE_CACHE, else ~/.cache/move.
 fs::path user_cache_folder();
 

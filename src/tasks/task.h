@@ -19,7 +19,9 @@ enum class LabelKind { kNone, kExamples, kBoxes, kMasks };
 struct TaskTraits {
   std::string network;  // The task whose network it trains, if that is another.
   bool frozen_encoder = true;
+  bool tunes_encoder = false;
   std::optional<std::string> mae_weights;        // If it needs a frozen MAE.
+  Settings other_weights;                        // Pretrained ones, by the key that names each.
   FrozenWork frozen_work = FrozenWork::kTokens;  // The most that a step needs.
   bool cacheable = true;                         // Whether it can learn from fixed views.
   LabelKind labels = LabelKind::kNone;

@@ -2,6 +2,7 @@
 
 #include <ATen/ATen.h>
 #include <H5public.h>
+#include <fmt/ranges.h>
 #include <sys/resource.h>
 #include <torch/version.h>
 #include <unistd.h>
@@ -13,7 +14,9 @@
 #include "distributed/cuda.h"
 #include "distributed/transport.h"
 #include "io/disk_probe.h"
+#include "io/places.h"
 #include "io/text.h"
+#include "sources/training_images.h"
 #include "training/cache_builder.h"
 #include "training/inputs.h"
 #include "training/replica.h"
@@ -34,8 +37,8 @@ class Checker {
         replica_(config, world) {}
 
   void run() {
-    say("versions", "libtorch {}, {}, HDF5 {}.{}.{}", TORCH_VERSION, Transport::library(), H5_VERS_MAJOR,
-        H5_VERS_MINOR, H5_VERS_RELEASE);
+    say("versions", "{}, libtorch {}, {}, HDF5 {}.{}.{}", program_version(), TORCH_VERSION,
+        Transport::library(), H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
     for (int rank = 0; const auto& device : world_.gather(describe(replica_.placement))) {
       say(fmt::format("rank {}", rank), "{}, {}", world_.host(rank), device);
       ++rank;
@@ -54,7 +57,7 @@ class Checker {
         seconds_per_view * static_cast<double>(uncached * config_.cache.views) / world_.size();
     say("estimate", "{} to cache and {} for {} steps, without {}evaluation", describe_seconds(caching),
         describe_seconds(training), steps, config_.labels.teacher.empty() ? "" : "labelling and ");
-    say("verdict", "ready to train");
+    give_verdict(benchmarks.shortfalls());
   }
 
  private:
@@ -63,6 +66,19 @@ class Checker {
     if (!world_.is_root()) return;
     fmt::print("{:<11} {}\n", topic, fmt::format(finding, std::forward<Args>(args)...));
     std::fflush(stdout);
+  }
+
+  void give_verdict(std::vector<std::string> shortfalls) const {
+    if (const auto request = training_dataset(config_.data.train)) {
+      const auto& set = request->dataset;
+      if (images_ < set.train_count && (config_.data.limit == 0 || images_ < config_.data.limit))
+        shortfalls.insert(shortfalls.begin(),
+                          fmt::format("{} has {} of its {} photos", set.name, images_, set.train_count));
+    }
+    if (shortfalls.empty()) return say("verdict", "ready to train");
+    say("verdict",
+        "it would run, but not as the recipe means: {}. move_data --config RECIPE tells how to get the rest",
+        fmt::join(shortfalls, "; "));
   }
 
   // Times `work` until every rank's device has finished it.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "evaluation/paper_figures.h"
 #include "io/error.h"
 #include "io/places.h"
 #include "training/stored_config.h"
@@ -31,6 +32,9 @@ void declare_schedule(Schedule& schedule, Schema& schema) {
   add("checkpoint.keep", schedule.checkpoints_kept, "How many of the newest checkpoints are kept")
       .at_least(1);
   add("eval.every", schedule.eval_every, "Steps between evaluations; 0 for the end only").at_least(0);
+  add("eval.early_limit", schedule.early_eval_limit,
+      "Before the last step, score at most this many photos of each benchmark; 0 for as many as at the end")
+      .at_least(0);
   add("eval.at_start", schedule.eval_at_start, "Also score the model before its first step");
 }
 
@@ -83,6 +87,11 @@ Config::Config() {
   tasks.declare(schema);
   declare_schedule(schedule, schema);
   eval.declare(schema);
+  schema
+      .add("paper.figures", paper_figures,
+           "What the paper reports for this recipe, to show beside its scores: BENCHMARK/METRIC=VALUE, or "
+           "BENCHMARK for the figures in that data set's description")
+      .operational();
   predict.declare(schema);
   device.declare(schema);
 }
@@ -126,6 +135,7 @@ void Config::check_labels() const {
 void Config::check_task() const {
   const auto traits = task().traits();
   check_labels();
+  check_paper_figures(paper_figures);
   if (scenes.layouts.empty()) throw UsageError("scenes.layouts is empty. Name at least one, such as photo.");
   task().check(views);
   if (!traits.frozen_encoder && !encoder.blocks.empty())
@@ -136,6 +146,14 @@ void Config::check_task() const {
                      tasks.name());
   if (!traits.refinable && eval.refine != Refinement::kAuto && eval.refine != Refinement::kNone)
     throw UsageError("a detector's boxes cannot be refined. Leave out --eval.refine.");
+}
+
+Settings Config::pretrained_weights() const {
+  auto traits = task().traits();
+  auto& weights = traits.other_weights;
+  if (traits.frozen_encoder || traits.tunes_encoder) weights["encoder.weights"] = encoder.weights;
+  if (traits.mae_weights) weights["inpainter.weights"] = *traits.mae_weights;
+  return weights;
 }
 
 int64_t Config::total_steps(int64_t images) const {

@@ -28,6 +28,7 @@ struct Schedule {
   int64_t samples_every = 500;
   int64_t samples = 8;
   int64_t eval_every = 0;
+  int64_t early_eval_limit = 0;
   bool eval_at_start = false;
   int64_t checkpoint_every = 1000;
   double checkpoint_seconds = 600;
@@ -58,6 +59,8 @@ struct Config {
     return is_second_stage() && scenes.count > 0 ? scenes.count : images;
   }
   int64_t total_steps(int64_t images) const;
+  // The pretrained weights that the task reads, by the key that names each.
+  Settings pretrained_weights() const;
 
   // Throws UsageError if the task cannot learn from the labels that are given.
   void check_labels() const;
@@ -65,6 +68,7 @@ struct Config {
   std::string edition;
   std::string run_dir;
   std::string init;
+  std::vector<std::string> paper_figures;
   bool check = false;
   bool for_gpus = false;
   bool verify_cache = false;

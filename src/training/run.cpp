@@ -3,10 +3,19 @@
 #include <spdlog/spdlog.h>
 
 #include "inference/networks.h"
+#include "io/places.h"
 #include "io/tensors/sealed_file.h"
 #include "training/run_log.h"
 
 namespace moveseg {
+namespace {
+
+// That of its file, or of the run that holds it.
+std::string model_name(const fs::path& model) {
+  return (model.has_filename() && model.filename() != kModelFile ? model : model.parent_path()).filename();
+}
+
+}  // namespace
 
 Run::Run(const Config& config, World& world)
     : config_(config), world_(world), folder_(config.run_dir), recipe_(config.schema.recipe()) {
@@ -16,6 +25,7 @@ Run::Run(const Config& config, World& world)
                   fmt::format("is training in {}. Stop it, or choose another run.dir.", folder_.string()));
     files_.emplace(folder_);
     start_log_file(folder_);
+    spdlog::info("{}", program_version());
     for (const auto* part : {"", "checkpoints", "samples"}) remove_abandoned_files(folder_ / part);
     found_ = load_newest_checkpoint(folder_ / "checkpoints");
     if (found_) {
@@ -103,7 +113,10 @@ Model Run::model(const Replica& replica, int64_t step) const {
           .predict = config_.predict,
           .tensors = replica.learner->model(),
           .step = step,
-          .recipe = recipe_};
+          .recipe = recipe_,
+          .made_by = program_version(),
+          .started_from = model_name(config_.init),
+          .paper_figures = config_.paper_figures};
 }
 
 }  // namespace moveseg

@@ -151,8 +151,9 @@ class Trainer {
   void evaluate() {
     std::vector<Scores> scores;
     if (!benchmarks_.empty()) {
-      scores = benchmarks_.score(predictor_of(run_.model(replica_, step_), "the model"), world_,
-                                 [&] { return stop_.pending(); });
+      scores = benchmarks_.subset(step_ < total_steps_ ? schedule_.early_eval_limit : 0)
+                   .score(predictor_of(run_.model(replica_, step_), "the model"), world_,
+                          [&] { return stop_.pending(); });
     }
     world_.on_root([&] { log_->add_scores(step_, scores); });
   }

@@ -86,8 +86,10 @@ struct Guard : c10::impl::NoOpDeviceGuardImpl<kType> {
   c10::Stream exchangeStream(c10::Stream stream) const noexcept override { return stream; }
   void synchronizeStream(const c10::Stream& /*stream*/) const override {}
 
-  void record(void** /*event*/, const c10::Stream& /*stream*/, c10::DeviceIndex /*index*/,
-              c10::EventFlag /*flag*/) const override {}
+  void record(void** event, const c10::Stream& /*stream*/, c10::DeviceIndex /*index*/,
+              c10::EventFlag /*flag*/) const override {
+    *event = DeviceMemory::get();  // Anything but null, for which libtorch would not wait.
+  }
   void block(void* /*event*/, const c10::Stream& /*stream*/) const override {}
   void synchronizeEvent(void* /*event*/) const override { open_context("waiting for an event"); }
 };

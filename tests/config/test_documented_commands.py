@@ -12,9 +12,9 @@ PROGRAM = re.compile(r"(?:^|[ /])(move_(?:cache|data|dist|eval|export|inpaint|pr
 
 
 def commands_in(page):
-    """Those in shell blocks, and those within sentences and tables that give a recipe or a model."""
+    """Those in blocks of code, and those within sentences and tables that give a recipe or a model."""
     text = page.read_text().replace("\\\n", " ")
-    for block in re.findall(r"```sh\n(.*?)```", text, re.DOTALL):
+    for block in re.findall(r"```\w*\n(.*?)```", text, re.DOTALL):
         yield from (part for line in block.splitlines() for part in line.split("# or: "))
     yield from re.findall(r"`([^`\n]* --(?:config|model|out) [^`\n]*)`", text)
 

@@ -11,6 +11,7 @@ import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 import yaml
@@ -286,6 +287,24 @@ def test_the_list_says_what_is_there_and_how_to_get_the_rest(drawn_data):
         assert counts in listing
     assert "absent. `move_data dut-omron` downloads it" in listing
     assert "absent. Download the archive" in listing
+
+
+def test_a_recipe_gets_its_photos_and_weights_and_a_list_of_the_rest(tmp_path, server):
+    offer(tmp_path, server)
+    weights = {f"{key}.pth": key.encode() for key in ("encoder", "inpainter", "discriminator")}
+    server.files |= weights
+    words = ["--config", "ablations/baseline.yaml", "--data.root", "data", "--data.train", "set.yaml"]
+    words += [f"--{name.removesuffix('.pth')}.weights={server.url}/{name}" for name in weights]
+    env = {"no_proxy": "127.0.0.1", "MOVE_CACHE": str(tmp_path / "cache")}
+    fetched, by_hand = run("move_data", *words, cwd=tmp_path, env=env, status=1).stdout.split("by hand:")
+    assert unpacked(tmp_path) == PHOTOS
+    files = dict(line.split(".weights: ") for line in fetched.splitlines() if ".weights: " in line)
+    assert {f"{key}.pth": Path(file).read_bytes() for key, file in files.items()} == weights
+    assert by_hand.split()[:2] == ["hku-is:", "absent."]
+
+    server.requests.clear()
+    run("move_data", *words, "--eval.benchmarks", "[]", cwd=tmp_path, env=env)
+    assert server.requests == []
 
 
 def test_a_set_that_is_not_public_is_explained(tmp_path):

@@ -194,10 +194,9 @@ def test_move_eval_tracks_videos_and_folders_of_frames(flags, two_shots, tmp_pat
     scores, _ = evaluate(tmp_path, *words, "clips=.", "--report", "report.html", ranks=2)
     assert scores == expected
     assert scores["clips"]["j"] > RIGHT
-    cards = {item[0]: item[-1] for item in page_data(tmp_path / "report.html")["items"]}
-    photo, found = (np.asarray(embedded_image(cards["a.mp4/000003"][key]), int) for key in ("photo", "mask"))
-    tinted = Image.fromarray(abs(found - photo).max(2) > 40).resize(moving[3].shape[::-1])
-    assert iou(255 * np.asarray(tinted), moving[3]) > 0.6
+    cards = {item[0]: item[4] for item in page_data(tmp_path / "report.html")["items"]}
+    shown = embedded_image(cards["a.mp4/000003"]["thumbnails"]["mask"]).convert("L")
+    assert iou(np.asarray(shown.resize(moving[3].shape)), moving[3]) > RIGHT
 
     shutil.copytree(tmp_path / "out/frames/a.mp4", tmp_path / "davis/JPEGImages/480p/a")
     shutil.copytree(tmp_path / "masks/a.mp4", tmp_path / "davis/Annotations/480p/a")

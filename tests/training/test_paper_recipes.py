@@ -97,7 +97,7 @@ def settings(recipe):
     return {
         key: yaml.safe_load(value)
         for key, value in pairs
-        if not key.endswith(".weights") and key != "data.train"
+        if not key.endswith(".weights") and key not in ("data.train", "paper.figures")
     }
 
 
@@ -129,7 +129,7 @@ def baseline(paper):
 def test_every_ablation_is_tested_and_quotes_the_paper():
     recipes = list((ROOT / "configs" / "ablations").glob("*.yaml"))
     assert {recipe.stem for recipe in recipes} == {"baseline", *ABLATIONS}
-    assert all(re.search(r"The paper reports IoU 0\.\d{3}", recipe.read_text()) for recipe in recipes)
+    assert all(re.search(r"paper.figures: \[hku-is/iou=0\.\d{3}\]", recipe.read_text()) for recipe in recipes)
 
 
 @pytest.mark.parametrize("name", cases(ABLATIONS, "no-min-area", "real-photo", "hard-hole", "mae-features"))

@@ -201,6 +201,8 @@ class DetectorTask final : public Task {
 
   TaskTraits traits() const override {
     return {.frozen_encoder = options_.shape.on_tokens(),
+            .other_weights =
+                options_.shape.on_tokens() ? Settings() : Settings{{"detector.weights", options_.weights}},
             .cacheable = options_.shape.on_tokens(),
             .labels = LabelKind::kBoxes,
             .refinable = false,

@@ -15,6 +15,7 @@ class MoveTask final : public Task {
     return {.network = options_.head_kind == HeadKind::kDistilled ? "distill" : "",
             .mae_weights = options_.inpainter == InpainterKind::kMae ? std::optional(options_.mae_weights)
                                                                      : std::nullopt,
+            .other_weights = {{"discriminator.weights", options_.discriminator.weights}},
             .frozen_work = frozen_work_for(options_.method),
             .batches_per_step = options_.additions.shared_batch ? 1 : 2,
             .sample_rows = {"photo", "mask", "inpainting", "composite"}};

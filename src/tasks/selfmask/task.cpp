@@ -61,6 +61,7 @@ class SelfMaskTask final : public Task {
 
   TaskTraits traits() const override {
     return {.frozen_encoder = !shape_.tune_encoder,
+            .tunes_encoder = shape_.tune_encoder,
             .cacheable = !shape_.tune_encoder && !augment_,
             .labels = LabelKind::kMasks,
             .sample_rows = {"photo", "label", "mask"}};
