@@ -18,6 +18,7 @@ from shipped import compare_shipped
 
 PARTS = (
     "steps",
+    "cached-step",
     "real-pixels",
     "cache",
     "predict",
@@ -64,6 +65,7 @@ def measure(options: argparse.Namespace, folder: Path) -> None:
         return networks.print_scaling()
     parts: dict[str, Callable[[], list[Result]]] = {
         "steps": networks.compare_training,
+        "cached-step": networks.compare_cached,
         "real-pixels": networks.compare_real_pixels,
         "cache": networks.compare_caching,
         "predict": networks.compare_prediction,

@@ -109,7 +109,9 @@ void leave(const at::RecordFunction& call, at::ObserverContext* context) {
     bytes += inputs[i].numel() * inputs[i].element_size();
     if (i < 3) shapes += c10::str(inputs[i].sizes());
   }
-  for (const auto& output : outputs) bytes += output.numel() * output.element_size();
+  // The last argument of an out= form is only written, and has been counted.
+  const bool writes_last = inputs.size() > 1 && outputs.size() == 1 && outputs[0].is_same(inputs.back());
+  for (const auto& output : outputs) bytes += writes_last ? 0 : output.numel() * output.element_size();
   if (!is_view) note(name, shapes, elapsed.count(), multiply_adds(name, operation, outputs), bytes);
   if (operation.fused) note("post-op", "", 0, 0, 2 * outputs[0].nbytes());
   if (name == "aten::_fused_adamw_" && ++updates() == 4) at::disableCallback(callback());

@@ -167,14 +167,28 @@ class NetworkBench:
 
         return (seconds(1 + views) - seconds(1)) / (views * self.batch)
 
+    @cached_property
+    def eager_and_compiled(self) -> list[float]:
+        return [self.baseline_pair_seconds(strong=True, cached=True, compiled=each) for each in (False, True)]
+
+    @property
+    def compiling_pays(self) -> bool:
+        return self.eager_and_compiled[1] < self.eager_and_compiled[0]
+
+    def compare_cached(self) -> list[Result]:
+        theirs = self.baseline_pair_seconds(strong=True, cached=True, compiled=self.compiling_pays)
+        ours = self.our_step("duts.yaml", "--cache.views", 1)
+        eager, compiled = self.eager_and_compiled
+        return [
+            self.step_result("strong_cached", "A is the strong baseline; both cached", theirs, ours, "1.3"),
+            Result("strong_compiled", "The strong baseline alone: A eager, B compiled", eager, compiled, ""),
+        ]
+
     def compare_training(self) -> list[Result]:
         our_view = self.our_view_seconds(1)
         theirs, live = self.baseline_pair_seconds(), self.our_step("duts-exact.yaml")
-        eager, compiled = (
-            self.baseline_pair_seconds(strong=True, cached=True, compiled=each) for each in (False, True)
-        )
         cached = self.our_step("duts.yaml", "--cache.views", 1)
-        strong_live = self.baseline_pair_seconds(strong=True, compiled=compiled < eager)
+        strong_live = self.baseline_pair_seconds(strong=True, compiled=self.compiling_pays)
         pairs = DUTS.steps * DUTS.batch
         our_days = (pairs * cached.pair_seconds + DUTS.photos * DUTS.views * our_view) / 86400
         return [
@@ -183,8 +197,6 @@ class NetworkBench:
             self.step_result(
                 "strong_live", "A is the strong baseline; nothing cached", strong_live, live, "1.3"
             ),
-            self.step_result("strong_cached", "The same, both cached", min(eager, compiled), cached, "1.3"),
-            Result("strong_compiled", "The strong baseline alone: A eager, B compiled", eager, compiled, ""),
             Result(
                 "run",
                 "Days for `duts.yaml` with its cache, projected",

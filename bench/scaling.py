@@ -18,7 +18,7 @@ OPERATION_SECONDS = 10e-6  # For the host to issue one.
 NODE_LATENCY = 20e-6
 NETWORK_LATENCY = 60e-6
 
-VIEW_BYTES = 1.25e6
+VIEW_BYTES = {"float16": 1.25e6, "int8": 0.70e6}
 DUTS_PHOTOS = 10_553
 
 
@@ -30,6 +30,7 @@ class Job:
     photos: int = DUTS_PHOTOS
     epochs: int = 80
     views: int = 4
+    cache: str = "float16"
 
     @property
     def steps(self) -> int:
@@ -42,6 +43,7 @@ JOBS = [
     Job(1, "bfloat16"),
     Job(8, "float32"),
     Job(8),
+    Job(8, cache="int8"),
     Job(32),
     Job(64, batch=256),
     Job(8, photos=10**6, epochs=8, views=2),
@@ -69,20 +71,20 @@ def step_seconds(job: Job, counts: Counts) -> tuple[float, str]:
     return max(
         (sum(gpu.values()), max(gpu, key=lambda part: gpu[part])),
         (counts.operations * OPERATION_SECONDS, "issuing operations"),
-        (2 * job.batch * VIEW_BYTES / DISK_RATE, "reading the cache"),
+        (2 * job.batch * VIEW_BYTES[job.cache] / DISK_RATE, "reading the cache"),
     )
 
 
 def print_model(counts: Counts, view_work: float) -> None:
-    print(
-        "| GPUs | Precision | Batch | Photos x epochs | Cache, min | Step, ms | Training, min | Bottleneck |"
-    )
-    print("| --- " * 8 + "|")
+    print("| GPUs | Precision | Cache | Batch | Photos x epochs ", end="")
+    print("| Caching, min | Step, ms | Training, min | Bottleneck |")
+    print("| --- " * 9 + "|")
     for job in JOBS:
         seconds, bottleneck = step_seconds(job, counts)
-        view = max(view_work / DENSE_RATES[job.precision] / SHARE_OF_PEAK / job.gpus, VIEW_BYTES / DISK_RATE)
+        computing = view_work / DENSE_RATES[job.precision] / SHARE_OF_PEAK / job.gpus
+        view = max(computing, VIEW_BYTES[job.cache] / DISK_RATE)
         caching, training = job.photos * job.views * view / 60, job.steps * seconds / 60
         print(
-            f"| {job.gpus} | {job.precision} | {job.batch} | {job.photos:,} x {job.epochs} | {caching:.1f} "
-            f"| {1000 * seconds:.0f} | {training:.0f} | {bottleneck} |"
+            f"| {job.gpus} | {job.precision} | {job.cache} | {job.batch} | {job.photos:,} x {job.epochs} "
+            f"| {caching:.1f} | {1000 * seconds:.0f} | {training:.0f} | {bottleneck} |"
         )

@@ -5,8 +5,8 @@ else()
   set(cuda_source no_cuda.cpp)
 endif()
 
-move_layer(distributed TENSOR_SOURCES batch_norm.cpp communicator.cpp placement.cpp transfer.cpp ${cuda_source}
-           USES move_config)
+move_layer(distributed TENSOR_SOURCES batch_norm.cpp communicator.cpp cpu_allocator.cpp placement.cpp transfer.cpp
+           ${cuda_source} USES move_config)
 target_link_libraries(move_distributed PRIVATE ${cuda_library})
 target_link_libraries(move_distributed_tensors PRIVATE ${cuda_library})
 

@@ -24,4 +24,10 @@ struct BatchNorm {
 // are this rank's alone.
 at::Tensor sync_batch_norm(const at::Tensor& maps, const BatchNorm& norm, Communicator* ranks);
 
+// The same and then LeakyReLU, as In-Place Activated BatchNorm (Rota Bulò et al. 2018). It overwrites `maps`,
+// and keeps only the result for backward, which inverts both steps. So it needs half the memory, and backward
+// can run only once. `slope` must be positive.
+at::Tensor activated_batch_norm(const at::Tensor& maps, const BatchNorm& norm, double slope,
+                                Communicator* ranks);
+
 }  // namespace moveseg

@@ -2,18 +2,17 @@
 
 #include <ATen/Context.h>
 #include <ATen/Parallel.h>
-#include <malloc.h>
 #include <sched.h>
 #include <spdlog/spdlog.h>
 #include <opencv2/core.hpp>
 
 #include <algorithm>
-#include <climits>
 #include <cstdlib>
 #include <fstream>
 #include <sstream>
 #include <thread>
 
+#include "distributed/cpu_allocator.h"
 #include "distributed/cuda.h"
 #include "distributed/gpu_layout.h"
 #include "io/error.h"
@@ -62,12 +61,6 @@ void warn_of_layout(const Gpu& gpu, int visible, World& world) {
     std::istringstream(text) >> seat.visible_gpus >> seat.near_its_gpu >> seat.visible_devices;
   }
   for (const auto& warning : layout_warnings(seats)) spdlog::warn("{}", warning);
-}
-
-// By default glibc returns a large tensor's pages to the kernel, which must soon zero them again.
-void keep_freed_pages() {
-  mallopt(M_MMAP_MAX, 0);
-  mallopt(M_TRIM_THRESHOLD, INT_MAX);
 }
 
 c10::Device named_device(const std::string& name, const World& world) {
@@ -149,7 +142,7 @@ void share_cores(const DeviceOptions& options, World& world) {
 
 Placement take_device(const DeviceOptions& options, World& world) {
   share_cores(options, world);
-  if (!options.shares_process) keep_freed_pages();
+  if (!options.shares_process) reuse_tensor_memory();
 
   Placement placement{.device = named_device(options.device, world), .dtype = dtype_of(options.precision)};
   world.require_same(c10::DeviceTypeName(placement.device.type()), "kind of device",

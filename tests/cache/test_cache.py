@@ -39,7 +39,9 @@ def test_h5py_reads_a_shard_that_describes_itself(tiny):
 def test_an_int8_cache_holds_the_tokens_to_half_a_level_and_trains_alike(tiny):
     tokens = {}
     for dtype in ("float32", "int8"):
-        tiny.train(dtype, "--cache.dtype", dtype, "--cache.dir", tiny.folder / f"cache-{dtype}", "--train.steps", 1)
+        tiny.train(
+            dtype, "--cache.dtype", dtype, "--cache.dir", tiny.folder / f"cache-{dtype}", "--train.steps", 1
+        )
         with h5py.File(min(tiny.folder.glob(f"cache-{dtype}/*/shard-*.h5"))) as shard:
             tokens[dtype] = shard["tokens"][:]
     assert (tokens["int8"].shape[-1], tokens["int8"].dtype) == (65, np.int8)

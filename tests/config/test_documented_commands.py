@@ -8,7 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 from support.programs import BUILD, ROOT
 
-PROGRAM = re.compile(r"(?:^|[ /])(move_(?:cache|data|dist|eval|export|inpaint|predict|scenes)|launch/submit) ")
+PROGRAM = re.compile(
+    r"(?:^|[ /])(move_(?:cache|data|dist|eval|export|inpaint|predict|scenes)|launch/submit) "
+)
 
 
 def commands_in(page):
@@ -24,7 +26,11 @@ def dry_run_of(line):
     if not found or "#" in line[: found.start()]:
         return None
     words = shlex.split(re.sub(r" [<>] \S+", "", line[found.end() :]), comments=True)
-    words = [each for word in words for each in (sorted(map(str, ROOT.glob(word))) if "*" in word else []) or [word]]
+    words = [
+        each
+        for word in words
+        for each in (sorted(map(str, ROOT.glob(word))) if "*" in word else []) or [word]
+    ]
     if found[1] == "launch/submit":
         return [ROOT / found[1], "--bin", BUILD / "bin", "--dry-run", *words]
     ranks = re.search(r"-np (\d+)", line)

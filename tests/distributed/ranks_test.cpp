@@ -111,6 +111,39 @@ TEST_P(Contract, BatchNormOverUnequalPartsIsBatchNormOverTheWhole) {
   EXPECT_LT(relative_error(norm.running_var, right_norm.running_var), kRounding);
 }
 
+TEST_P(Contract, ActivatedBatchNormInPlaceIsBatchNormAndLeakyReluOverTheWhole) {
+  at::manual_seed(0);
+  const auto whole = (at::randn({7, 4, 4, 4}) + 3).contiguous(at::MemoryFormat::ChannelsLast).to(device);
+  const auto upstream = at::randn({7, 4, 4, 4}).to(device);
+  const auto run = [&](int64_t begin, int64_t end, bool in_place) {
+    const auto maps = whole.slice(0, begin, end).clone().requires_grad_();
+    const BatchNorm norm{at::tensor({1.5F, -0.7F, 0.1F, 0.0F}).to(device).requires_grad_(),
+                         at::tensor({0.5F, 0.2F, -0.1F, 0.0F}).to(device).requires_grad_(),
+                         at::zeros({4}, device), at::ones({4}, device)};
+    const auto input = maps.clone();
+    const auto output = in_place ? activated_batch_norm(input, norm, 0.01, ranks.get())
+                                 : at::leaky_relu(sync_batch_norm(input, norm, nullptr), 0.01);
+    EXPECT_EQ(output.is_alias_of(input), in_place);
+    const auto values = output.detach().clone();
+    (output * upstream.slice(0, begin, end)).sum().backward();
+    return std::vector{values,           maps.grad(),       norm.weight.grad(),
+                       norm.bias.grad(), norm.running_mean, norm.running_var};
+  };
+  const int64_t begin = 7 * world().rank() / world().size();
+  const int64_t end = 7 * (world().rank() + 1) / world().size();
+  const auto right = run(0, 7, false);
+  const auto ours = run(begin, end, true);
+  ranks->all_sum(ours[2]);
+  ranks->all_sum(ours[3]);
+  for (size_t i = 0; i < right.size(); ++i) {
+    // The last channel, whose weight is zero, need only stay finite.
+    const auto others = [&](const Tensor& values) { return values.slice(i < 2 ? 1 : 0, 0, 3); };
+    EXPECT_TRUE(ours[i].isfinite().all().item<bool>()) << i;
+    EXPECT_LT(relative_error(others(ours[i]), others(i < 2 ? right[i].slice(0, begin, end) : right[i])), 1e-5)
+        << i;
+  }
+}
+
 std::vector<const char*> devices_of_this_build() {
   return at::Context::hasCUDART() ? std::vector{"cpu", "cuda"} : std::vector{"cpu"};
 }

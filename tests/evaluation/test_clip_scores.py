@@ -105,7 +105,9 @@ def test_a_model_is_scored_on_the_frames_that_have_masks_and_decodes_no_earlier_
     assert scores["clips"]["j"] == pytest.approx(j, abs=1e-12)
     assert j > 0.6
     cards = {item[0]: item[4] for item in page_data(tmp_path / "report.html")["items"]}
-    shown = np.asarray(embedded_image(cards["a/14"]["thumbnails"]["photo"]).resize(frames.shape[2:0:-1]), float)
+    shown = np.asarray(
+        embedded_image(cards["a/14"]["thumbnails"]["photo"]).resize(frames.shape[2:0:-1]), float
+    )
     assert np.argmin([abs(shown - frame).mean() for frame in frames]) == 14
 
     save(tmp_path / "masks/a/16.png", masks["red"][0])

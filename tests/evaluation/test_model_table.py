@@ -37,13 +37,24 @@ def ecssd(drawn_data):
 
 def test_seeds_share_a_row_and_each_recipe_has_its_own_figure(folder, ecssd):
     tables = ["--table", "table.csv", "--table", "table.md"]
-    scores, result = evaluate(folder, "--model", "seed-1", "--model", *list(RUNS)[1:], *ecssd, *tables, ranks=2)
+    scores, result = evaluate(
+        folder, "--model", "seed-1", "--model", *list(RUNS)[1:], *ecssd, *tables, ranks=2
+    )
     assert scores["models"]["seed-2"] == evaluate(folder, "--model", "seed-2", *ecssd)[0]
     expected = []
     for metric in list(scores["models"]["longer"]["ecssd"])[1:]:
         *seeds, longer, ablated = (scores["models"][name]["ecssd"][metric] for name in RUNS)
         expected += [
-            ["ecssd", metric, "seed-{1,2,10}", "9", "3", f"{np.mean(seeds):.4f}", f"{np.std(seeds, ddof=1):.4f}", ""],
+            [
+                "ecssd",
+                metric,
+                "seed-{1,2,10}",
+                "9",
+                "3",
+                f"{np.mean(seeds):.4f}",
+                f"{np.std(seeds, ddof=1):.4f}",
+                "",
+            ],
             ["ecssd", metric, "longer", "9", "1", f"{longer:.4f}", "", ""],
             ["ecssd", metric, "ablated", "9", "1", f"{ablated:.4f}", "", "0.704" if metric == "iou" else ""],
         ]
@@ -89,7 +100,16 @@ def test_the_log_and_the_model_name_the_version_and_the_commit(folder):
 
 
 def test_early_scores_take_few_photos_and_the_last_takes_all(tiny, drawn_data):
-    flags = ["--data.root", drawn_data, "--eval.benchmarks", "ecssd", "--eval.every", 1, "--eval.early_limit", 4]
+    flags = [
+        "--data.root",
+        drawn_data,
+        "--eval.benchmarks",
+        "ecssd",
+        "--eval.every",
+        1,
+        "--eval.early_limit",
+        4,
+    ]
     said = tiny.train("run", *flags, "--train.steps", 2).stderr
     assert re.findall(r"step (\d) \| ecssd, (\d) images", said) == [("1", "4"), ("2", "9")]
     assert [line["step"] for line in metrics(tiny.folder / "run") if "eval/ecssd/iou" in line] == [1, 2]
@@ -108,4 +128,7 @@ def test_a_repeated_flag_is_not_dropped_in_silence(folder, ecssd):
     assert scores["ecssd"]["images"] == 3
     assert result.stderr.count("warning: --eval.limit is repeated. '3' counts, and not '2'.") == 1
     words = ["--benchmark", "voc12", "--benchmark", "[ecssd]", "--size", 9, "--size", 9, "--job.dry_run", 1]
-    assert run("move_eval", *words).stderr == "warning: --benchmark is repeated. '[ecssd]' counts, and not 'voc12'.\n"
+    assert (
+        run("move_eval", *words).stderr
+        == "warning: --benchmark is repeated. '[ecssd]' counts, and not 'voc12'.\n"
+    )

@@ -69,7 +69,17 @@ def test_the_headers_that_a_users_torch_lacks_are_found_or_their_wheels_named(ch
     for header in (pinned / "nvidia/cu13/include").glob("*.h*"):
         link(header.relative_to(pinned), header)
     words = [
-        *["cmake", "-S", checkout, "-B", checkout / "build", "-G", "Ninja", "-DMOVE_TESTS=OFF", "-DMOVE_UNITY=OFF"],
+        *[
+            "cmake",
+            "-S",
+            checkout,
+            "-B",
+            checkout / "build",
+            "-G",
+            "Ninja",
+            "-DMOVE_TESTS=OFF",
+            "-DMOVE_UNITY=OFF",
+        ],
         *["-DMOVE_CUDA=ON", f"-DMOVE_LIBTORCH={own / 'torch'}", "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON"],
         "-DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON",
         "-DCMAKE_IGNORE_PATH=/usr/local/include;/usr/local/cuda/include",  # Hides a CUDA toolkit.

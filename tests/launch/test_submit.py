@@ -127,8 +127,24 @@ def test_a_run_folder_with_another_seed_is_refused_and_missing_photos_get_a_warn
     tiny.train("run", "--train.steps", 1)
     words = ["--bin", BUILD / "bin", *tiny.flags("run")]
     assert "train.seed was 0 and is now 1" in site.submit(*words, "--train.seed", "1", status=2)
-    words = [SUBMIT, "--config", "duts.yaml", "--gpus-per-node", "0", "--nodes", "2", "--nodes", "3", "--dry-run"]
-    said = subprocess.run([*words, "--bin", BUILD / "bin", "--data.root", site.folder], capture_output=True, text=True, check=True).stderr
+    words = [
+        SUBMIT,
+        "--config",
+        "duts.yaml",
+        "--gpus-per-node",
+        "0",
+        "--nodes",
+        "2",
+        "--nodes",
+        "3",
+        "--dry-run",
+    ]
+    said = subprocess.run(
+        [*words, "--bin", BUILD / "bin", "--data.root", site.folder],
+        capture_output=True,
+        text=True,
+        check=True,
+    ).stderr
     assert "move_data duts-tr" in said and "'3' counts, and not '2'" in said
 
 

@@ -9,7 +9,7 @@ from support.programs import BUILD, MPIRUN, command
 from support.tiny import write_photos
 
 # What docs/performance.md states. They follow from the networks' depths, and not from their widths.
-OPERATIONS = 2350
+OPERATIONS = 2410
 COLLECTIVES = 31
 
 

@@ -1,6 +1,7 @@
 // EfficientNet-Lite0 (Tan and Le 2019), frozen and tapped as in Projected GAN.
 #include <ATen/ATen.h>
 #include <fmt/format.h>
+#include <torch/csrc/autograd/custom_function.h>
 
 #include <array>
 
@@ -30,9 +31,24 @@ constexpr auto kGroups = std::to_array<Group>({
     {1, 6, 3, 1, 320, true},
 });
 
-// ReLU6. Under autograd, the form that works in place would keep a copy of its input.
+// In place. libtorch's own would keep a copy of its input for backward, although the result tells as much.
+struct Relu6 : torch::autograd::Function<Relu6> {
+  static Tensor forward(torch::autograd::AutogradContext* context, Tensor map) {
+    context->mark_dirty({at::hardtanh_(map, 0, 6)});
+    context->save_for_backward({map});
+    return map;
+  }
+
+  static std::vector<Tensor> backward(torch::autograd::AutogradContext* context,
+                                      const std::vector<Tensor>& upstream) {
+    return {at::hardtanh_backward(upstream[0], context->get_saved_variables()[0], 0, 6)};
+  }
+};
+
 Tensor activate(Tensor map) {
-  return map.requires_grad() ? at::hardtanh(map, 0, 6) : at::hardtanh_(map, 0, 6);
+  if (!map.requires_grad()) return at::hardtanh_(map, 0, 6);
+  return map.is_view() ? at::hardtanh(map, 0, 6)
+                       : Relu6::apply(map);  // In place, a view's backward would copy.
 }
 
 // MBConv (Sandler et al. 2018): 1x1 expansion (not in the first block), depthwise conv, 1x1 projection.

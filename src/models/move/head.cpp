@@ -98,8 +98,9 @@ onnx::Value Head::predict(const onnx::Tokens& tokens, const onnx::Value& image) 
 Tensor Head::train(const Tensor& tokens, const Tensor& dropped, cv::Size size, Communicator* ranks) const {
   auto maps = with_context(affine_input(dropped), tokens, 0);
   for (size_t done = 0; const auto& layer : layers_) {
-    maps = sync_batch_norm(apply(maps, layer.conv, layer.upsamples), layer.norm, ranks);
-    maps = with_context(at::leaky_relu_(maps, kSlope), tokens, ++done);
+    // BatchNorm subtracts the bias again, so its gradient is zero, and not worth a pass over the maps.
+    maps = apply(maps, {layer.conv.weight, layer.conv.bias.detach()}, layer.upsamples);
+    maps = with_context(activated_batch_norm(maps, layer.norm, kSlope, ranks), tokens, ++done);
   }
   return mask_output(maps, size);
 }

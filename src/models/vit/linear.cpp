@@ -2,6 +2,7 @@
 
 #include <ATen/ATen.h>
 #include <ATen/core/dispatch/Dispatcher.h>
+#include <torch/csrc/autograd/custom_function.h>
 
 namespace moveseg {
 namespace {
@@ -23,6 +24,24 @@ Tensor call(const char* name, std::vector<c10::IValue> arguments, const char* ov
   return arguments.front().toTensor();
 }
 
+Tensor packed_linear(const Tensor& input, const Tensor& packed, const std::optional<Tensor>& bias = {}) {
+  return call(kPackedLinear, {input, packed, bias, "none", c10::List<std::optional<at::Scalar>>(), ""});
+}
+
+// The input's gradient is one more such product, with the transposed weights.
+struct PackedProduct : torch::autograd::Function<PackedProduct> {
+  static Tensor forward(torch::autograd::AutogradContext* context, const Tensor& input, const Tensor& packed,
+                        const Tensor& bias, const Tensor& packed_transpose) {
+    context->saved_data["transpose"] = packed_transpose;
+    return packed_linear(input, packed, bias);
+  }
+
+  static std::vector<Tensor> backward(torch::autograd::AutogradContext* context,
+                                      const std::vector<Tensor>& upstream) {
+    return {packed_linear(upstream[0], context->saved_data["transpose"].toTensor()), {}, {}, {}};
+  }
+};
+
 }  // namespace
 
 Tensor placed(const Tensor& weight, c10::Device device, c10::ScalarType dtype) {
@@ -42,16 +61,18 @@ Linear::Linear(const NamedTensors& tensors, const std::string& name, Placement p
 }
 
 Tensor Linear::operator()(const Tensor& input) const {
-  if (is_packed_for(input)) {
-    return call(kPackedLinear, {input, packed_, bias_, "none", c10::List<std::optional<at::Scalar>>(), ""});
+  if (can_fuse(input)) return packed_linear(input, packed_, bias_);
+  if (packed_.defined()) {
+    if (!packed_transpose_.defined())
+      packed_transpose_ = call(kPack, {packed_.to_dense().t().contiguous(), kTypicalRows});
+    return PackedProduct::apply(input, packed_, bias_, packed_transpose_);
   }
-  if (!weight_.defined()) weight_ = packed_.to_dense();
   const auto output = at::linear(input.to(dtype_), weight_.flatten(1).to(dtype_), bias_.to(dtype_));
   return scale_.defined() ? output * scale_ : output;
 }
 
 Tensor Linear::with_gelu(const Tensor& input) const {
-  if (is_packed_for(input))
+  if (can_fuse(input))
     return call(kPackedLinear,
                 {input, packed_, bias_, "gelu", c10::List<std::optional<at::Scalar>>(), "none"});
   auto output = (*this)(input);
@@ -59,7 +80,7 @@ Tensor Linear::with_gelu(const Tensor& input) const {
 }
 
 Tensor Linear::added_to(const Tensor& residual, const Tensor& input) const {
-  if (is_packed_for(input) && !residual.requires_grad())
+  if (can_fuse(input) && !residual.requires_grad())
     return call(kPackedLinear, {input, residual, packed_, bias_, "add"}, "binary");
   const auto output = (*this)(input);
   // Under autograd, adding in place would cost more copies than it saves.

@@ -27,11 +27,12 @@ class Linear {
   WeightAndBias weights() const;
 
  private:
-  bool is_packed_for(const Tensor& input) const { return packed_.defined() && !input.requires_grad(); }
+  bool can_fuse(const Tensor& input) const { return packed_.defined() && !input.requires_grad(); }
 
   c10::ScalarType dtype_;
-  mutable Tensor weight_;  // Undefined while `packed_` serves; unpacked when a gradient is first needed.
+  Tensor weight_;  // Undefined where `packed_` serves.
   Tensor packed_;
+  mutable Tensor packed_transpose_;  // Made when a gradient is first needed.
   Tensor bias_;
   Tensor scale_;  // Only while training; a frozen layer has it folded in.
 };
