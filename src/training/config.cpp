@@ -47,7 +47,7 @@ Config::Config() {
       .operational();
   schema
       .add("run.for_gpus", for_gpus,
-           "The recipe would take weeks on CPUs, so launch/submit queues it there only if it is told to")
+           "The recipe would take weeks on CPUs, so launch/submit objects to a job without GPUs")
       .operational();
   schema
       .add("edition", edition,

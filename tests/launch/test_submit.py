@@ -113,7 +113,7 @@ def test_mistakes_are_refused_before_anything_is_submitted(site, words, message)
     ("words", "message"),
     [
         ("--nodes 8 --gpus-per-node 8 --cache --config in100.yaml", "too few for 64 ranks"),
-        ("--config ablations/baseline.yaml", "would take weeks on CPUs"),
+        ("--config ablations/baseline.yaml ablations/no-shift.yaml", "would take weeks on CPUs"),
         ("--gpus-per-node 8 --config duts.yaml --sweep train.seed=0,x", "train.seed"),
         ("--gpus-per-node 8 --config duts.yaml --eval.benchmarks ecsd", "ecssd"),
     ],
@@ -146,6 +146,13 @@ def test_a_run_folder_with_another_seed_is_refused_and_missing_photos_get_a_warn
         check=True,
     ).stderr
     assert "move_data duts-tr" in said and "'3' counts, and not '2'" in said
+
+
+@pytest.mark.parametrize("words", ["", "--gpus-per-node 0", "--train.steps 4"])
+def test_one_full_run_on_cpus_gets_a_warning_unless_it_is_meant(site, words):
+    command = [SUBMIT, "--bin", BUILD / "bin", "--config", "duts.yaml", "--dry-run", *words.split()]
+    said = subprocess.run(command, cwd=site.folder, capture_output=True, text=True, check=True).stderr
+    assert ("warning: duts.yaml would take weeks" in said) == (words == "")
 
 
 def test_a_refusal_by_the_scheduler_is_a_failure(site):
