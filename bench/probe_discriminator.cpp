@@ -6,12 +6,10 @@
 #include <opencv2/imgproc.hpp>
 
 #include <array>
-#include <numeric>
 
 #include "config/recipe.h"
 #include "data/pixels.h"
 #include "distributed/program.h"
-#include "io/progress.h"
 #include "sources/training_images.h"
 #include "supervision/given_labels.h"
 #include "supervision/teacher.h"

@@ -75,11 +75,7 @@ ModelTable::ModelTable(const std::vector<ScoredModel>& models) {
         Row row{scores.benchmark, metric, joint_name(runs), scores.images};
         for (const auto* run : runs) row.values.push_back(run->scores.at(set).values.at(index).value);
         if (scores.paper.contains(metric)) row.paper = scores.paper.at(metric);
-        // After the other models' rows for this metric.
-        const auto last = std::find_if(rows_.rbegin(), rows_.rend(), [&](const Row& other) {
-          return other.benchmark == row.benchmark && other.metric == row.metric;
-        });
-        rows_.insert(last == rows_.rend() ? rows_.end() : last.base(), row);
+        add(std::move(row));
         ++index;
       }
       if (scores.refinement != Refinement::kNone) {
@@ -93,6 +89,13 @@ ModelTable::ModelTable(const std::vector<ScoredModel>& models) {
   for (const auto& note : scores_notes(all)) {
     if (std::ranges::count(notes_, note) == 0) notes_.push_back(note);
   }
+}
+
+void ModelTable::add(Row row) {
+  const auto last = std::find_if(rows_.rbegin(), rows_.rend(), [&](const Row& other) {
+    return other.benchmark == row.benchmark && other.metric == row.metric;
+  });
+  rows_.insert(last == rows_.rend() ? rows_.end() : last.base(), std::move(row));
 }
 
 std::vector<std::vector<std::string>> ModelTable::cells() const {

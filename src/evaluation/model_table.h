@@ -37,6 +37,8 @@ class ModelTable {
     std::optional<double> paper;
   };
 
+  // After the other models' rows for the same benchmark and metric.
+  void add(Row row);
   // The heading first.
   std::vector<std::vector<std::string>> cells() const;
 

@@ -77,7 +77,7 @@ CachePlan::CachePlan(const CacheOptions& cache, ViewOptions view_options, Precis
   folder = cache.root() / fingerprint(layout.description);
 }
 
-void CachePlan::add(const std::string& name, Tensor Views::*part, Element element,
+void CachePlan::add(const std::string& name, Tensor Views::* part, Element element,
                     std::vector<int64_t> shape) {
   if (element == Element::kSignedByte) ++shape.back();  // For the scale; see data/quantize.h.
   layout.arrays.push_back({.name = name, .element = element, .shape = std::move(shape)});

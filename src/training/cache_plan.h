@@ -57,7 +57,7 @@ struct CachePlan {
   fs::path folder;
 
  private:
-  void add(const std::string& name, Tensor Views::*part, Element element, std::vector<int64_t> shape);
+  void add(const std::string& name, Tensor Views::* part, Element element, std::vector<int64_t> shape);
 
   std::vector<Tensor Views::*> parts_;
 };

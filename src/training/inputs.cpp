@@ -74,8 +74,7 @@ TrainingSet scan_images(const Config& config, const std::vector<fs::path>& files
   const auto limit = config.data.limit > 0 ? std::to_string(config.data.limit) : "";
   const auto memo =
       config.cache.root() / "photos" / fingerprint(config.data.train + '\n' + config.data.root + limit);
-  return scan_images(
-      files, memo, world, [&] { stop.check(); }, config.data.decoder_version);
+  return scan_images(files, memo, world, [&] { stop.check(); }, config.data.decoder_version);
 }
 
 std::unique_ptr<PseudoLabels> open_labels(const Config& config, const TrainingSet& images, World& world,

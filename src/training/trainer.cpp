@@ -6,6 +6,7 @@
 
 #include "distributed/program.h"
 #include "inference/networks.h"
+#include "media/codec.h"
 #include "training/inputs.h"
 #include "training/review.h"
 #include "training/run.h"

@@ -48,7 +48,7 @@ def test_an_int8_cache_holds_the_tokens_to_half_a_level_and_trains_alike(tiny):
     levels, scale = tokens["int8"][..., :-1], 2 ** (tokens["int8"][..., -1:] / 8)  # As docs/cache.md says.
     assert (abs(tokens["float32"] / scale - levels) <= 0.5001).all()
     assert (abs(levels).max(-1) >= 116).all()  # 127 / 2^(1/8): the scale is the finest that fits.
-    # Tokens that were not scaled back would be 40 times too large. BatchNorm hides that, but not its statistics.
+    # BatchNorm would hide a wrong scale from the loss, but its statistics show it.
     exact, coarse = (tiny.state(dtype)["segmenter.projection.norm.running_var"] for dtype in tokens)
     np.testing.assert_allclose(coarse, exact, rtol=1e-3)
     exact, coarse = (metrics(tiny.folder / dtype)[0]["loss/segmenter"] for dtype in tokens)
