@@ -117,6 +117,8 @@ bool fetch_for_recipe(const Config& config, const fs::path& root) {
     const fs::path root = config.data.root.empty() ? default_data_root() : fs::path(config.data.root);
     const bool has_recipe = std::ranges::any_of(
         options, [](const Option& each) { return each.is_hidden() && !each.origin().empty(); });
+    if (has_recipe && config.schema.name.empty())
+      throw UsageError("move_dist's flags change a recipe here. Name it with --config.");
     bool complete = true;
     world.on_root([&] {
       if (names.empty() && !has_recipe) list_datasets(root);

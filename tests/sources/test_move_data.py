@@ -304,6 +304,7 @@ def test_a_recipe_gets_its_photos_and_weights_and_a_list_of_the_rest(tmp_path, s
 
     server.requests.clear()
     run("move_data", *words, "--eval.benchmarks", "[]", cwd=tmp_path, env=env)
+    assert "Name it with --config" in run("move_data", *words[2:], cwd=tmp_path, env=env, status=2).stderr
     assert server.requests == []
 
 
