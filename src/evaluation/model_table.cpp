@@ -11,6 +11,7 @@
 #include <span>
 #include <utility>
 
+#include "config/choice.h"
 #include "evaluation/image_table.h"
 #include "io/places.h"
 
