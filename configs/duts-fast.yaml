@@ -2,4 +2,3 @@
 # The paper reports no figure for it with this MAE; with the MSE one, see ablations/mse-mae.yaml.
 extends: duts.yaml
 method.real_pixels: true
-paper.figures: []

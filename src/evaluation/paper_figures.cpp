@@ -30,7 +30,9 @@ void check_paper_figures(const std::vector<std::string>& entries) {
 void choose_paper_figures(Scores& scores, const std::vector<std::string>& entries) {
   if (entries.empty()) return;
   scores.paper_is_the_recipes = true;
-  if (std::ranges::count(entries, scores.benchmark) > 0) return;
+  const bool paper_refines_so =
+      scores.refinement == Refinement::kNone || scores.refinement == Refinement::kBilateral;
+  if (paper_refines_so && std::ranges::count(entries, scores.benchmark) > 0) return;
   scores.paper.clear();
   scores.paper_note = "the paper's figures are those for the model's own recipe";
   for (const auto& entry : entries) {

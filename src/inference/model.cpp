@@ -25,7 +25,6 @@ Schema metadata_of(Model& model) {
   schema.add("step", model.step, "");
   schema.add("task", model.task, "");
   schema.add("made_by", model.made_by, "");
-  schema.add("started_from", model.started_from, "");
   schema.add("paper.figures", model.paper_figures, "");
   model.predict.declare(schema);
   return schema;
@@ -113,7 +112,7 @@ Provenance Model::provenance() const {
   auto settings = predict;
   Schema schema;
   settings.declare(schema);
-  return {.experiment = fingerprint(fmt::format("{} {} {} {}", others, step, started_from, schema.to_yaml())),
+  return {.experiment = fingerprint(fmt::format("{} {} {}", others, step, schema.to_yaml())),
           .seed = seed.mapped(),
           .paper_figures = paper_figures};
 }

@@ -41,8 +41,7 @@ struct Model {
   // How it was made. Prediction needs none of this.
   int64_t step = 0;
   Settings recipe;
-  std::string made_by;       // program_version()
-  std::string started_from;  // The name of segmenter.init, without its folders.
+  std::string made_by;  // program_version()
   std::vector<std::string> paper_figures;
 
   Provenance provenance() const;

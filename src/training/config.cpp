@@ -5,6 +5,7 @@
 #include "evaluation/paper_figures.h"
 #include "io/error.h"
 #include "io/places.h"
+#include "training/published_recipe.h"
 #include "training/stored_config.h"
 
 namespace moveseg {
@@ -103,6 +104,7 @@ void Config::resolve(World& world) {
   if (run_dir.empty()) run_dir = "runs/" + (schema.name.empty() ? "default" : schema.name);
   run_dir = fs::absolute(run_dir).string();
   keep_stored_config(schema, run_dir, world);
+  if (departs_from_published(*this)) paper_figures.clear();
   data.root = fs::absolute(data.root.empty() ? default_data_root() : fs::path(data.root)).string();
   cache.dir = cache.root().string();
   for (const auto& option : schema.options()) {

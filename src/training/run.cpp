@@ -10,10 +10,9 @@
 namespace moveseg {
 namespace {
 
-// That of its file, or of the run that holds it.
-std::string model_name(const fs::path& model) {
-  return (model.has_filename() && model.filename() != kModelFile ? model : model.parent_path()).filename();
-}
+// Under this key a stored recipe has the digest of the model that the run started from. Only the first job
+// reads that model, so later ones take the digest from the checkpoint.
+constexpr auto kInitKey = "segmenter.init";
 
 }  // namespace
 
@@ -69,6 +68,7 @@ int64_t Run::restore(const Replica& replica, int64_t total_steps) {
           folder_.string(), checkpoint->step, total_steps);
     }
     load_tensors(replica.learner->state(), checkpoint->tensors, "the checkpoint");
+    if (checkpoint->recipe.contains(kInitKey)) recipe_[kInitKey] = checkpoint->recipe.at(kInitKey);
     // A kill may have come between the checkpoint and its model.
     write_model(folder_ / kModelFile, model(replica, checkpoint->step));
     spdlog::info("resuming from step {}", checkpoint->step);
@@ -84,6 +84,7 @@ int64_t Run::restore(const Replica& replica, int64_t total_steps) {
     }
     if (replica.frozen) require_its_encoder(start, config_.init, *replica.frozen->encoder());
     replica.learner->start_from(start, config_.init);
+    recipe_[kInitKey] = fingerprint(start.tensors);
   }
   return 0;
 }
@@ -115,7 +116,6 @@ Model Run::model(const Replica& replica, int64_t step) const {
           .step = step,
           .recipe = recipe_,
           .made_by = program_version(),
-          .started_from = model_name(config_.init),
           .paper_figures = config_.paper_figures};
 }
 

@@ -3,6 +3,7 @@
 import csv
 import json
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -90,6 +91,39 @@ def test_the_paper_column_says_whose_figures_it_has(folder, ecssd):
     assert own.splitlines()[1].endswith(" 0.704") and "0.954" not in own and "main model" not in own
     assert other.splitlines()[1].endswith(" 0.830") and "main model" in other
     assert evaluate(folder, "ablated", *ecssd, "--refine", "smooth")[1].stdout.splitlines()[1].endswith(" -")
+
+
+def test_a_recipes_figure_is_not_shown_for_another_experiment(tiny, ecssd):
+    published = tiny.folder / "published.yaml"
+    published.write_text("extends: tiny.yaml\ntrain.steps: 1\npaper.figures: [ecssd]\n")
+    (tiny.folder / "mine.yaml").write_text("extends: published.yaml\nloss.min_area: 0.1\n")
+    runs = {
+        "same": [published, "--train.seed", 5, "--cache.dtype", "int8"],
+        "shifted": [published, "--method.max_shift", 0.25],
+        "fewer": [published, "--data.limit", 8],
+        "extended": [tiny.folder / "mine.yaml"],
+    }
+    for name, flags in runs.items():
+        run("move_dist", "--run.dir", tiny.folder / name, "--config", *flags)
+
+    def figures(*words):
+        evaluate(tiny.folder, *words, *ecssd, "--table", "table.csv")
+        with (tiny.folder / "table.csv").open() as table:
+            return [row["paper"] for row in csv.DictReader(table) if row["metric"] == "iou"]
+
+    assert figures(*runs) == ["0.830", "", "", ""]
+    assert figures("same", "--refine", "smooth") == [""]
+
+
+def test_runs_from_other_models_share_no_row_even_after_resuming(folder, tiny, ecssd):
+    for seed, start in enumerate(["seed-1", "seed-2", "seed-1"]):
+        copy = shutil.copytree(folder / start, tiny.folder / str(seed) / "start")
+        flags = ["--segmenter.init", copy, "--train.seed", seed]
+        tiny.train(f"run-{seed}", *flags, "--train.steps", 1)
+        shutil.rmtree(copy)
+        tiny.train(f"run-{seed}", *flags, "--train.steps", 2)
+    table = evaluate(tiny.folder, "run-0", "run-1", "run-2", *ecssd)[1].stdout
+    assert [line.split()[2] for line in table.splitlines()[1:3]] == ["run-{0,2}", "run-1"]
 
 
 def test_the_log_and_the_model_name_the_version_and_the_commit(folder):
