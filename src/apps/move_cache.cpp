@@ -18,5 +18,8 @@ int main(int argc, char** argv) {
     return moveseg::fill_cache(config, world);
   };
   moveseg::run_program({argv, argv + argc}, usage, config.schema, fill,
-                       [&](moveseg::World& world, int /*ranks*/) { config.resolve(world); });
+                       [&](moveseg::World& world, int /*ranks*/) {
+                         config.resolve(world);
+                         moveseg::check_caching(config);
+                       });
 }

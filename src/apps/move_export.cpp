@@ -20,9 +20,12 @@ int main(int argc, char** argv) {
   schema.add("out", out, "The file to write, whose name ends in .onnx");
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Replace that file even if move_export did not write it");
-  moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
+  const auto check = [&](moveseg::World& /*world*/, int /*ranks*/) {
     if (!out.ends_with(".onnx"))
       throw moveseg::UsageError("out is '{}'. Name a file that ends in .onnx.", out);
+  };
+  const auto write = [&](moveseg::World& world) {
+    check(world, world.size());
     const auto names_our_producer = [](std::string_view start) {
       return start.substr(0, 16).find(moveseg::kOnnxProducer) != std::string_view::npos;
     };
@@ -40,5 +43,6 @@ int main(int argc, char** argv) {
       fmt::print("{} ({})\n", out, moveseg::describe_bytes(static_cast<double>(bytes.size())));
     });
     return 0;
-  });
+  };
+  moveseg::run_program({argv, argv + argc}, usage, schema, write, check);
 }

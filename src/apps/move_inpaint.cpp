@@ -9,10 +9,16 @@
 namespace moveseg {
 namespace {
 
+void check(const InpaintingOptions& options, const fs::path& json) {
+  if (!json.empty() && json.extension() != ".json")
+    throw UsageError("--json takes a file whose name ends in .json.");
+  options.check();
+}
+
 int compare(const InpaintingOptions& options, const fs::path& json, bool overwrite, World& world) {
+  check(options, json);
   world.on_root([&] {
     if (json.empty()) return;
-    if (json.extension() != ".json") throw UsageError("--json takes a file whose name ends in .json.");
     require_replaceable(json, overwrite, [](std::string_view start) {
       return start.starts_with(R"({"version": 1, "images": )") &&
              start.find(R"("modified": {"mean")") != std::string_view::npos;
@@ -46,7 +52,8 @@ int main(int argc, char** argv) {
   schema.add("json", json, "Write the errors to this file.");
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Let that replace a file that move_inpaint did not write.");
-  moveseg::run_program({argv, argv + argc}, usage, schema, [&](moveseg::World& world) {
-    return moveseg::compare(options, json, overwrite, world);
-  });
+  moveseg::run_program(
+      {argv, argv + argc}, usage, schema,
+      [&](moveseg::World& world) { return moveseg::compare(options, json, overwrite, world); },
+      [&](moveseg::World& /*world*/, int /*ranks*/) { moveseg::check(options, json); });
 }

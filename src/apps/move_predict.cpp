@@ -31,7 +31,7 @@ Under mpirun or srun, the ranks share the photos.
   options.declare(schema);
   model.declare(schema);
 
-  run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+  const auto predict = [&](World& world) {
     const auto load = [&](const std::vector<Input>& inputs) {
       if (model.model.empty())
         model.model = world.from_root([&] { return model_of_folder(options, inputs, model); });
@@ -54,7 +54,9 @@ Under mpirun or srun, the ranks share the photos.
                  report.string());
     });
     return result.failures.empty() ? 0 : kExitFailure;
-  });
+  };
+  run_program({argv, static_cast<size_t>(argc)}, usage, schema, predict,
+              [&](World& /*world*/, int /*ranks*/) { options.check(); });
 }
 
 }  // namespace

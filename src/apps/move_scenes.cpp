@@ -106,8 +106,11 @@ void write_scene(const DrawnScene& scene, const std::string& name, OwnedFolder& 
   schema.add("seed", seed, "The random seed; another gives other scenes").at_least(0);
   bool overwrite = false;
   schema.add("overwrite", overwrite, "Also replace scenes whose image or mask a person has changed or added");
-  run_program({argv, static_cast<size_t>(argc)}, usage, schema, [&](World& world) {
+  const auto check = [&](World& /*world*/, int /*ranks*/) {
     if (out.empty()) throw UsageError("no folder is given. Pass --out DIR.");
+  };
+  const auto draw = [&](World& world) {
+    check(world, world.size());
     world.on_root([&] { begin_job(out, world.size()); });
     OwnedFolder folder(out, kLedger, {.overwrite = overwrite}, world.rank());
     for (int number = world.rank(); number < count; number += world.size()) {
@@ -118,7 +121,8 @@ void write_scene(const DrawnScene& scene, const std::string& name, OwnedFolder& 
       fmt::print("{} kept, which a person changed or added; --overwrite replaces them.\n",
                  counted(kept, "scene"));
     return 0;
-  });
+  };
+  run_program({argv, static_cast<size_t>(argc)}, usage, schema, draw, check);
 }
 
 }  // namespace

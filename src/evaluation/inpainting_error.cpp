@@ -21,7 +21,6 @@ namespace {
 
 // Evenly spaced, so that a limit covers all the class folders of ImageNet.
 std::vector<fs::path> choose_images(const InpaintingOptions& options) {
-  if (options.images.empty()) throw UsageError("name the photos to inpaint, or their folder.");
   std::vector<fs::path> all;
   for (const auto& source : options.images) {
     const auto found = fs::is_regular_file(source) ? std::vector<fs::path>{source} : find_images(source);
@@ -100,9 +99,12 @@ void InpaintingOptions::declare(Schema& schema) {
   device.declare(schema);
 }
 
+void InpaintingOptions::check() const {
+  if (least_hidden > most_hidden) throw UsageError("hidden.least must not exceed hidden.most.");
+  if (images.empty()) throw UsageError("name the photos to inpaint, or their folder.");
+}
+
 InpaintingErrors measure_inpainting(const InpaintingOptions& options, World& world) {
-  if (options.least_hidden > options.most_hidden)
-    throw UsageError("hidden.least must not exceed hidden.most.");
   const auto images = choose_images(options);
   const auto placement = take_device(options.device, world);
   const Mae mae(locate_weights("inpainter.weights", options.weights, world), placement);

@@ -23,6 +23,8 @@ struct InpaintingOptions {
 
   InpaintingOptions();
   void declare(Schema& schema);
+  // Throws UsageError.
+  void check() const;
 };
 
 // Over images.

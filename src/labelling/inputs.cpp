@@ -72,8 +72,6 @@ std::string photo_key_of(const Input& input) try {
 
 std::vector<Input> find_inputs(const LabelOptions& options, const ArchiveScanner& scanner) {
   const auto& arguments = options.inputs;
-  if (arguments.empty())
-    throw UsageError("name the photos to label: move_predict --out labels PHOTO_OR_DIR...");
   std::vector<Input> inputs;
   for (const fs::path argument : arguments) {
     if (argument == "-") {

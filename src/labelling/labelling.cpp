@@ -84,6 +84,7 @@ void write_collections(const Plan& plan, OutFolder& folder, const Background& ba
 
 Labelling label_images(const LabelOptions& options, const LoadPredictor& load,
                        const std::function<bool()>& must_stop, World& world) {
+  options.check();
   const Background background(options.background);
   const Canvas canvas(options.canvas, options.margin);
   std::vector<Input> inputs;

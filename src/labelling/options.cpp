@@ -2,7 +2,9 @@
 
 #include <algorithm>
 
+#include "io/error.h"
 #include "labelling/formats.h"
+#include "postprocess/canvas.h"
 
 namespace moveseg {
 
@@ -60,6 +62,11 @@ void LabelOptions::declare(Schema& schema) {
       "and smooth the masks over time.");
   schema.add("workers", workers, "Photos that a rank reads ahead of the network, and writes behind it.")
       .between(1, 64);
+}
+
+void LabelOptions::check() const {
+  [[maybe_unused]] const Canvas parsed(canvas, margin);
+  if (inputs.empty()) throw UsageError("name the photos to label: move_predict --out labels PHOTO_OR_DIR...");
 }
 
 bool LabelOptions::asks_for(const Format& format) const {

@@ -33,6 +33,8 @@ struct LabelOptions {
   int workers = 2;
 
   void declare(Schema& schema);
+  // Throws UsageError for what is wrong whatever the disk holds.
+  void check() const;
   // Whether --write names it. A background, a canvas or a margin alone asks for cut-outs.
   bool asks_for(const Format& format) const;
 };

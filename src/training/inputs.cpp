@@ -142,9 +142,13 @@ int closing_status(const Config& config, const TrainingSet& images, const World&
   return config.data.allow_unreadable ? 0 : kExitFailure;
 }
 
-int fill_cache(const Config& config, World& world) {
+void check_caching(const Config& config) {
   if (config.check) throw UsageError("--check belongs to move_dist.");
   if (config.task().traits().labels != LabelKind::kNone) config.check_task();
+}
+
+int fill_cache(const Config& config, World& world) {
+  check_caching(config);
   StopRequests stop(world);
   const auto files = list_images(config, world);
   const auto frozen = load_frozen(config, take_device(config.device, world), world);

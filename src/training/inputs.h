@@ -64,6 +64,10 @@ std::unique_ptr<ViewSource> open_views(const Config& config, const TrainingData&
 // The exit status of a job that has done its work. Says so if images were skipped.
 int closing_status(const Config& config, const TrainingSet& images, const World& world);
 
+// Not collective. Throws UsageError. MOVE's own options go unchecked, since its cache does not depend on
+// them.
+void check_caching(const Config& config);
+
 // All that move_cache does. Returns the exit status.
 int fill_cache(const Config& config, World& world);
 

@@ -6,7 +6,9 @@ import shlex
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
-from support.programs import BUILD, ROOT
+import pytest
+
+from support.programs import BUILD, ROOT, run
 
 PROGRAM = re.compile(
     r"(?:^|[ /])(move_(?:cache|data|dist|eval|export|inpaint|predict|scenes)|launch/submit) "
@@ -35,6 +37,20 @@ def dry_run_of(line):
         return [ROOT / found[1], "--bin", BUILD / "bin", "--dry-run", *words]
     ranks = re.search(r"-np (\d+)", line)
     return [BUILD / "bin" / found[1], "--job.dry_run", ranks[1] if ranks else "1", *words]
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("move_cache --config selfmask-quick.yaml --data.train photos", "--teacher"),
+        ("move_export --out model.pt", "ends in .onnx"),
+        ("move_inpaint --json errors.txt photos", "ends in .json"),
+        ("move_predict --canvas large photos", "a width and a height"),
+        ("move_scenes --count 3", "--out DIR"),
+    ],
+)
+def test_a_dry_run_refuses_what_the_program_would(command, message):
+    assert message in run(*command.split(), "--job.dry_run", 1, status=2).stderr
 
 
 def test_every_documented_command_passes_a_dry_run(tmp_path):
