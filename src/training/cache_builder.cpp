@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "data/quantize.h"
 #include "distributed/program.h"
 #include "distributed/transfer.h"
 #include "io/prefetch.h"
@@ -63,13 +62,11 @@ class ShardWriter {
       : plan_(plan), images_(images), arrays_(plan.layout.arrays.size()) {}
 
   // `piece` must outlive the writer.
-  void add(const Piece& piece, Views views) {
+  void add(const Piece& piece, const Views& views) {
     std::vector<Stored> stored;
     for (size_t array = 0; array < arrays_.size(); ++array) {
-      const bool quantized = plan_.type(array) == at::kChar;
-      const auto values = plan_.part(views, array).to(quantized ? at::kFloat : plan_.type(array));
-      stored.push_back({start_download(quantized ? quantize_rows(values) : values),
-                        start_download(values.sum(at::kFloat))});
+      const auto [values, sum] = plan_.encode(views, array);
+      stored.push_back({start_download(values), start_download(sum)});
     }
     if (writing_.valid()) writing_.get();
     writing_ = std::async(std::launch::async, [this, &piece, stored, device = views.pixels.device()] {

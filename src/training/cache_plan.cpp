@@ -4,6 +4,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "data/quantize.h"
 #include "io/digest.h"
 #include "io/places.h"
 
@@ -87,6 +88,12 @@ void CachePlan::add(const std::string& name, Tensor Views::* part, Element eleme
 c10::ScalarType CachePlan::type(size_t array) const {
   constexpr std::array kTypes = {at::kByte, at::kHalf, at::kFloat, at::kChar};
   return kTypes.at(static_cast<size_t>(layout.arrays[array].element));
+}
+
+CachePlan::Encoded CachePlan::encode(const Views& views, size_t array) const {
+  const bool quantized = type(array) == at::kChar;
+  const auto values = (views.*parts_[array]).to(quantized ? at::kFloat : type(array));
+  return {quantized ? quantize_rows(values) : values, values.sum(at::kFloat)};
 }
 
 Views CachePlan::blank(int64_t count) const {

@@ -48,7 +48,13 @@ struct CachePlan {
   Views blank(int64_t count) const;
   // The part of `views` that layout.arrays[array] stores.
   Tensor& part(Views& views, size_t array) const { return views.*parts_[array]; }
-  c10::ScalarType type(size_t array) const;
+
+  struct Encoded {
+    Tensor values;
+    Tensor sum;  // Not finite if a value is not, or is too large for its type.
+  };
+  // That part as it is stored, still on its device.
+  Encoded encode(const Views& views, size_t array) const;
 
   ViewOptions crops;
   uint64_t seed;
@@ -58,6 +64,7 @@ struct CachePlan {
 
  private:
   void add(const std::string& name, Tensor Views::* part, Element element, std::vector<int64_t> shape);
+  c10::ScalarType type(size_t array) const;
 
   std::vector<Tensor Views::*> parts_;
 };

@@ -9,7 +9,9 @@ import h5py
 import numpy as np
 import pytest
 from PIL import Image
+from safetensors.torch import save_file
 
+from support.full_size import random_mae
 from support.tiny import metrics, write_dino, write_photos
 
 
@@ -36,23 +38,37 @@ def test_h5py_reads_a_shard_that_describes_itself(tiny):
     assert np.array_equal(first, view) or np.array_equal(second, view)
 
 
-def test_an_int8_cache_holds_the_tokens_to_half_a_level_and_trains_alike(tiny):
-    tokens = {}
+def test_an_int8_cache_holds_all_features_to_half_a_level_and_trains_alike(tiny):
+    mae = tiny.folder / "mae.safetensors"
+    save_file(random_mae(width=64, depth=1, decoder_width=32, decoder_depth=1, side=32), mae)
+    flags = ["--inpainter.kind", "mae", "--inpainter.weights", mae, "--method.real_pixels", "false"]
+    flags += ["--cache.level", "all", "--train.steps", 1]
+    features = {}
     for dtype in ("float32", "int8"):
-        tiny.train(
-            dtype, "--cache.dtype", dtype, "--cache.dir", tiny.folder / f"cache-{dtype}", "--train.steps", 1
-        )
+        tiny.train(dtype, *flags, "--cache.dtype", dtype, "--cache.dir", tiny.folder / f"cache-{dtype}")
         with h5py.File(min(tiny.folder.glob(f"cache-{dtype}/*/shard-*.h5"))) as shard:
-            tokens[dtype] = shard["tokens"][:]
-    assert (tokens["int8"].shape[-1], tokens["int8"].dtype) == (65, np.int8)
-    levels, scale = tokens["int8"][..., :-1], 2 ** (tokens["int8"][..., -1:] / 8)  # As docs/cache.md says.
-    assert (abs(tokens["float32"] / scale - levels) <= 0.5001).all()
-    assert (abs(levels).max(-1) >= 116).all()  # 127 / 2^(1/8): the scale is the finest that fits.
+            features[dtype] = [shard[name][:] for name in ("tokens", "inpainter_tokens", "autoencoded")]
+    for exact, coarse in zip(*features.values(), strict=True):
+        assert (coarse.shape[-1], coarse.dtype) == (exact.shape[-1] + 1, np.int8)
+        levels, scale = coarse[..., :-1], 2 ** (coarse[..., -1:] / 8)  # As docs/cache.md says.
+        assert (abs(exact / scale - levels) <= 0.5001).all()
+        assert (abs(levels).max(-1) >= 116).all()  # 127 / 2^(1/8): the scale is the finest that fits.
     # BatchNorm would hide a wrong scale from the loss, but its statistics show it.
-    exact, coarse = (tiny.state(dtype)["segmenter.projection.norm.running_var"] for dtype in tokens)
+    exact, coarse = (tiny.state(dtype)["segmenter.projection.norm.running_var"] for dtype in features)
     np.testing.assert_allclose(coarse, exact, rtol=1e-3)
-    exact, coarse = (metrics(tiny.folder / dtype)[0]["loss/segmenter"] for dtype in tokens)
+    exact, coarse = (metrics(tiny.folder / dtype)[0]["loss/segmenter"] for dtype in features)
     assert coarse == pytest.approx(exact, rel=0.02)
+
+
+@pytest.mark.parametrize("check", ["false", "true"])
+def test_features_too_large_for_half_precision_are_refused_even_by_the_check(tiny, check):
+    tensors = random_mae(width=64, depth=1, decoder_width=32, decoder_depth=1, side=32)
+    tensors["decoder_embed.bias"] += 1e5
+    save_file(tensors, tiny.folder / "mae.safetensors")
+    flags = ["--inpainter.kind", "mae", "--inpainter.weights", tiny.folder / "mae.safetensors"]
+    said = tiny.train("run", *flags, "--cache.level", "all", "--check", check, status=1).stderr
+    assert "inpainter_tokens near" in said and "--cache.dtype float32" in said
+    assert tiny.shards() == []
 
 
 def test_ranks_share_the_work_and_compute_the_same_cache(tiny):

@@ -1,7 +1,8 @@
 """What earlier releases stored still opens. Never rewrite a fixture: add one for the new version.
 
 version-1/ is a run of the tiny recipe on photos 0 to 3, stopped at step 2, with its cache. losses.json holds
-what that release computed in step 3, and mask.png what it predicted for photo 1.
+what that release computed in step 3, and mask.png what it predicted for photo 1. int8-cache-1/ is the tiny
+recipe's cache of photos 0 and 1 with cache.dtype int8.
 """
 
 import json
@@ -97,6 +98,16 @@ def test_a_model_predicts(stored):
     )
     assert right.std() > 0
     assert np.abs(ours - right).max() <= 1
+
+
+def test_a_stored_int8_cache_trains_as_a_new_one(tiny):
+    shutil.copytree(Path(__file__).with_name("int8-cache-1"), tiny.cache)
+    photos = write_photos(tiny.folder / "two", range(2))
+    flags = ["--data.train", photos, "--cache.dtype", "int8", "--train.batch", 2, "--train.steps", 1]
+    assert "; 0 photos" in tiny.train("stored", *flags).stderr
+    tiny.train("new", *flags, "--cache.dir", tiny.folder / "new-cache")
+    stored, new = (tiny.state(name)["segmenter.projection.norm.running_mean"] for name in ("stored", "new"))
+    assert np.abs(stored - new).max() < 0.01 * np.abs(new).max()  # Another CPU may round a byte otherwise.
 
 
 def test_a_stored_archive_index_spares_the_scan(predict, tmp_path):
