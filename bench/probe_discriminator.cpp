@@ -15,7 +15,6 @@
 #include "supervision/teacher.h"
 #include "tasks/mask_views.h"
 #include "tasks/move/learner.h"
-#include "tasks/move/pyramid_inpainter.h"
 #include "training/cached_views.h"
 #include "training/inputs.h"
 #include "training/replica.h"
@@ -45,11 +44,18 @@ Tensor soft_dilation(const Tensor& mask, double pixels) {
   return at::sigmoid(at::from_blob(depth.data, mask.sizes(), at::kFloat) + pixels);
 }
 
-// Row i gets variant i + `rotation`. A batch holds them all, as BatchNorm hides what differs between batches.
-Tensor mask_variants(const Tensor& masks, int64_t rotation) {
+// Row i of a batch gets variant `first` + i * `stride`. So with a stride of 0 all rows are spoiled alike.
+struct Spoiling {
+  int64_t first = 0;
+  int64_t stride = 1;
+
+  int64_t variant_of(int64_t row) const { return (first + (row * stride)) % std::ssize(kVariants); }
+};
+
+Tensor mask_variants(const Tensor& masks, Spoiling spoiling) {
   std::vector<Tensor> rows;
   for (int64_t row = 0; row < masks.size(0); ++row) {
-    const auto variant = kVariants.at(static_cast<size_t>(row + rotation) % kVariants.size());
+    const auto variant = kVariants.at(static_cast<size_t>(spoiling.variant_of(row)));
     const auto mask = masks[variant.of_another_photo ? (row + 1) % masks.size(0) : row].cpu();
     rows.push_back(soft_dilation(mask, variant.dilation * static_cast<double>(masks.size(1))));
   }
@@ -72,8 +78,7 @@ class Probe {
       : options_(move_options(config)),
         frozen_(frozen),
         ranks_(connect(world, placement.device)),
-        inpainter_(frozen.mae() != nullptr ? mae_inpainter(*frozen.mae())
-                                           : pyramid_inpainter(options_.pyramid_tile)),
+        inpainter_(make_inpainter(options_, frozen)),
         discriminator_(options_.discriminator,
                        locate_weights("discriminator.weights", options_.discriminator.weights, world),
                        placement, config.batch.seed_for(Purpose::kDiscriminator)),
@@ -83,23 +88,21 @@ class Probe {
 
   // Returns the hinge loss.
   double train(const Batch& batch, int64_t step) {
-    const auto loss = objective_.discriminator_loss(composite(completed(batch), step)).loss;
+    const auto loss = objective_.discriminator_loss(composite(completed(batch), {.first = step})).loss;
     optimizer_.backward(loss);
     optimizer_.update(step, step);
     return loss.item<double>();
   }
 
-  // The mean logit of each photo's shifted composite: [photos, variants, levels]. A photo's variants share
-  // their shift and their colours.
-  Tensor rate(const Batch& batch) const {
+  // The mean logit of each photo's shifted composite: [photos, variants]. A photo's variants share their
+  // shift and their colours.
+  Tensor rate(const Batch& batch, int64_t stride) const {
     const at::NoGradGuard no_grad;
-    const auto count = std::ssize(kVariants);
-    const auto levels = std::ssize(options_.discriminator.mixing);
-    auto ratings = at::empty({std::ssize(batch.keys), count, levels});
-    for (int64_t rotation = 0; rotation < count; ++rotation) {
-      const auto logits = objective_.segmenter_loss(composite(batch, rotation), 0).adversarial.logits[0];
+    auto ratings = at::empty({std::ssize(batch.keys), std::ssize(kVariants)});
+    for (Spoiling spoiling{.stride = stride}; spoiling.first < ratings.size(1); ++spoiling.first) {
+      const auto logits = objective_.segmenter_loss(composite(batch, spoiling), 0).adversarial.logits[0];
       for (int64_t row = 0; row < logits.size(0); ++row)
-        ratings[row][(row + rotation) % count] = logits[row].view({levels, -1}).mean(1);
+        ratings[row][spoiling.variant_of(row)] = logits[row].mean();
     }
     return ratings;
   }
@@ -112,10 +115,10 @@ class Probe {
   }
 
  private:
-  Composite composite(const Batch& batch, int64_t rotation) const {
+  Composite composite(const Batch& batch, Spoiling spoiling) const {
     const auto& views = batch.views;
     return objective_.composite({normalize(views.pixels), views.inpainter_tokens, views.autoencoded},
-                                mask_variants(views.masks, rotation),
+                                mask_variants(views.masks, spoiling),
                                 Draws::of(batch, options_.method.max_shift));
   }
 
@@ -173,12 +176,13 @@ void run_probe(const Config& config, const fs::path& test_folder, World& world) 
     double loss = 0;
     for (int64_t i = 0; i < interval; ++i)
       loss += probe.train(batches.next(), step++) / static_cast<double>(interval);
-    std::vector<Tensor> parts;
-    for (const auto& batch : tests) parts.push_back(probe.rate(batch));
-    const auto ratings = at::cat(parts);
-    for (int64_t level = 0; level < ratings.size(2); ++level)
-      spdlog::info("level {}: |{}", level, differences(ratings.select(2, level)));
-    fmt::print("| {} | {:.2f} |{}\n", step * config.batch.size, loss, differences(ratings.mean(2)));
+    // BatchNorm hides much of a fault that a whole batch shares, and a segmenter's batches share its faults.
+    for (const int64_t stride : {1, 0}) {
+      std::vector<Tensor> ratings;
+      for (const auto& batch : tests) ratings.push_back(probe.rate(batch, stride));
+      fmt::print("| {} | {:.2f} | {} |{}\n", step * config.batch.size, loss, stride == 0 ? "alike" : "mixed",
+                 differences(at::cat(ratings)));
+    }
     std::fflush(stdout);
   }
 }

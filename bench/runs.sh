@@ -3,15 +3,22 @@
 
 sorted_photos() { find "$1/" -name '*.jpg' | LC_ALL=C sort; }
 
+# link_every N FIRST PHOTOS MASKS OUT_PHOTOS OUT_MASKS: links every Nth photo and its mask, from the FIRST on.
+link_every() {
+  local photo
+  mkdir -p "$5" "$6"
+  while read -r photo; do
+    ln -sf "$photo" "$5/"
+    ln -sf "$4/$(basename "$photo" .jpg).png" "$6/"
+  done < <(sorted_photos "$3" | sed -n "$2~$1p")
+}
+
 # link_half tuning|held-out DATA_ROOT OUT PHOTOS MASKS: OUT becomes a data root with that half. In the order of
 # their names, the first photo and every second one after it are for tuning.
 link_half() {
-  local photo
-  mkdir -p "$3/$4" "$3/$5"
-  while read -r photo; do
-    ln -sf "$photo" "$3/$4/"
-    ln -sf "$2/$5/$(basename "$photo" .jpg).png" "$3/$5/"
-  done < <(sorted_photos "$2/$4" | awk -v half="$1" 'NR % 2 == (half == "tuning")')
+  local first=2
+  [[ $1 != tuning ]] || first=1
+  link_every 2 "$first" "$2/$4" "$2/$5" "$3/$4" "$3/$5"
 }
 
 # With MOVE_BENCH_RANKS=1 and OMP_NUM_THREADS=1, each core can run a benchmark of its own.

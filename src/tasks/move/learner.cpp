@@ -15,11 +15,15 @@ FrozenWork frozen_work_for(const MethodOptions& method) {
   return method.real_pixels ? FrozenWork::kInpainterTokens : FrozenWork::kAutoencoded;
 }
 
+std::unique_ptr<Inpainter> make_inpainter(const MoveOptions& options, const FrozenNetworks& frozen) {
+  return options.inpainter == InpainterKind::kMae ? mae_inpainter(*frozen.mae())
+                                                  : pyramid_inpainter(options.pyramid_tile);
+}
+
 MoveLearner::MoveLearner(MoveOptions options, const TaskContext& context)
     : options_(std::move(options)),
       context_(context),
-      inpainter_(options_.inpainter == InpainterKind::kMae ? mae_inpainter(*context.frozen->mae())
-                                                           : pyramid_inpainter(options_.pyramid_tile)),
+      inpainter_(make_inpainter(options_, *context.frozen)),
       head_(make_head(options_, context)),
       ema_head_(make_head(options_, context)),
       backbone_(locate_weights("discriminator.weights", options_.discriminator.weights, context.world)),

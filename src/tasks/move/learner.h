@@ -10,6 +10,9 @@ namespace moveseg {
 // The frozen outputs that the discriminator's image sets need.
 FrozenWork frozen_work_for(const MethodOptions& method);
 
+// `frozen` must outlive the result.
+std::unique_ptr<Inpainter> make_inpainter(const MoveOptions& options, const FrozenNetworks& frozen);
+
 class MoveLearner final : public Learner {
  public:
   MoveLearner(MoveOptions options, const TaskContext& context);
