@@ -78,16 +78,18 @@ bool fetch_weights(const Config& config) {
 }
 
 bool fetch_for_recipe(const Config& config, const fs::path& root) {
-  std::vector<Dataset> others;
+  std::vector<Dataset> downloadable;
   std::string by_hand;
   for (const auto& set : datasets_of(config)) {
-    if (const auto status = dataset_status(set, root); set.downloads.empty() && !status.complete) {
-      by_hand += fmt::format("{}: {}. {}\n", set.name, status.text, how_to_get(set));
+    if (!set.downloads.empty()) {
+      downloadable.push_back(set);
+    } else if (const auto status = dataset_status(set, root); status.complete) {
+      fmt::print("{}: {}\n", set.name, status.text);
     } else {
-      others.push_back(set);
+      by_hand += fmt::format("{}: {}. {}\n", set.name, status.text, how_to_get(set));
     }
   }
-  const bool has_datasets = fetch_all(others, root);
+  const bool has_datasets = fetch_all(downloadable, root);
   const bool has_weights = fetch_weights(config);
   if (!by_hand.empty()) fmt::print("\nFetch these by hand:\n{}", by_hand);
   return has_datasets && has_weights && by_hand.empty();

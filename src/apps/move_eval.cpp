@@ -51,15 +51,10 @@ struct Options {
     predictor.device.declare(schema);
   }
 
-  // What is scored: the predictions, or each model. "" is the default one.
-  std::vector<std::string> subjects() const {
-    return models.empty() || !predictions.empty() ? std::vector{predictions} : models;
-  }
-
   void check() const {
     if (eval.benchmarks.empty()) throw UsageError("say what to score on, as in --benchmark ecssd=DIR.");
     eval.check();
-    if (!predictions.empty() && !models.empty() && models != std::vector<std::string>{""})
+    if (!predictions.empty() && !std::ranges::all_of(models, &std::string::empty))
       throw UsageError("give --model or --predictions, not both.");
     if (models.size() > 1 && !(csv.empty() && report.empty()))
       throw UsageError("--csv and --report show the images of one model. For several, use --table FILE.csv.");
@@ -95,53 +90,81 @@ struct Options {
   }
 };
 
-void write_results(const Options& options, const ScoredModel& scored,
-                   const std::vector<Evaluation>& evaluations) {
-  fmt::print("{}", scores_table(scored.scores));
-  if (!options.json.empty()) write_atomically(options.json, scores_json(scored.scores));
-  if (!options.csv.empty()) write_atomically(options.csv, images_csv(evaluations));
-  if (!options.report.empty()) write_evaluation_page(options.report, scored.name, evaluations);
+struct Result {
+  ScoredModel model;
+  std::vector<Evaluation> evaluations;
+
+  Result(std::string name, Provenance provenance, std::vector<Evaluation> all)
+      : model{std::move(name), std::move(provenance)}, evaluations(std::move(all)) {
+    for (const auto& evaluation : evaluations) model.scores.push_back(evaluation.scores);
+  }
+};
+
+Result score_predictions(const Options& options, const Benchmarks& benchmarks, World& world) {
+  share_cores(options.predictor.device, world);
+  return {options.predictions,
+          {},
+          benchmarks.evaluate(options.predictions, world, options.predictor.without_skipped({}))};
 }
 
-void write_table(const Options& options, const std::vector<ScoredModel>& scored) {
-  const ModelTable table(scored);
-  if (scored.size() > 1) {
-    fmt::print("{}", table.text());
-    if (!options.json.empty()) write_atomically(options.json, models_json(scored));
-  }
-  for (const fs::path file : options.tables)
+// An empty `model` is the default one.
+Result score_model(const std::string& model, PredictorOptions options, const Benchmarks& benchmarks,
+                   World& world) {
+  options.model = model;
+  const auto predictor = load_predictor(options, world);
+  return {model.empty() ? "the shipped model" : model, predictor.provenance,
+          benchmarks.evaluate(predictor, world)};
+}
+
+void write_tables(const Options& options, const std::vector<ScoredModel>& models) {
+  for (const fs::path file : options.tables) {
+    const ModelTable table(models);
     write_atomically(file, file.extension() == ".csv" ? table.csv() : table.markdown());
+  }
+}
+
+void score_one(const Options& options, const Benchmarks& benchmarks, World& world) {
+  const auto model = options.models.empty() ? "" : options.models.front();
+  const auto result = options.predictions.empty() ? score_model(model, options.predictor, benchmarks, world)
+                                                  : score_predictions(options, benchmarks, world);
+  world.on_root([&] {
+    fmt::print("{}", scores_table(result.model.scores));
+    if (!options.json.empty()) write_atomically(options.json, scores_json(result.model.scores));
+    if (!options.csv.empty()) write_atomically(options.csv, images_csv(result.evaluations));
+    if (!options.report.empty()) write_evaluation_page(options.report, result.model.name, result.evaluations);
+    write_tables(options, {result.model});
+  });
+}
+
+void compare_models(const Options& options, const Benchmarks& benchmarks, World& world) {
+  world.on_root([&] {
+    // A wrong name or a damaged file is found before any model is scored.
+    for (const auto& model : options.models) describe_predictor({.model = model});
+  });
+  std::vector<ScoredModel> scored;
+  for (const auto& model : options.models)
+    scored.push_back(score_model(model, options.predictor, benchmarks, world).model);
+  world.on_root([&] {
+    fmt::print("{}", ModelTable(scored).text());
+    if (!options.json.empty()) write_atomically(options.json, models_json(scored));
+    write_tables(options, scored);
+  });
 }
 
 int evaluate(const Options& options, World& world) {
   world.on_root([&] { options.check(); });
-  const bool with_model = options.predictions.empty();
   const Benchmarks benchmarks(options.eval, options.data_root, world,
                               {.require_all = true,
-                               .with_model = with_model,
+                               .with_model = options.predictions.empty(),
                                .per_category = options.per_category,
                                .track = options.track,
                                .prediction_format = options.prediction_format});
-  const auto subjects = options.subjects();
-  world.on_root([&] {
-    options.check_outputs(benchmarks);
-    // A wrong name among several is found before any is scored.
-    for (size_t i = 1; i < subjects.size(); ++i) describe_predictor({.model = subjects[i]});
-  });
-  if (!with_model) share_cores(options.predictor.device, world);
-  std::vector<ScoredModel> scored;
-  for (auto chosen = options.predictor; const auto& subject : subjects) {
-    chosen.model = subject;
-    const auto predictor = with_model ? load_predictor(chosen, world) : Predictor();
-    const auto evaluations =
-        with_model ? benchmarks.evaluate(predictor, world)
-                   : benchmarks.evaluate(options.predictions, world, chosen.without_skipped({}));
-    auto& result = scored.emplace_back(
-        ScoredModel{subject.empty() ? "the shipped model" : subject, predictor.provenance});
-    for (const auto& evaluation : evaluations) result.scores.push_back(evaluation.scores);
-    if (subjects.size() == 1) world.on_root([&] { write_results(options, result, evaluations); });
+  world.on_root([&] { options.check_outputs(benchmarks); });
+  if (options.models.size() > 1) {
+    compare_models(options, benchmarks, world);
+  } else {
+    score_one(options, benchmarks, world);
   }
-  world.on_root([&] { write_table(options, scored); });
   return 0;
 }
 

@@ -4,11 +4,11 @@
 
 #include <map>
 
-#include "distributed/span.h"
 #include "evaluation/paper_figures.h"
 #include "evaluation/predictions.h"
 #include "evaluation/score_image.h"
 #include "sources/datasets/dataset_folder.h"
+#include "sources/datasets/image_names.h"
 
 namespace moveseg {
 namespace {
@@ -117,10 +117,8 @@ Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, Wo
         auto set = load_test_set(request, data_root, needs_images, options.limit);
         const bool by_protocol = options.truth_format == MaskFormat::kAuto && !set.dataset.paper.empty();
         set.truth_format = by_protocol ? MaskFormat::kFirstChannel : options.truth_format;
-        if (std::ssize(set.names) < set.dataset.count) {
-          shortfalls_.push_back(fmt::format("{} has {} of its {} photos", set.dataset.name, set.names.size(),
-                                            set.dataset.count));
-        }
+        if (std::ssize(set.names) < set.dataset.count)
+          shortfalls_.push_back(describe_shortfall(set.dataset, std::ssize(set.names), set.dataset.count));
         sets_.push_back(std::make_shared<TestSet>(std::move(set)));
       } catch (const MissingDataset& missing) {
         if (mode.require_all || !request.where.empty()) throw;
@@ -135,10 +133,9 @@ Benchmarks::Benchmarks(const EvalOptions& options, const fs::path& data_root, Wo
 Benchmarks Benchmarks::subset(int64_t images) const {
   auto fewer = *this;
   for (auto& set : fewer.sets_) {
-    if (!set || images == 0 || images >= std::ssize(set->images)) continue;
+    if (!set) continue;
     auto part = std::make_shared<TestSet>(*set);
-    part->images = evenly_spaced(std::move(part->images), images);
-    part->without_boxes = 0;
+    part->keep(images);
     set = part;
   }
   return fewer;

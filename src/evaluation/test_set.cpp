@@ -98,16 +98,10 @@ void prepare_for_corloc(std::vector<TrueObject>& boxes) {
   for (auto& each : boxes) each.box = {rounded(each.box.tl()), rounded(each.box.br())};
 }
 
-// Drops the images that CorLoc does not score, and then keeps `limit` of the rest.
-void choose_images(TestSet& set, int64_t limit) {
-  auto& images = set.images;
-  if (set.dataset.measure == Measure::kCorloc) {
-    for (auto& image : images) prepare_for_corloc(image.boxes);
-    set.without_boxes =
-        static_cast<int64_t>(std::erase_if(images, [](const auto& image) { return image.boxes.empty(); }));
-  }
-  if (limit > 0 && limit < std::ssize(images)) set.without_boxes = 0;
-  images = evenly_spaced(std::move(images), limit);
+void drop_what_corloc_skips(TestSet& set) {
+  for (auto& image : set.images) prepare_for_corloc(image.boxes);
+  set.without_boxes =
+      static_cast<int64_t>(std::erase_if(set.images, [](const auto& image) { return image.boxes.empty(); }));
 }
 
 void attach_files(std::vector<TestImage>& images, const NamedFiles& named, bool needed) {
@@ -119,6 +113,11 @@ void attach_files(std::vector<TestImage>& images, const NamedFiles& named, bool 
 }
 
 }  // namespace
+
+void TestSet::keep(int64_t limit) {
+  if (limit > 0 && limit < std::ssize(images)) without_boxes = 0;
+  images = evenly_spaced(std::move(images), limit);
+}
 
 TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool needs_images, int64_t limit) {
   const auto& dataset = request.dataset;
@@ -147,7 +146,8 @@ TestSet load_test_set(const DatasetRequest& request, const fs::path& root, bool 
   }
   for (const auto& image : set.images) set.names.push_back(image.name);
   if (of_clips) sort_frames(set.images);
-  choose_images(set, limit);
+  if (dataset.measure == Measure::kCorloc) drop_what_corloc_skips(set);
+  set.keep(limit);
   if (set.images.empty()) throw Error("{}: {} holds no ground truth.", dataset.name, folder.truth.string());
   MaskCount masks;
   for (const auto& image : set.images) masks.add(image.boxes);

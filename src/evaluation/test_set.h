@@ -30,6 +30,9 @@ struct TestSet {
   std::vector<TestImage> images;
   int64_t without_boxes = 0;
   bool has_masks = false;  // Whether every true object has one, so that mask AP can be scored.
+
+  // Keeps at most that many images, spread evenly; for 0, all.
+  void keep(int64_t limit);
 };
 
 // With a `limit` above 0, takes that many images, spread evenly over the set.

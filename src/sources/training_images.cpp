@@ -94,9 +94,11 @@ std::vector<fs::path> users_images(const fs::path& source, const ArchiveScanner&
 
 std::vector<fs::path> images_of(const std::string& source, const fs::path& root,
                                 const ArchiveScanner& scanner, int decoder_version) {
-  require_training_source(source, root);
   const auto request = training_dataset(source);
-  if (!request) return users_images(source, scanner, decoder_version);
+  if (!request) {
+    require_training_source(source, root);
+    return users_images(source, scanner, decoder_version);
+  }
   const auto folder = locate_dataset(*request, root, {.images = true});
   auto images = dataset_images(request->dataset, folder, Split::kTrain, scanner);
   warn_of_count(request->dataset, folder, std::ssize(images), request->dataset.train_count);

@@ -16,6 +16,7 @@
 #include "io/disk_probe.h"
 #include "io/places.h"
 #include "io/text.h"
+#include "sources/datasets/image_names.h"
 #include "sources/training_images.h"
 #include "training/cache_builder.h"
 #include "training/inputs.h"
@@ -72,8 +73,7 @@ class Checker {
     if (const auto request = training_dataset(config_.data.train)) {
       const auto& set = request->dataset;
       if (images_ < set.train_count && (config_.data.limit == 0 || images_ < config_.data.limit))
-        shortfalls.insert(shortfalls.begin(),
-                          fmt::format("{} has {} of its {} photos", set.name, images_, set.train_count));
+        shortfalls.insert(shortfalls.begin(), describe_shortfall(set, images_, set.train_count));
     }
     if (shortfalls.empty()) return say("verdict", "ready to train");
     say("verdict",

@@ -137,6 +137,10 @@ std::string first_few(const std::vector<std::string>& names) {
                      rest > 0 ? fmt::format(" and {} more", rest) : "");
 }
 
+std::string describe_shortfall(const Dataset& dataset, int64_t found, int64_t expected) {
+  return fmt::format("{} has {} of its {} photos", dataset.name, found, expected);
+}
+
 void warn_of_count(const Dataset& dataset, const DatasetFolder& folder, int64_t found, int64_t expected) {
   if (expected == 0 || found == expected) return;
   spdlog::warn("{} has {} images in {}, but the published set has {}.", dataset.name, found,

@@ -47,6 +47,9 @@ class NamedFiles {
 // "a, b, c and 7 more"
 std::string first_few(const std::vector<std::string>& names);
 
+// "ecssd has 250 of its 1000 photos"
+std::string describe_shortfall(const Dataset& dataset, int64_t found, int64_t expected);
+
 // Says nothing if `expected` is 0.
 void warn_of_count(const Dataset& dataset, const DatasetFolder& folder, int64_t found, int64_t expected);
 
