@@ -176,7 +176,7 @@ void run_probe(const Config& config, const fs::path& test_folder, World& world) 
     double loss = 0;
     for (int64_t i = 0; i < interval; ++i)
       loss += probe.train(batches.next(), step++) / static_cast<double>(interval);
-    // BatchNorm hides much of a fault that a whole batch shares, and a segmenter's batches share its faults.
+    // Through BatchNorm a rating depends on the rest of the batch. A segmenter's masks all share its faults.
     for (const int64_t stride : {1, 0}) {
       std::vector<Tensor> ratings;
       for (const auto& batch : tests) ratings.push_back(probe.rate(batch, stride));

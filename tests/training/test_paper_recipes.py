@@ -194,14 +194,14 @@ def test_each_cache_level_gives_the_live_losses(paper, recipe):
     assert losses("all", "float16") == close(2e-3)  # It has 11 bits.
 
 
-def test_the_small_recipe_has_the_papers_losses_and_sets_and_none_of_ours():
-    paper, small = settings("duts.yaml"), settings("duts-small.yaml")
+@pytest.mark.parametrize(
+    ("recipe", "departures"), [("duts-small.yaml", {"loss.binarity_ramp_steps"}), ("duts-long.yaml", set())]
+)
+def test_the_recipes_for_cpus_have_the_papers_losses_and_sets_and_none_of_ours(recipe, departures):
+    paper, small = settings("duts.yaml"), settings(recipe)
     method = ("loss.", "method.", "target.", "adversary.", "predict.spread", "predict.zoom", "predict.refine")
     changed = {key for key in small if small[key] != paper[key]}
-    assert {key for key in changed if key.startswith(method)} == {
-        "method.real_pixels",
-        "loss.binarity_ramp_steps",
-    }
+    assert {key for key in changed if key.startswith(method)} == {"method.real_pixels", *departures}
     assert not changed & {"inpainter.kind", "head.context", "segmenter.dropout", "segmenter.average"}
 
 
