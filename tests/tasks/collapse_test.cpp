@@ -56,11 +56,15 @@ TEST(CollapseWatch, TellsTheBackgroundFromAnObjectThatFillsThePicture) {
   EXPECT_EQ(lasting(masks(0.8, 0.03, 2, 0.35)), "");
 }
 
-TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreBinaryAndOfAFaintHaze) {
-  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1)),
+TEST(CollapseWatch, WarnsOfAHaloOnceMasksAreBinaryAndTheRampIsOver) {
+  EXPECT_THAT(lasting(masks(0.5, 0.03, 1.1), ramped_up_at(100)),
               HasSubstr("had a halo: their outlines miss the images' edges. Add"));
-  EXPECT_EQ(lasting(masks(0.5, 0.25, 1.1)), "");
-  EXPECT_EQ(lasting(masks(0.5, 0.03, 1.7)), "");
+  EXPECT_EQ(lasting(masks(0.5, 0.03, 1.1), ramped_up_at(1000)), "");
+  EXPECT_EQ(lasting(masks(0.5, 0.25, 1.1), ramped_up_at(100)), "");
+  EXPECT_EQ(lasting(masks(0.5, 0.03, 1.7), ramped_up_at(100)), "");
+}
+
+TEST(CollapseWatch, TellsAFaintHazeFromASmallObject) {
   EXPECT_THAT(lasting(masks(0.06, 0.06)), HasSubstr("faint haze"));
   EXPECT_EQ(lasting(masks(0.06, 0.01)), "");
 }

@@ -16,7 +16,7 @@ std::string diagnose(int64_t step, const Metrics& metrics, const MoveOptions& op
   const double grey = metrics.at("mask/grey");
   const auto& additions = options.additions;
   const bool has_teacher = additions.teacher.weight > 0;
-  // Grey masks are normal until the loss that makes them firm has ramped up.
+  // Grey masks and a halo are normal until the loss that makes masks firm has ramped up.
   const auto firm_from =
       has_teacher ? additions.teacher.start + additions.teacher.ramp_steps : options.loss.binarity_ramp_steps;
   if (area < 0.02) {
@@ -36,7 +36,7 @@ std::string diagnose(int64_t step, const Metrics& metrics, const MoveOptions& op
   if (grey >= 0.1) return "";
   if (looks_like_background(area, metrics.at("mask/border")))
     return "turned to the background: they hug the images' borders. Use --config adapt.yaml";
-  if (area > 0.35 && metrics.at("mask/edge_contrast") < 1.25) {
+  if (area > 0.35 && metrics.at("mask/edge_contrast") < 1.25 && step >= firm_from) {
     return std::string("had a halo: their outlines miss the images' edges. ") +
            (has_teacher ? "Raise target.level or loss.area_weight"
                         : "Add the mean teacher with target.weight, as quick.yaml does");
