@@ -1,6 +1,7 @@
 # The paper's losses and image sets with released networks that a CPU can run: DINOv2-S, MAE ViT-B and ResNet-18.
 # This MAE had no GAN loss, so composites use real pixels, as in the paper's ablation with such a MAE.
-# docs/paper.md has its scores, and says why masks start at an area of 0.4 and L_bin ramps up so fast.
+# It is too short to be reliable: it finds the objects with some seeds only. duts-long.yaml is the one to reproduce.
+# docs/paper.md has the scores of both.
 data:
   train: duts-tr
   limit: 1000
