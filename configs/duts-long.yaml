@@ -1,22 +1,23 @@
-# The paper's losses on CPUs, in a setting whose score holds with training. docs/paper.md has its scores.
+# The paper's losses on CPUs, with its learning rates, its ramp of L_bin and its random start. docs/paper.md has the scores.
 # The encoder sees 28 x 28 patches, as the paper's does. With 16 x 16 the masks grow a halo.
 extends: duts-small.yaml
 data.limit: 1759
 encoder.size: 392
 head:
+  norm: true
   projection: 128
   widths: [128, 128]
 loss.binarity_ramp_steps: 2500
 segmenter:
   learning_rate: 2e-4
-  initial_area: 0.38
+  initial_area: 0
 discriminator:
   backbone: lite0
   weights: timm/tf_efficientnet_lite0.in1k
   input_gain: 1
-  learning_rate: 5e-4
+  learning_rate: 2e-4
 train:
-  steps: 2000
+  steps: 2500
   shared_batch: false
 log:
   every: 25

@@ -205,6 +205,14 @@ def test_the_recipes_for_cpus_have_the_papers_losses_and_sets_and_none_of_ours(r
     assert not changed & {"inpainter.kind", "head.context", "segmenter.dropout", "segmenter.average"}
 
 
+def test_the_long_recipe_for_cpus_has_the_papers_schedule():
+    paper, long = settings("duts.yaml"), settings("duts-long.yaml")
+    assert [key for key in paper if key.startswith("segmenter.") and long[key] != paper[key]] == []
+    for key in ("discriminator.learning_rate", "train.shared_batch"):
+        assert long[key] == paper[key]
+    assert long["train.steps"] >= paper["loss.binarity_ramp_steps"]
+
+
 def test_training_can_start_from_the_authors_checkpoint(paper):
     flags = ["--segmenter.init", paper.networks / "checkpoint.pth", "--segmenter.learning_rate", 0]
     runs = [
