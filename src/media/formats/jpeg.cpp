@@ -19,7 +19,7 @@ namespace {
   codec->err->format_message(codec, message.data());
   const int code = codec->err->msg_code;
   if (code == JERR_OUT_OF_MEMORY) throw std::bad_alloc();
-  if (code == JERR_ARITH_NOTIMPL || code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED) {
+  if (code == JERR_BAD_PRECISION || code == JERR_SOF_UNSUPPORTED) {
     throw Error("it is a rare kind of JPEG ({}). Convert it to PNG.", message.data());
   }
   const bool ran_out = codec->err->num_warnings > 0;  // Only the end of the file is counted.
