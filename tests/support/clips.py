@@ -2,6 +2,7 @@
 
 import cv2
 import numpy as np
+import pytest
 
 from support.media import ffmpeg
 
@@ -30,6 +31,9 @@ def draw_shot(moving, frames=12, seed=0, ground=110):
 
 
 def encode(frames, file, *options):
+    for encoder in {"libx264", "libx265"}.intersection(options):
+        if encoder.encode() not in ffmpeg("-encoders"):
+            pytest.skip(f"this ffmpeg lacks {encoder}, as LGPL builds do")
     file.parent.mkdir(exist_ok=True)
     raw = file.with_suffix(".rgb")
     frames.tofile(raw)

@@ -139,8 +139,9 @@ def test_a_frame_whose_stored_mask_is_damaged_is_tracked_again(flags, two_shots,
     assert least_iou(masks_in(tmp_path / "out"), moving) > RIGHT
 
 
+OPEN_GOP = "open-gop=1:keyint=6:min-keyint=6:bframes=3:b-adapt=0:scenecut=0"
 ENCODINGS = {
-    "open-gop.mp4": ["-x264-params", "open-gop=1:keyint=6:min-keyint=6:bframes=3:b-adapt=0:scenecut=0"],
+    "open-gop.mp4": ["-c:v", "libx264", "-x264-params", OPEN_GOP],
     "hevc.mov": ["-c:v", "libx265", "-x265-params", "keyint=6:log-level=none"],
     "vp9.webm": ["-g", 6],
     "mpeg4.mkv": ["-c:v", "mpeg4", "-bf", 2, "-g", 6],
